@@ -1,56 +1,225 @@
 """A selection operator for DEAP. It needs only DEAP's individuals, so it never imports DEAP."""
 
+import itertools
+import math
+import operator
 import random
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
+from fractions import Fraction
 from typing import Any, TypeVar
 
 import numpy as np
 
 import lexprob
+from lexprob._matrix import Array, convert
 
 __all__ = ["select"]
 
 _Individual = TypeVar("_Individual")
 
+_FLOATS: dict[type, type] = {float: np.float64} | {
+    kind: kind for kind in (np.float64, np.float32, np.float16)
+}
+# These are all the powers of ten that a float holds exactly.
+_TENS = np.array([float(10**power) for power in range(23)])
+
 
 def select(
-    individuals: Sequence[_Individual], k: int, *, fit_attr: str = "fitness", **rule: Any
+    individuals: Sequence[_Individual],
+    k: int,
+    *,
+    fit_attr: str = "fitness",
+    scores: str | Callable[[_Individual], Any] | None = None,
+    maximize: bool | Sequence[bool] | Mapping[Any, bool] | None = None,
+    **rule: Any,
 ) -> list[_Individual]:
     """Return `k` parents chosen by lexicase selection, for `toolbox.register("select", ...)`.
 
-    Each fitness value is a criterion, maximised if its fitness weight is positive and minimised if
-    it is negative. As in DEAP's lexicase operators, the size of a fitness weight plays no part, the
-    parents are references to the input, and `random.seed` makes the draw repeatable.
+    Without `scores`, each fitness value is a criterion, maximised if its fitness weight is positive
+    and minimised if it is negative. As in DEAP's lexicase operators, the size of a fitness weight
+    plays no part, the parents are references to the input, and `random.seed` makes the draw
+    repeatable.
 
     Args:
-        individuals: Evaluated individuals with the same fitness weights.
+        individuals: Without `scores`, they must be evaluated and have the same fitness weights.
         k: How many parents to draw, with replacement.
         fit_attr: The attribute that holds the fitness.
-        **rule: Any rule keyword but `maximize`. Here `tie_break` may also be a function of an
-            individual, such as `len`.
+        scores: An attribute's name, or a function of an individual, that gives the per-case
+            values. The fitness is then not read.
+        maximize: The direction of `scores`, which needs it: one bool, or one per criterion.
+        **rule: The other rule keywords. Here `tie_break` may also be a function of an individual,
+            such as `len`.
+
+    Warns:
+        UserWarning: If the fitness has one value, which is usually a total of the cases.
+
+    >>> select([1, 4, 9], 2, scores=lambda x: [abs(x - 3), abs(x - 5)], maximize=False)
+    [4, 4]
     """
-    if "maximize" in rule:
-        raise TypeError("maximize cannot be given: the signs of the fitness weights set it")
+    if scores is None:
+        if maximize is not None:
+            raise TypeError(
+                "maximize goes with scores=; without it, the signs of the fitness weights set it"
+            )
+        rows, maximize = _from_fitnesses([getattr(each, fit_attr) for each in individuals])
+        if len(rows) and len(rows[0]) == 1:
+            warnings.warn(
+                "the fitness has one value, so selection sees a single criterion; if the per-case "
+                'values are elsewhere, name them, as in scores="errors", maximize=False',
+                stacklevel=2,
+            )
+    elif maximize is None:
+        raise TypeError("scores= needs maximize: False for errors, or True if higher is better")
+    else:
+        rows = _from_scores(individuals, scores)
     if callable(rule.get("tie_break")):
         rule["tie_break"] = [rule["tie_break"](individual) for individual in individuals]
-    scores = _scores([getattr(individual, fit_attr) for individual in individuals])
-    chosen = lexprob.select(scores, k, seed=random.getrandbits(128), **rule)
+    chosen = lexprob.select(rows, k, seed=random.getrandbits(128), maximize=maximize, **rule)
     return [individuals[i] for i in chosen.tolist()]
 
 
-def _scores(fitnesses: list[Any]) -> Any:
-    """Return the fitness values, with their signs turned so that higher is better."""
+def _from_scores(individuals: Sequence[Any], scores: str | Callable[[Any], Any]) -> list[Any]:
+    """Return the row that `scores` names or computes for each individual."""
+    if not (isinstance(scores, str) or callable(scores)):
+        need = "an attribute's name or a function of an individual"
+        raise TypeError(f"scores must be {need}, not {type(scores).__name__}")
+    read = operator.attrgetter(scores) if isinstance(scores, str) else scores
+    rows: list[Any] = []
+    for i, individual in enumerate(individuals):
+        try:
+            row = read(individual)
+            rows.append(list(row) if isinstance(row, Iterator) else row)
+        except Exception as error:
+            if isinstance(scores, str) and isinstance(error, AttributeError):
+                raise AttributeError(f"individual {i} has no attribute {scores!r}") from error
+            error.add_note(f"This was raised while reading the scores of individual {i}.")
+            raise
+        _check_row(i, rows[i], rows[0])
+    return rows
+
+
+def _check_row(i: int, row: Any, first: Any) -> None:
+    flat = hasattr(row, "__len__") and getattr(row, "ndim", 1) == 1
+    if not flat or isinstance(row, str | bytes | Set):
+        found = f"an array of shape {row.shape}" if getattr(row, "ndim", 0) else f"{row!r:.60}"
+        raise TypeError(f"the scores of individual {i} must be one number per case, not {found}")
+    if not len(row):
+        raise ValueError(f"individual {i} has no scores; evaluate it before selecting")
+    if len(row) != len(first):
+        raise ValueError(f"individual {i} has {len(row)} scores, but individual 0 has {len(first)}")
+
+
+def _from_fitnesses(fitnesses: list[Any]) -> tuple[Any, bool | list[bool]]:
+    """Return the fitness values, and whether higher is better in what is returned."""
     if not fitnesses:
-        return []
+        return [], True
     weights = fitnesses[0].weights
     for i, fitness in enumerate(fitnesses):
         if not fitness.valid:
             raise ValueError(f"individual {i} has no valid fitness; evaluate it before selecting")
         if fitness.weights is not weights and tuple(fitness.weights) != tuple(weights):
             raise ValueError(f"individual {i} has other fitness weights than individual 0")
-    sizes = np.abs(np.array(weights, dtype=float))
-    if not sizes.all():
-        raise ValueError(f"fitness weight {sizes.argmin()} is zero, so it gives no direction")
-    # DEAP stores the weighted values, and `.values` divides them one by one on every access.
-    weighted = [fitness.wvalues for fitness in fitnesses]
-    return weighted if (sizes == 1).all() else np.array(weighted, dtype=float) / sizes
+    sizes = [abs(weight) for weight in weights]
+    for c, size in enumerate(sizes):
+        if not size:
+            raise ValueError(f"fitness weight {c} is zero, so it gives no direction")
+        if not size < math.inf:
+            raise ValueError(f"fitness weight {c} is {weights[c]}, but must be finite")
+    if any(map(_has_own_values, {type(fitness): fitness for fitness in fitnesses}.values())):
+        return _from_scores(fitnesses, "values"), [bool(weight > 0) for weight in weights]
+    # DEAP keeps only value * weight. Its sign can stay, since it makes higher better.
+    products = _from_scores(fitnesses, "wvalues")
+    return products if all(size == 1 for size in sizes) else _unweighted(products, sizes), True
+
+
+def _has_own_values(fitness: Any) -> bool:
+    """Return whether `values` is other than DEAP's, which only divides the products again."""
+    getter = getattr(getattr(type(fitness), "values", None), "fget", None)
+    return getattr(getter, "__module__", None) != "deap.base" and hasattr(fitness, "values")
+
+
+def _unweighted(rows: list[Any], sizes: list[Any]) -> Array:
+    """Return the numbers that gave `rows` when each column was multiplied by its size."""
+    kinds = set(map(type, itertools.chain.from_iterable(rows)))
+    dtypes = {_FLOATS.get(kind) for kind in kinds}
+    if len(dtypes) == 1 and (dtype := dtypes.pop()):
+        return _float_factors(np.array(rows, dtype), np.array(sizes, dtype))
+    if kinds <= {int, float, np.int64, np.float64}:
+        # Integers of up to 15 digits come back as floats too, and far faster.
+        plain = np.array(rows)
+        if plain.dtype != object and np.fabs(plain[np.isfinite(plain)]).max(initial=0) < 1e15:
+            return _float_factors(plain.astype(float), np.array(sizes, float))
+    # Each product was rounded to its own type, so each type is undone by itself.
+    products: Array = np.array(rows, object)
+    size_of = np.broadcast_to(np.array(sizes, object), products.shape)
+    kind_of = np.frompyfunc(type, 1, 1)(products)
+    for kind in kinds:
+        at = kind_of == np.array([kind], object)
+        if dtype := _FLOATS.get(kind):
+            found = _float_factors(products[at].astype(dtype), size_of[at].astype(dtype))
+            products[at] = convert(found, np.dtype(float))
+        else:
+            products[at] = np.frompyfunc(_exact_factor, 2, 1)(products[at], size_of[at])
+    return products
+
+
+def _exact_factor(product: Any, size: Any) -> Any:
+    """Divide an integer, `Fraction`, `Decimal` or long double without rounding."""
+    if isinstance(product, int | np.integer) and isinstance(size, int | np.integer):
+        whole, rest = divmod(int(product), int(size))
+        if not rest:
+            return whole
+    if product != product or abs(product) == math.inf:
+        return product
+    return _ratio(product) / _ratio(size)
+
+
+def _ratio(number: Any) -> Fraction:
+    if isinstance(number, np.integer):
+        return Fraction(int(number))
+    return Fraction(*number.as_integer_ratio())
+
+
+def _float_factors(products: Array, sizes: Array) -> Array:
+    """Return the simplest floats that give exactly `products` when multiplied by `sizes`.
+
+    Dividing is not enough: 3 * 0.1 / 0.1 is 3.0000000000000004. But unless the product overflowed
+    or underflowed, the factor is that quotient or a float next to it. Since each result gives its
+    product back, products that differ stay apart and in order.
+    """
+    with np.errstate(all="ignore"):
+        factors: Array = products / sizes
+        bits = factors.view(f"i{factors.itemsize}")
+        ordinary = np.isfinite(products) & (products != 0)
+        for neighbours in [(bits + step * ordinary.astype(bits.dtype)) for step in (-1, 1)]:
+            others = neighbours.view(factors.dtype)
+            fits = ordinary & (others * sizes == products)
+            misses = (factors * sizes != products)[fits]
+            held, other = factors[fits], others[fits]
+            factors[fits] = np.where(misses | (_simplicity(other) > _simplicity(held)), other, held)
+    return factors
+
+
+def _simplicity(values: Array) -> Array:
+    """Rank short decimals first, and then floats that end in a zero bit, as whole numbers do."""
+    even = values.view(f"i{values.itemsize}") & 1 == 0
+    ranks: Array = 2 * _is_short_decimal(values) + even
+    return ranks
+
+
+def _is_short_decimal(values: Array) -> Array:
+    """Return which floats have no more digits than their type always keeps: 15, or 6 in float32.
+
+    Two such floats are never neighbours.
+    """
+    digits = np.finfo(values.dtype).precision
+    sizes = np.abs(values, dtype=float)
+    # Scaling by an exact power of ten brings all those digits before the point.
+    starts = 10.0 ** (digits - 1) / _TENS[::-1]
+    scales = _TENS[::-1][np.maximum(np.searchsorted(starts, sizes, side="right") - 1, 0)]
+    rounded = np.rint(sizes * scales) / scales
+    extreme = (sizes < starts[0]) | (sizes >= 10.0**digits)
+    rounded[extreme] = [float(f"{size:.{digits}g}") for size in sizes[extreme].tolist()]
+    short: Array = rounded.astype(values.dtype) == np.abs(values)
+    return short
