@@ -63,22 +63,21 @@ class Selection:
 
     def step(self, pool, c, lenient):
         everyone = range(self.n)
-        if not lenient:
-            epsilon = 0
-        elif self.epsilon == "mad":
-            epsilon = mad([self.rows[j][c] for j in (pool if self.mode == "dynamic" else everyone)])
-        else:
-            epsilon = self.epsilon[c]
         rivals = [self.rows[j][c] for j in (everyone if self.mode == "static" else pool)]
         best = max((value for value in rivals if value is not None), default=None)
+        epsilon = self.epsilon_of(c, pool if self.mode == "dynamic" else everyone, lenient)
+        return [j for j in pool if self.passes(self.rows[j][c], best, epsilon)] or pool
 
-        def passes(value):
-            if value == best or value is None:
-                return value == best
-            gap = best - value
-            return gap <= epsilon and not (gap == math.inf and self.epsilon == "mad")
+    def epsilon_of(self, c, pool, lenient):
+        if not lenient:
+            return 0
+        return mad([self.rows[j][c] for j in pool]) if self.epsilon == "mad" else self.epsilon[c]
 
-        return [j for j in pool if passes(self.rows[j][c])] or pool
+    def passes(self, value, best, epsilon):
+        if value == best or value is None:
+            return value == best
+        gap = best - value
+        return gap <= epsilon and not (gap == math.inf and self.epsilon == "mad")
 
     def finish(self, pool):
         least = min(self.tie_break[j] for j in pool)
@@ -106,9 +105,41 @@ class Selection:
         return pools
 
 
-def probabilities(scores, **rule):
+class Rounded(Selection):
+    """The same for an array of finite floats, which docs/rules.md forgives their rounding."""
+
+    def __init__(self, scores, maximize=True, **rule):
+        super().__init__(scores, maximize, **rule)
+        self.info = np.finfo(scores.dtype)
+        signed = scores * np.where(self.each(maximize), 1, -1).astype(scores.dtype)
+        self.rows = [tuple(map(Fraction, row)) for row in signed.tolist()]
+
+    def rounding(self, number, info=None):
+        info = info or self.info
+        if number.denominator == 1 and abs(number) <= 2 ** (info.nmant + 1):
+            return 0
+        return Fraction(2) ** (max(math.frexp(number)[1] - 1, info.minexp) - info.nmant - 1)
+
+    def epsilon_of(self, c, pool, lenient):
+        """Return epsilon, and its own rounding."""
+        if not lenient or self.epsilon != "mad":
+            epsilon = Fraction(float(super().epsilon_of(c, pool, lenient)))
+            return epsilon, self.rounding(epsilon, np.finfo(float))
+        values = sorted(self.rows[j][c] for j in pool)
+        centre, middle = median(values), ((len(values) - 1) // 2, len(values) // 2)
+        nearest = sorted(values, key=lambda value: abs(value - centre))
+        slack = sum(self.rounding(values[k]) + self.rounding(nearest[k]) for k in middle)
+        return mad(values), Fraction(slack, 2)
+
+    def passes(self, value, best, tolerance):
+        (epsilon, slack), gap = tolerance, best - value
+        slack += self.rounding(best) + self.rounding(value)
+        return gap <= epsilon or (gap < 2 * epsilon and gap <= epsilon + slack)
+
+
+def probabilities(scores, kind=Selection, **rule):
     """Return each individual's chance, by trying every ordering."""
-    selection = Selection(scores, **rule)
+    selection = kind(scores, **rule)
     shares = [Fraction(0)] * selection.n
     for order in itertools.permutations(range(selection.m), selection.depth) if shares else ():
         chance = selection.chance_of(order)
@@ -122,9 +153,9 @@ def probabilities(scores, **rule):
     return shares
 
 
-def survivors(scores, order, used_epsilon=None, **rule):
+def survivors(scores, order, used_epsilon=None, kind=Selection, **rule):
     """Return who is left after a whole ordering, which must be one that can be drawn."""
-    selection = Selection(scores, **rule)
+    selection = kind(scores, **rule)
     assert sorted(order) == list(range(selection.m))
     assert selection.chance_of(order) > 0
     pool = list(range(selection.n))

@@ -19,7 +19,7 @@ class Form:
     """The normal form. src/kernel/form/form.hpp describes the fields."""
 
     depth: int
-    chance: float
+    chances: Sequence[float]
     dynamic: bool
     @property
     def rows(self) -> int: ...
@@ -55,10 +55,12 @@ class Form:
         """Say how finely the input's dtype rounds."""
     def set_epsilon(self, epsilon: Sequence[float], budget: Budget, /) -> None:
         """Compute the floors for one epsilon per column or, given none, for each column's MAD."""
-    def set_floors(self, floors: Sequence[int], /) -> None:
-        """Take floors that were computed elsewhere."""
-    def set_wide_values(self, values: Sequence[float], residues: Sequence[float], /) -> None:
-        """Take each rank's score as the exact sum of two floats."""
+    def set_floors(self, column: int, floors: Sequence[int], /) -> None:
+        """Take a column's floors, which were computed elsewhere."""
+    def set_wide_values(
+        self, column: int, values: Sequence[float], residues: Sequence[float], /
+    ) -> None:
+        """Take each score of a column as the exact sum of two floats."""
     def make_static(self) -> None:
         """Turn the floors into pass and fail against the population's best."""
     def merge(

@@ -8,6 +8,8 @@ import pytest
 
 import lexprob
 
+LARGEST = np.finfo(float).max
+DYNAMIC = {"epsilon": "mad", "epsilon_mode": "dynamic"}
 MODES = [
     {"epsilon": 1},
     {"epsilon": 1, "epsilon_mode": "static"},
@@ -35,6 +37,35 @@ def test_only_the_rounding_of_the_dtype_is_forgiven():
     assert tie(-0.0, 0.0)
 
 
+@pytest.mark.parametrize(
+    ("errors", "rule", "expected"),
+    [
+        ([[0.3, 0], [0.1 + 0.2, 0], [9, 5], [9, 6], [9, 7]], DYNAMIC, [1, 0, 0, 0, 0]),
+        ([[0.3, 0], [0.1 + 0.2, 0], [0.1 + 0.2, 1], [0.3, 2]], DYNAMIC, [1, 0, 0, 0]),
+        ([[0], [1e300], [LARGEST], [LARGEST]], {"epsilon": "mad"}, [0.5, 0.5, 0, 0]),
+        ([[0], [1e308]], {"epsilon": 1e308}, [0.5, 0.5]),
+        ([[1e16], [1e16 + 8]], {"epsilon": 3}, [1, 0]),
+        ([[0.3], [0.1 + 0.2]], {"epsilon": 1e-30}, [1, 0]),
+    ],
+)
+def test_borderline_numbers_get_one_answer(errors, rule, expected):
+    rule, possible = {"maximize": False, **rule}, np.flatnonzero(expected).tolist()
+    assert lexprob.probabilities(errors, **rule).tolist() == expected
+    assert np.flatnonzero(lexprob.selectable(errors, **rule)).tolist() == possible
+    found = lexprob.estimate(errors, try_exact=False, samples=200, seed=0, **rule)
+    assert np.flatnonzero(found.value).tolist() == possible
+    for k in (4095, 4096):
+        assert np.unique(lexprob.select(errors, k, seed=0, **rule)).tolist() == possible
+
+
+@pytest.mark.parametrize("strict", [Fraction(1, 10**15), Fraction(1, 10**30)])
+def test_a_chance_near_one_leaves_its_complement_whole(strict):
+    scores, rule = [[1, 0], [0, 5]], {"epsilon": [1, 0], "epsilon_chance": 1 - strict}
+    sampled = lexprob.estimate(scores, try_exact=False, samples=99, seed=0, **rule)
+    assert lexprob.probability(scores, 0, **rule) == pytest.approx(strict / 2, rel=1e-14, abs=0)
+    assert sampled.low[0] <= strict / 2 <= sampled.high[0]
+
+
 @pytest.mark.parametrize(("dtype", "top"), [("i8", 2**63 - 1), ("u8", 2**64 - 1), (object, 10**40)])
 def test_integers_past_the_reach_of_floats(dtype, top):
     assert not tie(top - 1, top, dtype)
@@ -47,6 +78,7 @@ def test_the_ends_of_a_dtype_do_not_wrap():
     assert lexprob.probabilities(scores, maximize=False).tolist() == [1, 0]
     assert lexprob.probabilities(scores, epsilon=2**64 - 2).tolist() == [0, 1]
     assert not tie(-1.7e308, 1.7e308, epsilon=1e308)
+    assert tie(-1.7e308, 1.7e308, epsilon=10**309)
 
 
 def test_a_large_integer_beside_a_float_is_not_rounded():

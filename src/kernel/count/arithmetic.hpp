@@ -18,8 +18,7 @@ class Floats {
   using Value = double;
   static constexpr bool kThreaded = true;
 
-  explicit Floats(const Form& form)
-      : weights(form.weights), chances{1 - form.chance, form.chance} {}
+  explicit Floats(const Form& form) : weights(form.weights), chances(form.chances) {}
 
   static Value certain() { return 0x1p1000; }
   static Value whole(u32 number) { return number; }
@@ -32,7 +31,7 @@ class Floats {
   static double probability(Value mass) { return std::min(times(mass, 0x1p-1000), 1.0); }
 
   const std::vector<Value> weights;
-  const Value chances[2];  // Of a strict and of a lenient step.
+  const std::array<Value, 2> chances;  // Of a strict and of a lenient step.
 
  private:
   static constexpr double kTiny = std::numeric_limits<double>::denorm_min();

@@ -75,7 +75,7 @@ class Recursion {
     if (!pool_gives_columns_ && recall(here, steps)) return;
 
     climber_.count_pool();
-    // Between two levels a MAD is at most half the gap, so dynamic epsilon plays no part.
+    // Dynamic epsilon plays no part between two rows: fact 2 of form/tolerance.hpp.
     if (size == 2 && !form_.depth && (form_.dynamic || !form_.madcap())) duel(here);
     else if (size == 2 && !form_.depth && !form_.weighted) duel_by_chance(here);
     else if (!solve_without_dominated(depth, steps)) branch(depth, steps);

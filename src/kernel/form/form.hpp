@@ -1,15 +1,17 @@
 // The normal form: scores and rule as small integers. docs/algorithms.md defines its terms.
 #pragma once
 
+#include <array>
+
 #include "support/simd.hpp"
 #include "support/watch.hpp"
 
 namespace lexprob {
 
-// How finely the input's dtype rounds: its significant bits and its smallest step.
+// How finely the input's dtype rounds: its significant bits, none if exact, and its smallest step.
 struct Precision {
   int digits = 53;
-  double smallest = 0;
+  double smallest = 0x1p-1074;
 };
 
 struct Form {
@@ -19,11 +21,11 @@ struct Form {
 
   // Tables with one entry per rank, column after column. Column c starts at `offsets[c]`.
   std::vector<size_t> offsets;
-  std::vector<u32> floors;         // The lowest rank that survives beside it; empty for itself.
-  std::vector<u32> strict_floors;  // The same for a step that uses no epsilon.
-  std::vector<double> values;      // Its score, negated if lower is better.
-  std::vector<double> residues;    // If not empty: value + residue is a wide integer, exactly.
-  Precision precision;
+  std::vector<u32> floors;            // The lowest rank that survives beside it; empty for itself.
+  std::vector<u32> strict_floors;     // The same for a step that uses no epsilon.
+  std::vector<double> values;         // Its score, negated if lower is better.
+  std::vector<double> residues;       // If not empty, what a wide integer has over its value.
+  std::vector<Precision> precisions;  // Per column, wherever there are values.
   bool has_nan = false;
 
   std::vector<u32> row_of;    // Per individual.
@@ -36,15 +38,15 @@ struct Form {
   std::vector<double> weights;  // Per column, at least 1.
   size_t early = 0;             // The columns from here on have weight zero, and come last.
 
-  size_t depth = 0;   // The number of steps, or 0 if no criterion is left out.
-  double chance = 1;  // The chance that a step uses epsilon.
+  size_t depth = 0;                     // The number of steps, or 0 if no criterion is left out.
+  std::array<double, 2> chances{0, 1};  // Of a strict step, and of one that uses epsilon.
   bool dynamic = false, weighted = false;
   bool essential =
       false;  // Whether the rows without a say were dropped, leaving kNoRow in `row_of`.
 
   size_t levels(size_t column) const { return offsets[column + 1] - offsets[column]; }
   size_t steps() const { return depth ? depth : columns; }
-  bool madcap() const { return chance < 1; }
+  bool madcap() const { return chances[0] > 0; }
   bool has_epsilon() const { return dynamic || !floors.empty() || !strict_floors.empty(); }
   // Whether a criterion, once used, can never split the pool again.
   bool spent_is_idle() const { return !dynamic && !madcap(); }

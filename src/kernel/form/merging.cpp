@@ -156,7 +156,12 @@ void keep_columns(Form& form, const std::vector<u32>& kept, Pace& pace) {
   keep_entries(form.values, form, kept);
   keep_entries(form.residues, form, kept);
   std::vector<size_t> offsets{0};
-  for (u32 c : kept) offsets.push_back(offsets.back() + form.levels(c));
+  std::vector<Precision> precisions;
+  for (u32 c : kept) {
+    offsets.push_back(offsets.back() + form.levels(c));
+    if (form.dynamic) precisions.push_back(form.precisions[c]);
+  }
+  form.precisions = std::move(precisions);
   form.offsets = std::move(offsets);
   form.columns = kept.size();
 }

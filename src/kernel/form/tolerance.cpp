@@ -3,46 +3,52 @@
 #include <cmath>
 #include <limits>
 
+#include "support/exact_sum.hpp"
+
 namespace lexprob {
 namespace {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
-// Where long double is no wider than double, the arithmetic here rounds as much as the input did.
-constexpr double kMargin = std::numeric_limits<long double>::digits > 53 ? 1 : 3;
-
-// Returns how far the number that was typed can be from `value`. Small whole numbers are exact.
-double rounding_error(double value, Precision precision) {
+// Returns a unit in the last place of `value`, or zero if it is a whole number that is held
+// exactly.
+double last_place(double value, Precision precision) {
   const double size = std::abs(value), range = double(std::int64_t{1} << precision.digits);
-  if (size <= range && size == double(std::int64_t(size))) return 0;
+  if (!precision.digits || (size <= range && size == double(std::int64_t(size)))) return 0;
   const double power = same_bits<double>(same_bits<u64>(size) & u64{0x7FF} << 52);
-  // Arithmetic on the smallest float is very slow, so it is only compared unless it matters.
-  if (power / range >= precision.smallest) return kMargin * (power / range);
-  return kMargin * std::max(power / range, precision.smallest / 2);
+  return std::max(power / (range / 2), precision.smallest);
 }
 
-// One column's scores. Number is long double, or __int128 for wide integers.
-template <class Number>
+// An epsilon. A MAD is kept as the four ranks that give it, since no double need hold it.
+struct Tolerance {
+  enum { none, fixed, mad, all_finite, all } kind = none;
+  double about = 0;       // A fixed epsilon, or the MAD as doubles give it.
+  double size = 0;        // The sizes of the numbers that it comes from, added up.
+  u32 middle[2] = {};     // The median is the mean of these,
+  u32 deviating[2] = {};  // and the MAD is the mean distance of these from it.
+};
+
+// One column's scores. Doubles settle each comparison that is not close, and an exact sum the rest.
+// An overflow gives an infinite doubt, and so counts as close.
 class Scale {
  public:
-  // Four times an epsilon, which makes the MAD of integers an integer, and its rounding error.
-  struct Tolerance {
-    Number fourfold = 0;
-    double error = 0;
-    enum { limited, all_finite, all } reach = limited;
-  };
+  Scale(const Form& form, size_t column)
+      : values_(form.values.data() + form.offsets[column]),
+        residues_(form.residues.empty() ? nullptr : form.residues.data() + form.offsets[column]),
+        precision_(form.precisions[column]),
+        doubt_(precision_.digits ? 16.0 / (std::int64_t{1} << precision_.digits) : 0x1p-49) {}
 
-  Scale(const Form& form, size_t column) : form_(form), first_(form.offsets[column]) {}
-
-  bool ties(u32 best, u32 other, const Tolerance& tolerance) const {
+  bool ties(u32 best, u32 other, const Tolerance& epsilon) const {
     if (other == best) return true;
-    if (std::isnan(raw(other))) return false;
-    if (tolerance.reach == Tolerance::all) return true;
+    if (epsilon.kind == Tolerance::none || std::isnan(values_[other])) return false;
+    if (epsilon.kind == Tolerance::all) return true;
     if (!finite(best) || !finite(other)) return false;
-    if (tolerance.reach == Tolerance::all_finite) return true;
-    if (tolerance.fourfold == 0) return false;
-    const Number excess = 4 * (value(best) - value(other)) - tolerance.fourfold;
-    return excess <= 0 || excess <= Number(4 * (tolerance.error + error(best) + error(other)));
+    if (epsilon.kind == Tolerance::all_finite) return true;
+    const double excess = about(best) - about(other) - epsilon.about;
+    if (is_clear(excess, size(best) + size(other) + epsilon.size)) return excess < 0;
+    if (fourfold_excess(best, other, epsilon, 1).sign() <= 0) return true;
+    if (fourfold_excess(best, other, epsilon, 2).sign() >= 0) return false;
+    return rounding_explains(best, other, epsilon);
   }
 
   Tolerance mad(const std::vector<Level>& levels) const {
@@ -52,69 +58,110 @@ class Scale {
     size_t at = 0, seen = levels[0].count;
     while (seen <= middle[0]) seen += levels[++at].count;
     const u32 low = levels[at].rank, high = levels[at + (seen <= middle[1])].rank;
-    const Tolerance boundless{0, 0, Tolerance::all_finite};
     if (!finite(low) || !finite(high))
-      return low == high || (!(raw(high) > -kInfinity)) ? Tolerance{} : boundless;
+      return {low == high || !(values_[high] > -kInfinity) ? Tolerance::none
+                                                           : Tolerance::all_finite};
 
     // Walking outward from the median meets the deviations in ascending order.
-    const Number median = value(low) + value(high);
-    Tolerance result{0, (error(low) + error(high)) / 2};
+    Tolerance result{Tolerance::mad, 0, size(low) + size(high), {low, high}};
     size_t below = at + 1, above = at + 1, passed = 0;
     u32 rank = 0;
-    for (size_t wanted : middle) {
-      while (passed <= wanted) {
+    for (int k : {0, 1}) {
+      while (passed <= middle[k]) {
         const bool down = below && finite(levels[below - 1].rank);
         const bool up = above < levels.size() && finite(levels[above].rank);
-        if (!down && !up) return boundless;
+        if (!down && !up) return {Tolerance::all_finite};
         const bool nearer_below =
-            down && (!up || median <= value(levels[below - 1].rank) + value(levels[above].rank));
+            down && (!up || !is_farther(levels[below - 1].rank, levels[above].rank, low, high));
         const Level& next = levels[nearer_below ? --below : above++];
         rank = next.rank;
         passed += next.count;
       }
-      const Number deviation = 2 * value(rank) - median;
-      result.fourfold += deviation < 0 ? -deviation : deviation;
-      result.error += error(rank) / 2;
+      result.deviating[k] = rank;
+      result.about += std::abs(2 * about(rank) - about(low) - about(high)) / 4;
+      result.size += 2 * size(rank);
     }
-    return result;
-  }
-
-  u32 floor_within_mad(const std::vector<Level>& levels) const {
-    const Tolerance tolerance = mad(levels);
-    size_t at = levels.size() - 1;
-    while (at && ties(levels.back().rank, levels[at - 1].rank, tolerance)) --at;
-    return levels[at].rank;
+    return low == high && rank == low ? Tolerance{} : result;
   }
 
  private:
-  static constexpr bool kExact = !std::is_floating_point_v<Number>;
+  bool finite(u32 rank) const { return std::isfinite(values_[rank]); }
+  double about(u32 rank) const { return values_[rank] + (residues_ ? residues_[rank] : 0); }
+  double size(u32 rank) const { return std::abs(about(rank)); }
 
-  double raw(u32 rank) const { return form_.values[first_ + rank]; }
-  bool finite(u32 rank) const { return std::isfinite(raw(rank)); }
-  double error(u32 rank) const { return kExact ? 0 : rounding_error(raw(rank), form_.precision); }
-  Number value(u32 rank) const {
-    return kExact ? Number(raw(rank)) + Number(form_.residues[first_ + rank]) : Number(raw(rank));
+  // Whether `sum` is too far from zero for any rounding, the input's or ours, to matter.
+  bool is_clear(double sum, double sizes) const {
+    // Arithmetic on the smallest double is very slow, so a larger bound stands in for it.
+    const double doubt = std::max(sizes * doubt_, 8 * std::max(precision_.smallest, 0x1p-1000));
+    return std::abs(sum) > doubt && std::abs(sum) < kInfinity;
   }
 
-  const Form& form_;
-  const size_t first_;
+  void add(ExactSum& sum, u32 rank, int times) const {
+    sum.add(values_[rank], times);
+    if (residues_) sum.add(residues_[rank], times);
+  }
+
+  // Whether `below` is farther than `above` from the mean of `low` and `high`.
+  bool is_farther(u32 below, u32 above, u32 low, u32 high) const {
+    const double lead = about(low) + about(high) - about(below) - about(above);
+    if (is_clear(lead, size(low) + size(high) + size(below) + size(above))) return lead > 0;
+    ExactSum sum;
+    for (u32 rank : {low, high}) add(sum, rank, 1);
+    for (u32 rank : {below, above}) add(sum, rank, -1);
+    return sum.sign() > 0;
+  }
+
+  // Returns four times what the gap has over so many epsilons, which clears a MAD's two halvings.
+  ExactSum fourfold_excess(u32 best, u32 other, const Tolerance& epsilon, int epsilons) const {
+    ExactSum sum;
+    add(sum, best, 4);
+    add(sum, other, -4);
+    if (epsilon.kind == Tolerance::fixed) return sum.add(epsilon.about, -4 * epsilons), sum;
+    int medians = 0;
+    for (u32 rank : epsilon.deviating) {
+      const int side = rank > epsilon.middle[0] ? epsilons : -epsilons;
+      add(sum, rank, -2 * side);
+      medians += side;
+    }
+    for (u32 rank : epsilon.middle) add(sum, rank, medians);
+    return sum;
+  }
+
+  bool rounding_explains(u32 best, u32 other, const Tolerance& epsilon) const {
+    ExactSum sum = fourfold_excess(best, other, epsilon, 1);
+    for (u32 rank : {best, other}) sum.add(last_place(values_[rank], precision_), -2);
+    if (epsilon.kind == Tolerance::fixed) {
+      sum.add(last_place(epsilon.about, Precision{}), -2);
+    } else {
+      for (int k : {0, 1})
+        for (u32 rank : {epsilon.middle[k], epsilon.deviating[k]})
+          sum.add(last_place(values_[rank], precision_), -1);
+    }
+    return sum.sign() <= 0;
+  }
+
+  const double *const values_, *const residues_;
+  const Precision precision_;
+  const double doubt_;
 };
 
 }  // namespace
 
 u32 floor_within_mad(const Form& form, size_t column, const std::vector<Level>& levels) {
-  if (form.residues.empty()) return Scale<long double>(form, column).floor_within_mad(levels);
-  return Scale<__int128>(form, column).floor_within_mad(levels);
+  const Scale scale(form, column);
+  const Tolerance epsilon = scale.mad(levels);
+  size_t at = levels.size() - 1;
+  while (at && scale.ties(levels.back().rank, levels[at - 1].rank, epsilon)) --at;
+  return levels[at].rank;
 }
 
 std::vector<u32> floors_within(const Form& form, const std::vector<double>& epsilon, Watch& watch) {
-  using Tolerance = Scale<long double>::Tolerance;
   std::vector<u32> floors(form.offsets.back());
   std::vector<Level> levels;
   Pace pace(watch);
   for (size_t c = 0; c < form.columns && form.rows; ++c) {
     pace.spend(8 * form.rows);
-    const Scale<long double> scale(form, c);
+    const Scale scale(form, c);
     Tolerance tolerance;
     if (epsilon.empty()) {
       levels.resize(form.levels(c));
@@ -123,10 +170,9 @@ std::vector<u32> floors_within(const Form& form, const std::vector<double>& epsi
         for (size_t row = 0; row < form.rows; ++row) ++levels[ranks[row * form.columns + c]].count;
       });
       tolerance = scale.mad(levels);
-    } else if (epsilon[c] == kInfinity) {
-      tolerance.reach = Tolerance::all;
-    } else {
-      tolerance = {4.0L * epsilon[c], rounding_error(epsilon[c], Precision{})};
+    } else if (epsilon[c]) {
+      tolerance = {epsilon[c] < kInfinity ? Tolerance::fixed : Tolerance::all, epsilon[c],
+                   epsilon[c]};
     }
     for (u32 rank = 0, floor = 0; rank < form.levels(c); ++rank) {
       while (!scale.ties(rank, floor, tolerance)) ++floor;

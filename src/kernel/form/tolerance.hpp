@@ -1,4 +1,13 @@
-// The one place that judges whether a gap between two scores is within epsilon.
+// The one place that judges whether two scores tie under an epsilon. The rule:
+//
+//   A gap of at most epsilon ties, and a gap of twice epsilon or more does not. One in between ties
+//   if rounding can explain the excess: half a unit in the last place of each number involved.
+//
+// It is applied in exact arithmetic, so that it is the same on every machine. Two facts follow,
+// and the engines' shortcuts rest on no others:
+//
+//   1. Floors rise with the rank, since a score plus or minus its rounding never passes the next.
+//   2. A MAD ties no one in a pool with only two levels, since it is at most half their gap.
 #pragma once
 
 #include "form/form.hpp"

@@ -1,5 +1,3 @@
-#include <nanobind/stl/array.h>
-
 #include "count/count.hpp"
 #include "decide/decide.hpp"
 #include "python/binding.hpp"

@@ -33,6 +33,15 @@ auto viewer(std::vector<T> Form::* member) {
   };
 }
 
+template <class T>
+void fill_column(std::vector<T>& table, const Form& form, size_t column,
+                 const std::vector<T>& own) {
+  if (own.size() != form.levels(column))
+    throw std::logic_error("a column needs one entry per rank");
+  table.resize(form.offsets.back());
+  std::copy(own.begin(), own.end(), table.begin() + form.offsets[column]);
+}
+
 }  // namespace
 
 void bind_form(nb::module_& module) {
@@ -50,7 +59,7 @@ void bind_form(nb::module_& module) {
       .def_ro("early", &Form::early)
       .def_ro("has_nan", &Form::has_nan)
       .def_rw("depth", &Form::depth)
-      .def_rw("chance", &Form::chance)
+      .def_rw("chances", &Form::chances)
       .def_rw("dynamic", &Form::dynamic)
       .def_prop_ro("has_epsilon", &Form::has_epsilon)
       .def_prop_ro("pool_is_state", &Form::pool_is_state)
@@ -68,18 +77,24 @@ void bind_form(nb::module_& module) {
       .def_prop_ro("tickets", viewer(&Form::tickets))
       .def_prop_ro("tiers", viewer(&Form::tiers))
       .def("set_precision",
-           [](Form& form, int digits, double smallest) { form.precision = {digits, smallest}; })
+           [](Form& form, int digits, double smallest) {
+             form.precisions.assign(form.columns, {digits, smallest});
+           })
       .def("set_epsilon",
            [](Form& form, const std::vector<double>& epsilon, nb::handle budget) {
              form.floors = within(
                  budget, {}, [&](Watch& watch) { return floors_within(form, epsilon, watch); });
            })
       .def("set_floors",
-           [](Form& form, std::vector<u32> floors) { form.floors = std::move(floors); })
+           [](Form& form, size_t column, const std::vector<u32>& floors) {
+             fill_column(form.floors, form, column, floors);
+           })
       .def("set_wide_values",
-           [](Form& form, std::vector<double> values, std::vector<double> residues) {
-             form.values = std::move(values);
-             form.residues = std::move(residues);
+           [](Form& form, size_t column, const std::vector<double>& values,
+              const std::vector<double>& residues) {
+             fill_column(form.values, form, column, values);
+             fill_column(form.residues, form, column, residues);
+             form.precisions[column] = {0, 0};
            })
       .def("make_static", &make_static)
       .def("merge",

@@ -106,7 +106,7 @@ class Selector {
     const auto next = [&] {
       if (size == 1 || step == steps) return false;
       column = shuffle.draw(step++, random);
-      lenient = !form_.madcap() || random.uniform() < form_.chance;
+      lenient = !form_.madcap() || random.uniform() < form_.chances[1];
       return true;
     };
 

@@ -136,26 +136,30 @@ class Round {
   std::vector<u8> unused_;
 };
 
-// Sums of powers of the draws, relative to the first above zero so that none underflows.
+// Sums of powers of the draws, relative to the largest so that they fit a double.
 struct Sums {
   void add(double draw) {
     if (!draw) return;
-    if (!hits++) unit = draw;
-    const long double x = draw / unit;
+    ++hits;
+    if (draw > unit) {
+      const double shrink = std::exchange(unit, draw) / draw;
+      powers[0] *= shrink, powers[1] *= shrink * shrink, powers[2] *= shrink * shrink * shrink;
+    }
+    const double x = draw / unit;
     powers[0] += x, powers[1] += x * x, powers[2] += x * x * x;
   }
 
   Moments moments(u64 count) const {
     if (!hits) return {};
-    const long double mean = powers[0] / count, square = powers[1] / count;
-    const long double variance = std::max(square - mean * mean, 0.0L);
-    const long double third = powers[2] / count - 3 * mean * square + 2 * mean * mean * mean;
-    const bool varies = variance > 1e-12 * square;
-    return {std::max(double(mean * unit), kTiny), double(std::sqrt(variance) / mean),
-            varies ? double(third / variance / std::sqrt(variance)) : 0, hits};
+    const double mean = powers[0] / count, square = powers[1] / count;
+    const double variance = std::max(square - mean * mean, 0.0);
+    const double third = powers[2] / count - 3 * mean * square + 2 * mean * mean * mean;
+    const bool varies = variance > 1e-8 * square;
+    return {std::max(mean * unit, kTiny), std::sqrt(variance) / mean,
+            varies ? third / variance / std::sqrt(variance) : 0, hits};
   }
 
-  long double unit = 0, powers[3] = {};
+  double unit = 0, powers[3] = {};
   u64 hits = 0;
 };
 

@@ -73,12 +73,11 @@ class Options {
     const u32* __restrict const open = open_.data();
     const size_t pitch = pitch_;
     for (size_t c = 0; c < pitch; ++c) total += only_if(open[c], weight_[c]);
-    shares_[0] = form_.chance / total;
-    shares_[1] = (1 - form_.chance) / total;
+    for (int kind : {0, 1}) shares_[kind] = form_.chances[!kind] / total;
     ends_ = 0;
     if constexpr (std::is_floating_point_v<Weight>) temper_weights(total);
     for (size_t kind = 0; kind < kinds_; ++kind) {
-      const float share = float(0.1 + 0.8 * (kind ? 1 - form_.chance : form_.chance));
+      const float share = float(0.1 + 0.8 * form_.chances[!kind]);
       const u32* __restrict const kept = &kept_[kind * pitch];
       const float* __restrict const base = base_.data();
       u32* __restrict const pull = &pull_[kind * pitch];

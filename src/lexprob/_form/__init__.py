@@ -5,7 +5,6 @@ Direction, epsilon, NaN, dtype and rounding end here, so no two engines can disa
 
 import math
 import numbers
-import sys
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -15,12 +14,10 @@ from numpy.typing import NDArray
 
 from lexprob import _kernel
 from lexprob._form.labels import by_position, find_label
-from lexprob._form.rule import Exact, Rule, parse_rule
+from lexprob._form.ranking import rank
+from lexprob._form.rule import Rule, parse_rule
 from lexprob._limits import Budget
-from lexprob._scores.arrays import as_population, nan_error
-
-# Sums and differences of whole numbers below this are exact in floats.
-_NARROW = 2**50
+from lexprob._scores.arrays import as_population
 
 
 class NormalForm:
@@ -100,13 +97,14 @@ def normalize(scores: Any, given: Mapping[str, Any], budget: Budget | None = Non
     rule = parse_rule(by_position(given, population), *matrix.shape)
     budget = budget or Budget.start()
     try:
-        form = _rank(matrix, rule, budget)
+        form = rank(matrix, rule, budget)
         if not rule.pool_is_state:
             form.depth = rule.depth or 0
-            # Between two levels a MAD is at most half the gap, and so ties no one.
+            # A MAD never ties two levels alone: fact 2 of src/kernel/form/tolerance.hpp.
             form.dynamic = rule.dynamic and bool((np.diff(form.offsets) > 2).any())
             if rule.chance != 1:
-                form.chance = min(max(float(rule.chance), math.ulp(0)), math.nextafter(1, 0))
+                # Each is rounded by itself, since one minus a chance near one would cancel.
+                form.chances = [max(float(p), math.ulp(0)) for p in (1 - rule.chance, rule.chance)]
         if rule.static:
             form.make_static()
         unit = min(filter(None, rule.weights)) if rule.weights else 1
@@ -115,48 +113,6 @@ def normalize(scores: Any, given: Mapping[str, Any], budget: Budget | None = Non
     except _kernel.Stopped as stop:
         raise budget.exceeded(str(stop), "ranking the scores", "raise it") from None
     return NormalForm(form, rule, population.names, population.criteria)
-
-
-def _rank(matrix: NDArray[Any], rule: Rule, budget: Budget) -> _kernel.Form:
-    kind = matrix.dtype.kind
-    lenient = rule.epsilon is not None
-    wide = _wide_columns(matrix) if lenient and kind in "iu" else []
-    if kind == "O" or (wide and rule.dynamic):
-        from lexprob._form.wide import rank_exactly
-
-        return rank_exactly(matrix, rule, budget)
-    cells = matrix.view(np.uint8) if kind == "b" else matrix
-    if kind == "f" and matrix.itemsize == 2:
-        cells = matrix.astype(np.float32)
-    form = _kernel.rank(cells, rule.maximize, lenient, budget)
-    if form.has_nan and not rule.nan_is_worst:
-        raise nan_error(matrix)
-    if rule.epsilon is None:
-        return form
-    if kind == "f":
-        info = np.finfo(matrix.dtype)
-        form.set_precision(info.nmant + 1, float(info.smallest_subnormal))
-    if not rule.dynamic:
-        fixed = () if isinstance(rule.epsilon, str) else rule.epsilon
-        form.set_epsilon([_as_float(epsilon, kind != "f") for epsilon in fixed], budget)
-    if wide:
-        from lexprob._form.wide import mend_floors
-
-        mend_floors(form, matrix, wide, rule, budget)
-    return form
-
-
-def _wide_columns(matrix: NDArray[Any]) -> list[int]:
-    if matrix.itemsize < 8 or not matrix.size:
-        return []
-    sizes = np.maximum(matrix.max(axis=0).astype(float), -matrix.min(axis=0).astype(float))
-    return [int(c) for c in np.flatnonzero(sizes >= _NARROW)]
-
-
-def _as_float(epsilon: Exact | float, whole_scores: bool) -> float:
-    if isinstance(epsilon, float):
-        return epsilon
-    return float(min(math.floor(epsilon) if whole_scores else epsilon, sys.float_info.max))
 
 
 def check_individual(form: NormalForm, i: Any) -> int:

@@ -1,4 +1,8 @@
-"""Ranks and floors, in exact arithmetic, for scores that a float cannot hold."""
+"""Columns of scores that no float can hold, which are ranked and compared in Python.
+
+Nothing in such a column was rounded, so the rule of src/kernel/form/tolerance.hpp forgives nothing
+there. A float in it stands for the decimal that it prints as.
+"""
 
 import bisect
 import itertools
@@ -12,85 +16,61 @@ from numpy.typing import NDArray
 from lexprob import _kernel
 from lexprob._form.rule import Rule, as_typed
 from lexprob._limits import Budget
-from lexprob._scores.arrays import nan_error
 
 # The kernel holds a wide integer as the sum of two floats.
 _LOW_BITS, _MOST_BITS = 52, 104
 
 
-class _Column:
+class WideColumn:
     """One criterion's distinct scores in ascending order, signed so that higher is better."""
 
     def __init__(self, matrix: NDArray[Any], c: int, rule: Rule, budget: Budget) -> None:
         if budget.expired():
             raise _kernel.Stopped("time")
+        self._c, self._rule = c, rule
         cells: list[Any] = [cell if cell == cell else None for cell in matrix[:, c].tolist()]
-        if None in (distinct := set(cells)) and not rule.nan_is_worst:
-            raise nan_error(matrix)
-        self.missing = int(None in distinct)
-        sign = 1 if rule.maximize[c] else -1
+        distinct = set(cells)
+        self._missing = int(None in distinct)
         distinct.discard(None)
+        sign = 1 if rule.maximize[c] else -1
         level_of = {
             cell: sign * (cell if rule.epsilon is None else as_typed(cell)) for cell in distinct
         }
-        self.levels = sorted(set(level_of.values()))
-        rank_of = {level: rank for rank, level in enumerate(self.levels, self.missing)}
+        self._levels = sorted(set(level_of.values()))
+        rank_of = {level: rank for rank, level in enumerate(self._levels, self._missing)}
         by_cell = {None: 0} | {cell: rank_of[level] for cell, level in level_of.items()}
-        self.ranks = np.array([by_cell[cell] for cell in cells], np.intp)
+        self._ranks = np.array([by_cell[cell] for cell in cells], np.intp)
 
-    def floors(self, epsilon: Any) -> list[int]:
-        """Return the floor of each rank. An `epsilon` of None stands for the MAD."""
-        mad = epsilon is None
-        if mad:
-            epsilon = _mad(
-                [-math.inf] * self.missing + self.levels, np.bincount(self.ranks).tolist()
-            )
-        found = _floors(self.levels, epsilon, mad)
-        return [0] * self.missing + [self.missing + floor for floor in found]
+    def stand_ins(self) -> NDArray[np.float64]:
+        """Return floats that rank as the scores do."""
+        ranks = np.where(self._ranks < self._missing, np.nan, self._ranks)
+        return ranks if self._rule.maximize[self._c] else -ranks
 
-
-def mend_floors(
-    form: _kernel.Form, matrix: NDArray[Any], columns: list[int], rule: Rule, budget: Budget
-) -> None:
-    """Replace the floors of `columns`, whose ranks are right but whose values were rounded."""
-    floors, offsets = form.floors.tolist(), form.offsets.tolist()
-    for c in columns:
-        floors[offsets[c] : offsets[c + 1]] = _Column(matrix, c, rule, budget).floors(
-            _epsilon(rule, c)
-        )
-    form.set_floors(floors)
-
-
-def rank_exactly(matrix: NDArray[Any], rule: Rule, budget: Budget) -> _kernel.Form:
-    """Return the ranks of `matrix`, with what the rule's epsilon needs."""
-    ranks = np.empty(matrix.shape, np.uint32)
-    floors: list[int] = []
-    values: list[Any] = []
-    for c in range(matrix.shape[1]):
-        column = _Column(matrix, c, rule, budget)
-        ranks[:, c] = column.ranks
-        if rule.dynamic:
-            values += [math.nan] * column.missing + _as_integers(column.levels, c)
-        elif rule.epsilon is not None:
-            floors += column.floors(_epsilon(rule, c))
-    form = _kernel.rank(ranks, [True] * matrix.shape[1], False, budget)
-    form.set_floors(floors)
-    lows = [0 if isinstance(value, float) else value % 2**_LOW_BITS for value in values]
-    form.set_wide_values([float(v - low) for v, low in zip(values, lows, strict=True)], lows)
-    return form
-
-
-def _epsilon(rule: Rule, c: int) -> Any:
-    return None if rule.epsilon is None or isinstance(rule.epsilon, str) else rule.epsilon[c]
+    def mend(self, form: _kernel.Form) -> None:
+        """Give `form` this column's true floors or, for dynamic epsilon, its true values."""
+        c, epsilon, missing = self._c, self._rule.epsilon, self._missing
+        if self._rule.dynamic:
+            values = [math.nan] * missing + _as_integers(self._levels, c)
+            lows = [0 if _infinite(value) else value % 2**_LOW_BITS for value in values]
+            highs = [float(value - low) for value, low in zip(values, lows, strict=True)]
+            form.set_wide_values(c, highs, lows)
+        elif epsilon is not None:
+            if isinstance(epsilon, str):
+                counts = np.bincount(self._ranks).tolist()
+                found = _floors(self._levels, _mad([-math.inf] * missing + self._levels, counts))
+            elif _infinite(epsilon[c]):
+                found = [0] * len(self._levels)
+            else:
+                found = _floors(self._levels, epsilon[c])
+            form.set_floors(c, [0] * missing + [missing + floor for floor in found])
 
 
 def _infinite(value: Any) -> bool:
     return isinstance(value, float)
 
 
-def _floors(levels: list[Any], epsilon: Any, mad: bool) -> list[int]:
-    if _infinite(epsilon) and not mad:
-        return [0] * len(levels)
+def _floors(levels: list[Any], epsilon: Any) -> list[int]:
+    """Return the floor of each level. An infinite MAD ties the finite ones."""
     lowest_finite = bisect.bisect_right(levels, -math.inf)
     if _infinite(epsilon):
         return [r if _infinite(level) else lowest_finite for r, level in enumerate(levels)]
