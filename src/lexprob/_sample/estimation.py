@@ -13,8 +13,9 @@ from lexprob._count import Floats, count, resolve_method
 from lexprob._decide import NO, UNKNOWN, YES, search_briefly
 from lexprob._form import NormalForm, normalize
 from lexprob._limits import Budget, whole_number
-from lexprob._sample.evidence import TINY, Evidence, blend, intervals
+from lexprob._sample.evidence import TINY, Evidence, blend
 from lexprob._sample.exact import essential_part, exact_within_pools, exact_within_time
+from lexprob._sample.intervals import intervals
 from lexprob._sample.plan import make_plan
 from lexprob._sample.sampler import Sampler
 from lexprob._sample.seeds import generator
@@ -109,7 +110,9 @@ def estimate(
         np.maximum(own[form.row_of] / form.native.divisors, TINY * (own[form.row_of] > 0))
         for own in by_row
     )
-    return Estimate(value, low, high, False, "sampling", confidence)
+    # A row's estimate may pass one, and a cap on it would bias each of its clones.
+    value = np.minimum(value, 1)
+    return Estimate(value, low, np.maximum(high, value), False, "sampling", confidence)
 
 
 def _check_confidence(confidence: Any) -> float:
@@ -140,7 +143,7 @@ def _sample(
     else:
         found = plain = Evidence.of_selections(scouting.hits + sampler.plain(1).hits)
     low, high = intervals(found, plain, confidence)
-    ends = np.array([np.minimum(found.value, 1), low, high])
+    ends = np.array([found.value, low, high])
     by_row = np.zeros((3, form.native.rows))
     by_row[:, rows] = np.maximum(ends, TINY * (verdicts == YES)) * (verdicts != NO)
     return by_row

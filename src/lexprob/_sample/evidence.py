@@ -1,17 +1,14 @@
-"""Independent unbiased estimates of the rows' chances, their blend, and its intervals."""
+"""Independent unbiased estimates of the rows' chances, and their blend."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import NormalDist
 
 import numpy as np
 
 from lexprob._count import Floats
 
 TINY = math.ulp(0)
-# With fewer draws above zero than this, their spread says too little to build an interval on.
-_ENOUGH_HITS = 10
 
 
 @dataclass(frozen=True)
@@ -26,6 +23,8 @@ class Evidence:
     """The draws that were above zero."""
     grain: Floats
     """About what one more such draw would add to the value."""
+    effective: Floats
+    """The effective number of draws: their sum squared, over the sum of their squares."""
 
     @classmethod
     def of_selections(cls, wins: Floats) -> "Evidence":
@@ -41,6 +40,7 @@ class Evidence:
             draws,
             wins,
             1 / np.maximum(draws, 1),
+            some,
         )
 
     @classmethod
@@ -55,6 +55,7 @@ class Evidence:
             draws,
             hits,
             mean / np.maximum(hits, 1),
+            some / (1 + spread**2),
         )
 
 
@@ -73,32 +74,5 @@ def blend(parts: Sequence[Evidence], weights: Sequence[Floats | float]) -> Evide
     variance = (terms**2 * stacked("variance")).sum(0)
     third_moment = (terms**3 * stacked("third_moment")).sum(0)
     grain = (shares * stacked("grain")).max(0)
-    return Evidence(value, variance, third_moment, stacked("draws").sum(0), hits, grain)
-
-
-def intervals(found: Evidence, plain: Evidence, confidence: float) -> tuple[Floats, Floats]:
-    """Return the ends of the intervals around `found`. `plain` holds plain selections."""
-    tail = (1 - confidence) / 2
-    z = -NormalDist().inv_cdf(tail)
-    hits = np.clip(found.value / np.maximum(found.grain, TINY), 1, np.maximum(found.hits, 1))
-    # An outcome that no draw met may still have a chance of a few in `hits`.
-    error = np.sqrt(found.variance + 1 / hits**2)
-    width = z * error * (1 + (z * z + 1) / (4 * hits))
-    # A mean of skewed draws is most often too low just when its spread looks small. The first term
-    # of its Edgeworth series says by how much, and that side is widened.
-    lean = np.clip(found.third_moment / error**2, -error, error) * (2 * z * z + 1) / 6
-    low = found.value * np.exp(-width + np.minimum(lean, 0))
-    high = found.value * np.exp(width + np.maximum(lean, 0))
-
-    # Markov's inequality and the count of plain wins need no spread.
-    few = hits < _ENOUGH_HITS
-    low = np.where(few, found.value * tail, low)
-    high = np.where(few, np.maximum(_highest_share(plain, z), found.value), high)
-    return np.minimum(low, 1), np.minimum(high, 1)
-
-
-def _highest_share(plain: Evidence, z: float) -> Floats:
-    """Return Byar's upper limit for the mean of a Poisson count, per selection."""
-    wins = plain.hits + 1
-    limit: Floats = wins * (1 - 1 / (9 * wins) + z / (3 * np.sqrt(wins))) ** 3
-    return limit / plain.draws
+    effective = 1 / np.where(terms.any(0), (terms**2 / stacked("effective")).sum(0), 1)
+    return Evidence(value, variance, third_moment, stacked("draws").sum(0), hits, grain, effective)

@@ -1,0 +1,69 @@
+"""Intervals around sampled chances. The less the draws can be trusted, the wider they are.
+
+The constants are set by coverage, which `benchmarks/estimates.py` measures.
+"""
+
+from statistics import NormalDist
+
+import numpy as np
+
+from lexprob._count import Floats
+from lexprob._sample.evidence import TINY, Evidence
+
+# With fewer draws above zero, or fewer effective ones, their spread says nothing.
+_FEW_HITS = 10
+_FEW_EFFECTIVE = 3
+# So many effective draws are enough, whatever their tail.
+_MANY_EFFECTIVE = 100
+# The spread, on the log scale, that a tail which is yet to be seen is taken to give each draw.
+_UNSEEN_SPREAD = 13
+
+
+def intervals(found: Evidence, plain: Evidence, confidence: float) -> tuple[Floats, Floats]:
+    """Return the ends of the intervals around `found`. `plain` holds plain selections."""
+    tail = (1 - confidence) / 2
+    z = -NormalDist().inv_cdf(tail)
+    hits = np.clip(found.value / np.maximum(found.grain, TINY), 1, np.maximum(found.hits, 1))
+    low, high = _by_spread(found, hits, z)
+
+    # Markov's inequality and the count of plain wins hold for any draws.
+    safe_low = found.value * tail
+    safe_high = np.maximum(_highest_share(plain, z), found.value)
+    widened = high * np.exp(z * _unseen_error(found, hits))
+    high = np.maximum(high, np.minimum(widened, safe_high))
+    few = (hits < _FEW_HITS) | (found.effective < _FEW_EFFECTIVE)
+    low, high = np.where(few, safe_low, low), np.where(few, safe_high, high)
+    return np.minimum(low, 1), np.minimum(high, 1)
+
+
+def _by_spread(found: Evidence, hits: Floats, z: float) -> tuple[Floats, Floats]:
+    """Return ends that are normal on the log scale."""
+    # An outcome that no draw met may still have a chance of a few in `hits`.
+    error = np.sqrt(found.variance + 1 / hits**2)
+    width = z * error * (1 + (z * z + 1) / (4 * hits))
+    # A mean of skewed draws is most often too low just when its spread looks small. The first term
+    # of its Edgeworth series says by how much, and that side is widened.
+    lean = np.clip(found.third_moment / error**2, -error, error) * (2 * z * z + 1) / 6
+    low = found.value * np.exp(-width + np.minimum(lean, 0))
+    return low, found.value * np.exp(width + np.maximum(lean, 0))
+
+
+def _unseen_error(found: Evidence, hits: Floats) -> Floats:
+    """Return a standard error, on the log scale, for large draws that have not come up yet.
+
+    It is zero for a row with enough effective draws. Of n draws with a tail like x ** -a, about
+    n ** (2 - 2 / a) are effective, so fewer than the root of n betray a tail near a = 1, where the
+    mean rests on draws too rare to see. A rare row needs more besides: its draws are products of
+    many factors, and a few such can look alike by chance.
+    """
+    rarity = -np.log(np.maximum(found.value, TINY))
+    enough = np.minimum(np.maximum(np.sqrt(2 * hits), rarity / 2), _MANY_EFFECTIVE)
+    error: Floats = _UNSEEN_SPREAD * np.maximum(found.effective**-0.5 - enough**-0.5, 0)
+    return error
+
+
+def _highest_share(plain: Evidence, z: float) -> Floats:
+    """Return Byar's upper limit for the mean of a Poisson count, per selection."""
+    wins = plain.hits + 1
+    limit: Floats = wins * (1 - 1 / (9 * wins) + z / (3 * np.sqrt(wins))) ** 3
+    return limit / plain.draws
