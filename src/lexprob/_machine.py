@@ -23,8 +23,11 @@ def _control_groups(controller: str) -> Iterator[Path]:
         _, controllers, name = line.split(":", 2)
         if not controllers or controller in controllers.split(","):
             group = Path(name.lstrip("/"))
-            for folder in (group, *group.parents):
-                yield _CGROUPS / controllers / folder
+            # The mount need not list its controllers in the same order: cpu,cpuacct or cpuacct,cpu.
+            mounts = {controllers, ",".join(reversed(controllers.split(",")))}
+            for mount in mounts | ({controller} if controllers else set()):
+                for folder in (group, *group.parents):
+                    yield _CGROUPS / mount / folder
 
 
 @functools.cache
@@ -57,7 +60,8 @@ def usable_memory() -> int:
         if soft != resource.RLIM_INFINITY:
             limits.append(soft)
     for group in _control_groups("memory"):
-        for name in ("memory.max", "memory.limit_in_bytes"):
+        # Past memory.high a process is not killed, but slowed to a crawl.
+        for name in ("memory.max", "memory.high", "memory.limit_in_bytes"):
             text = _read(group / name).strip()
             if text.isdigit():
                 limits.append(int(text))

@@ -7,13 +7,18 @@ from lexprob import _machine
     ("membership", "files"),
     [
         ("0::/jobs/one", {"jobs/memory.max": "1000000", "jobs/one/cpu.max": "50000 100000"}),
-        (
-            "4:memory:/job\n3:cpu,cpuacct:/job",
-            {
-                "memory/job/memory.limit_in_bytes": "1000000",
-                "cpu,cpuacct/job/cpu.cfs_quota_us": "100000",
-                "cpu,cpuacct/job/cpu.cfs_period_us": "100000",
-            },
+        ("0::/", {"memory.max": "max", "memory.high": "1000000", "cpu.max": "1 100000"}),
+        *(
+            (
+                f"4:memory:/job\n3:{listed}:/job",
+                {
+                    "memory/job/memory.limit_in_bytes": "1000000",
+                    f"{mounted}/job/cpu.cfs_quota_us": "100000",
+                    f"{mounted}/job/cpu.cfs_period_us": "100000",
+                },
+            )
+            for listed in ("cpu,cpuacct", "cpuacct,cpu")
+            for mounted in ("cpu,cpuacct", "cpuacct,cpu", "cpu")
         ),
     ],
 )
@@ -23,5 +28,6 @@ def test_a_container_limits_memory_and_cores(membership, files, tmp_path, monkey
         (tmp_path / name).write_text(text + "\n")
     monkeypatch.setattr(_machine, "_CGROUPS", tmp_path)
     monkeypatch.setattr(_machine, "_MEMBERSHIP", tmp_path / "membership")
+    monkeypatch.setattr("os.cpu_count", lambda: 8)
     assert _machine.usable_memory.__wrapped__() == 1_000_000
     assert _machine._core_quota.__wrapped__() == 1

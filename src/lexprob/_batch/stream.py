@@ -3,12 +3,12 @@
 import contextlib
 from collections import deque
 from collections.abc import Generator, Iterable
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from lexprob._batch.cluster import adapt
-from lexprob._batch.processes import Processes
+from lexprob._batch.processes import Processes, pools_like
 from lexprob._batch.task import Reply, Task, run_task
 
 Label = TypeVar("Label")
@@ -70,11 +70,8 @@ class _Queue(Generic[Label]):
 
     def _try_again(self, oldest: _Pending[Label], error: Exception) -> bool:
         """Resubmit what the executor lost through `error`, and return whether that was done."""
-        if isinstance(error, BrokenExecutor) and isinstance(self.executor, ProcessPoolExecutor):
-            # One dead worker breaks a standard pool for good and fails every task in it, so the
-            # batch moves to processes that die alone.
-            replacement = Processes(self.workers or 1, getattr(self.executor, "_mp_context", None))
-            self.executor = self.cleanup.enter_context(replacement)
+        if isinstance(error, BrokenExecutor) and (make := pools_like(self.executor)):
+            self.executor = self.cleanup.enter_context(Processes(self.workers or 1, make))
             for entry in self.pending:
                 if not entry.answered():
                     entry.future = self._submit(entry.task)
