@@ -5,7 +5,7 @@ set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(LEXPROB_SANITIZE "" CACHE STRING "The sanitizers to build with, such as address,undefined")
 
-find_package(Python 3.11 COMPONENTS Interpreter Development.Module REQUIRED)
+find_package(Python 3.11 COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT} REQUIRED)
 find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
@@ -13,7 +13,7 @@ file(GLOB sources CONFIGURE_DEPENDS src/kernel/*/*.cpp)
 if(LEXPROB_SANITIZE)
   set(keep_symbols NOSTRIP)
 endif()
-nanobind_add_module(_kernel NOMINSIZE ${keep_symbols} ${sources})
+nanobind_add_module(_kernel STABLE_ABI NOMINSIZE ${keep_symbols} ${sources})
 target_include_directories(_kernel PRIVATE src/kernel)
 target_link_libraries(_kernel PRIVATE Threads::Threads)
 # Fused multiply-adds would make the last bits depend on the processor.

@@ -73,6 +73,9 @@ class Form:
 def use_avx2(wanted: bool, /) -> bool:
     """Choose between the vector and the portable path. Return whether the vector path is on."""
 
+def end_with_parent(starter: int, /) -> None:
+    """Kill this process soon after its parent ends. `starter` is the parent's process ID."""
+
 def rank(
     scores: NDArray[Any], maximize: Sequence[bool], keep_values: bool, budget: Budget, /
 ) -> Form:

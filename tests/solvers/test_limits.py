@@ -14,9 +14,10 @@ import pysat.solvers
 import pytest
 
 import lexprob
+from lexprob import _kernel
 from lexprob._form import normalize
 from lexprob._limits import Budget
-from lexprob._solvers import SOLVERS, process, sat
+from lexprob._solvers import SOLVERS, process, sat, worker
 from lexprob._solvers.cnf import Cnf
 from lexprob._solvers.export import export_model
 
@@ -159,20 +160,31 @@ def test_ctrl_c_inside_a_solver(solver):
         assert child.returncode == 0
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux ends a child with its parent")
-def test_a_solver_does_not_outlive_a_killed_caller():
-    def alive(worker):
-        with contextlib.suppress(psutil.NoSuchProcess):
-            return worker.status() != psutil.STATUS_ZOMBIE
+@pytest.mark.parametrize("solver", ["sat", "ganak"])
+def test_a_solver_does_not_outlive_a_killed_caller(solver):
+    if solver == "ganak":
+        pytest.importorskip("pyganak")
 
-    with solving("sat") as child:
-        [worker] = psutil.Process(child.pid).children()
+    def alive(process):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            return process.status() != psutil.STATUS_ZOMBIE
+
+    with solving(solver) as child:
+        [solver_process] = psutil.Process(child.pid).children()
     give_up = time.monotonic() + 30
-    while alive(worker):
+    while alive(solver_process):
         if time.monotonic() > give_up:
-            worker.kill()
+            solver_process.kill()
             pytest.fail("the worker ran on")
         time.sleep(0.02)
+
+
+def test_a_solver_ends_if_its_caller_died_while_it_started():
+    with subprocess.Popen([sys.executable, "-c", ""]) as gone:
+        gone.wait()
+    command = [sys.executable, "-P", worker.__file__, "minisat22", _kernel.__file__, str(gone.pid)]
+    with subprocess.Popen(command, stdin=subprocess.PIPE) as waiting:
+        assert waiting.wait(30) == -signal.SIGKILL
 
 
 def test_solvers_are_imported_on_first_use():

@@ -1,5 +1,6 @@
 // The module lexprob._kernel. Its stub, _kernel.pyi, says what each function means.
 #include "python/binding.hpp"
+#include "support/parent.hpp"
 
 using namespace lexprob;
 
@@ -19,6 +20,7 @@ NB_MODULE(_kernel, module) {
       },
       module.attr("Stopped").ptr());
   module.def("use_avx2", [](bool wanted) { return use_avx2 = wanted && has_avx2(); });
+  module.def("end_with_parent", &end_with_parent);
   bind_text(module);
   bind_form(module);
   bind_decide(module);

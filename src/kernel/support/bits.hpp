@@ -13,7 +13,8 @@ using std::size_t;
 using u8 = std::uint8_t;
 using u16 = std::uint16_t;
 using u32 = std::uint32_t;
-using u64 = std::uint64_t;
+// As on macOS, this is not the type of size_t, so code that mixes the two fails to build anywhere.
+using u64 = unsigned long long;
 using u128 = unsigned __int128;
 
 // Rows of the normal form, in ascending order unless stated otherwise.

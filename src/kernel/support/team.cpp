@@ -58,7 +58,8 @@ Team::~Team() {
 void Team::start_threads() {
   pthread_attr_t attributes;
   pthread_attr_init(&attributes);
-  if (stack_bytes_) pthread_attr_setstacksize(&attributes, stack_bytes_);
+  // The default is only half a megabyte on macOS.
+  pthread_attr_setstacksize(&attributes, std::max<size_t>(stack_bytes_, 2 << 20));
   const auto serve = [](void* team) -> void* { return static_cast<Team*>(team)->serve(), nullptr; };
   threads_.reserve(size);
   // If the system refuses a thread, the others take over its jobs.

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import psutil
 
+from lexprob import _kernel
 from lexprob._limits import Budget
 from lexprob._solvers.cnf import Cnf
 from lexprob._solvers.stopping import POLL_SECONDS, check_time
@@ -32,6 +33,7 @@ def ask(name: str, formulas: Iterable[Cnf], budget: Budget, way_on: str) -> list
                 questions.write(run.tobytes())
         questions.seek(0)
         command = [sys.executable, "-P", str(Path(__file__).with_name("worker.py")), name]
+        command += [_kernel.__file__, str(os.getpid())]
         environment = {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))}
         worker = subprocess.Popen(
             command, stdin=questions, stdout=answers, stderr=log, env=environment

@@ -1,19 +1,18 @@
 """A script that runs a solver which can only be stopped by ending its process.
 
-Its argument is "ganak" or the name of a PySAT solver. Standard input holds formulas as 32-bit
-integers: the numbers of variables and of clauses, then each clause closed by 0. Each is answered
-by a line of JSON. The script imports nothing from lexprob, so that it starts quickly.
+Its arguments are "ganak" or the name of a PySAT solver, the kernel's file, and the parent's process
+ID. Standard input holds formulas as 32-bit integers: the numbers of variables and of clauses, then
+each clause closed by 0. Each is answered by a line of JSON. The script loads only the kernel of
+lexprob, so that it starts quickly.
 """
 
 import array
-import ctypes
 import json
 import os
 import signal
 import sys
 from collections.abc import Iterator
-
-_PR_SET_PDEATHSIG = 1
+from importlib.machinery import ExtensionFileLoader, ModuleSpec
 
 
 def count(variables: int, clauses: Iterator[list[int]]) -> str:
@@ -36,11 +35,16 @@ def solve(name: str, clauses: Iterator[list[int]]) -> list[int] | None:
         return list(solver.get_model()) if solver.solve() else None
 
 
+def end_with_parent(kernel_file: str, parent: int) -> None:
+    """See to it that the solver does not run on for ever if the parent is killed."""
+    loader = ExtensionFileLoader("_kernel", kernel_file)
+    kernel = loader.create_module(ModuleSpec("_kernel", loader, origin=kernel_file))
+    loader.exec_module(kernel)
+    kernel.end_with_parent(parent)
+
+
 def main(name: str) -> None:
     """Answer every formula on standard input."""
-    # If the parent is killed, the solver must not run on for ever.
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     numbers = iter(array.array("i", sys.stdin.buffer.read()))
     # Whatever the solver prints goes to standard error, away from the answers.
     with os.fdopen(os.dup(1), "w") as answers:
@@ -55,4 +59,5 @@ if __name__ == "__main__":
     # The parent acts on Ctrl-C, which a terminal sends to both. Blocking the signal also keeps it
     # from the handler that PySAT installs.
     signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    end_with_parent(sys.argv[2], int(sys.argv[3]))
     main(sys.argv[1])
