@@ -4,7 +4,6 @@ import itertools
 import math
 import operator
 import random
-import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from fractions import Fraction
 from typing import Any, TypeVar
@@ -13,6 +12,7 @@ import numpy as np
 
 import lexprob
 from lexprob._matrix import Array, convert
+from lexprob._warnings import warn
 
 __all__ = ["select"]
 
@@ -64,10 +64,9 @@ def select(
             )
         rows, maximize = _from_fitnesses([getattr(each, fit_attr) for each in individuals])
         if len(rows) and len(rows[0]) == 1:
-            warnings.warn(
+            warn(
                 "the fitness has one value, so selection sees a single criterion; if the per-case "
-                'values are elsewhere, name them, as in scores="errors", maximize=False',
-                stacklevel=2,
+                'values are elsewhere, name them, as in scores="errors", maximize=False'
             )
     elif maximize is None:
         raise TypeError("scores= needs maximize: False for errors, or True if higher is better")

@@ -38,3 +38,10 @@ def test_a_huge_tournament_leaves_everyone_a_chance():
 def test_an_empty_tournament_is_an_error():
     with pytest.raises(ValueError, match="tournament_size"):
         lexprob.fixed_order_probabilities([[1]], [0], tournament_size=0)
+
+
+def test_the_advice_on_a_missing_score_can_be_taken():
+    with pytest.raises(ValueError, match='nan="worst"'):
+        lexprob.fixed_order_probabilities([[float("nan")], [0]], [0])
+    found = lexprob.fixed_order_probabilities([[float("nan")], [0]], [0], nan="worst")
+    assert found.tolist() == [0, 1]

@@ -84,3 +84,10 @@ def test_static_without_epsilon_is_plain_lexicase_on_pass_and_fail():
     scores = np.random.default_rng(1).integers(0, 4, (12, 5))
     static = lexprob.probabilities(scores, epsilon_mode="static", fractions=True)
     assert static == lexprob.probabilities(scores == scores.max(axis=0), fractions=True)
+
+
+@pytest.mark.parametrize("epsilon", [{}, {"epsilon": 0}, {"epsilon": [0, 0]}])
+def test_a_chance_without_an_epsilon_is_warned_of(epsilon):
+    with pytest.warns(UserWarning, match="epsilon_chance has no effect") as caught:
+        found = lexprob.select([[1, 0], [0, 0]], 1, epsilon_chance=0.5, **epsilon)
+    assert (found.tolist(), [warning.filename for warning in caught]) == ([0], [__file__])

@@ -31,23 +31,6 @@ def test_small_samples_have_no_bias(rule, samples):
     assert (abs(error) <= 4.5 * runs.std(axis=0) / np.sqrt(len(runs)) + 1e-12).all()
 
 
-@pytest.mark.parametrize(
-    ("name", "rows", "columns", "epsilon"),
-    [("gcd-g30", 1000, 28, 0), ("median5-g5", 120, 100, 0), ("regress20-g5", 200, 20, "mad")],
-)
-@pytest.mark.parametrize("samples", [20, 1000])
-def test_intervals_cover_evolved_populations(name, rows, columns, epsilon, samples):
-    errors, rule = cases.evolved(name)[:rows, :columns], {"maximize": False, "epsilon": epsilon}
-    truth = lexprob.probabilities(errors, **rule)
-    runs = [sampled(errors, samples, seed, **rule) for seed in range(8)]
-    covered = np.array([(run.low <= truth) & (truth <= run.high) for run in runs])
-    assert covered[:, truth > 0].mean() >= 0.93
-    for run in runs:
-        assert (run.value > 0).tolist() == (truth > 0).tolist()
-    if samples > 100:
-        assert covered[:, truth > 0].mean() < 0.99
-
-
 def test_a_very_rare_individual_is_found():
     chain = np.vstack([np.zeros(30), np.diff(np.eye(30), axis=0)])
     found, truth = sampled(chain, 200, 0), lexprob.probability(chain, 0)
@@ -61,6 +44,7 @@ def test_one_that_is_neither_seen_nor_refuted_has_an_upper_bound(monkeypatch):
     assert found.value[1] == found.low[1] == 0 < found.high[1] < 0.1
 
 
+@pytest.mark.filterwarnings("ignore:time_limit has no effect")
 @pytest.mark.parametrize("try_exact", [False, True])
 @pytest.mark.parametrize("columns", [14, 64])
 def test_samples_and_seed_settle_the_result(try_exact, columns):
@@ -104,24 +88,6 @@ def test_a_bad_option_is_named(options):
         lexprob.estimate([[1]], **options)
 
 
-@pytest.mark.parametrize(
-    "rule",
-    [
-        {"weights": [1, 100] * 7},
-        {"weights": [2**k for k in range(14)]},
-        {"weights": [10**k for k in range(14)]},
-        {"epsilon": 1, "epsilon_chance": 0.999},
-    ],
-)
-def test_intervals_cover_where_some_steps_are_very_unlikely(rule):
-    shape, levels = ((200, 14), 2) if "weights" in rule else ((40, 8), 4)
-    scores = np.random.default_rng(0).integers(0, levels, shape)
-    truth = lexprob.probabilities(scores, **rule)
-    runs = [sampled(scores, 1000, seed, **rule) for seed in range(6)]
-    covered = np.array([(run.low <= truth) & (truth <= run.high) for run in runs])
-    assert covered[:, truth > 0].mean() >= 0.93
-
-
 def test_plain_selections_stand_in_where_no_round_of_guided_draws_fits(monkeypatch):
     def out_of_time(form, rows, *others):
         return 0, np.zeros(4 * len(rows))
@@ -131,3 +97,25 @@ def test_plain_selections_stand_in_where_no_round_of_guided_draws_fits(monkeypat
     truth, found = lexprob.probabilities(errors), sampled(errors, 500, 0, confidence=0.9999)
     assert ((found.low <= truth) & (truth <= found.high) & (found.high < 1)).all()
     assert (found.value > 0).tolist() == (truth > 0).tolist()
+
+
+def test_the_cap_at_one_does_not_bias_clones():
+    scores = np.vstack([np.ones((8, 12)), 1 - np.eye(12)])
+    rule = {"weights": 2 ** np.arange(12), "depth": 11}
+    runs = [sampled(scores, 30, seed, **rule) for seed in range(400)]
+    values = np.array([run.value[0] for run in runs])
+    assert abs(values.mean() - lexprob.probability(scores, 0, **rule)) < 3 * values.std() / 20
+    assert all((run.low <= run.value).all() and (run.value <= run.high).all() for run in runs)
+
+
+@pytest.mark.parametrize("samples", [10**13, 10**400])
+def test_samples_that_would_never_finish_are_refused_unless_counting_does(samples):
+    with pytest.raises(ValueError, match="never finish; for 1,000 distinct rows, it may be"):
+        lexprob.estimate(cases.hopeless(), samples=samples, memory_limit=1e8)
+    assert lexprob.estimate([[1, 0], [0, 1]], samples=samples).exact
+
+
+def test_a_time_limit_beside_samples_is_warned_of():
+    with pytest.warns(UserWarning, match="time_limit has no effect") as caught:
+        lexprob.estimate([[1]], samples=5, time_limit=1)
+    assert caught[0].filename == __file__

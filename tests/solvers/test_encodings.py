@@ -33,7 +33,7 @@ def scores_of(name):
 
 def export(scores, i, kind, rule):
     form = normalize(scores, rule)
-    return export_model(form, int(form.row_of[i]), kind, Budget.start())
+    return "".join(export_model(form, int(form.row_of[i]), kind, Budget.start()))
 
 
 def comments(text, key):

@@ -7,8 +7,11 @@ from lexprob._cli.inputs import read_individual
 from lexprob._cli.output import Output, check_targets
 from lexprob._cli.text import say
 from lexprob._form import normalize
-from lexprob._limits import Budget
+from lexprob._limits import Budget, LimitExceeded
 from lexprob._solvers.export import export_model
+
+# The models' errors advise settings that this command lacks. These commands have them by default.
+_ELSEWHERE = {'solver="auto"': "'lexprob explain'", 'method="auto"': "'lexprob probabilities'"}
 
 
 def run(args: Namespace) -> int:
@@ -18,7 +21,20 @@ def run(args: Namespace) -> int:
         case, i = read_individual(args)
         budget = Budget.start(args.time_limit, args.memory_limit)
         form = normalize(case.population.scores, case.rule, budget)
-        output.write(export_model(form, int(form.row_of[i]), args.format, budget))
+        try:
+            comments, body = export_model(form, int(form.row_of[i]), args.format, budget)
+        except (ValueError, LimitExceeded) as error:
+            message = str(error)
+            for setting, command in _ELSEWHERE.items():
+                message = message.replace(setting, command)
+            error.args = (message,)
+            raise
+        if args.no_comments:
+            for line in comments.splitlines():
+                say(line)
+        else:
+            output.write(comments)
+        output.write(body)
         output.publish()
     name = case.population.names[i]
     if args.format == "count":

@@ -98,7 +98,8 @@ def _as_table(case: Case, story: dict[str, Any]) -> Iterator[str]:
     name, index = printable(story["individual"]), story["index"]
     who = f"Individual {name}" + ("" if name == str(index) else f" (index {index})")
     if story["selectable"] is None:
-        yield f"{who} is undecided: time ran out. Raise --time-limit or try another --solver."
+        other = " or try another --solver" if case.has_model else ""
+        yield f"{who} is undecided: time ran out. Raise --time-limit{other}."
     elif story["selectable"]:
         yield f"{who} is selectable (decided by {story['solver']}). It survives this ordering:"
         yield ""

@@ -15,6 +15,7 @@ from lexprob._cli.output import Output, check_targets
 from lexprob._cli.report import Report, Result
 from lexprob._cli.summary import summarize, summary_sentence
 from lexprob._cli.text import aligned, counted, csv_text, number_text, say
+from lexprob._cli.values import has_epsilon
 from lexprob._decide import NO, UNKNOWN, YES, settle
 from lexprob._form import normalize
 from lexprob._limits import Budget
@@ -30,6 +31,7 @@ def run(args: Namespace) -> int:
     settings = {name: getattr(args, name) for name in _SETTINGS}
     undecided, dropped, kept = 0, 0, 0
     headers: set[str] = set()
+    modelled = True
     with contextlib.ExitStack() as stack:
         outputs = [
             stack.enter_context(Output(path))
@@ -39,9 +41,10 @@ def run(args: Namespace) -> int:
         report = Report(outputs[0], args, settings, _table)
 
         def also(case: Case, result: Result) -> None:
-            nonlocal undecided, dropped, kept
+            nonlocal undecided, dropped, kept, modelled
             verdicts = result.columns["selectable"]
             undecided += verdicts.count(None)
+            modelled &= None not in verdicts or case.has_model
             dropped += verdicts.count(False)
             kept += len(verdicts) - verdicts.count(False)
             if args.keep is not None:
@@ -67,7 +70,8 @@ def run(args: Namespace) -> int:
         say(
             f"lexprob: a limit left {counted(undecided, 'individual')} undecided"
             + ("" if args.keep is None else ", whose rows were kept")
-            + "; raise --time-limit or --memory-limit, or try another --solver"
+            + "; raise --time-limit or --memory-limit"
+            + (", or try another --solver" if modelled else "")
         )
     return status.worst(code, status.OVER_LIMIT if undecided else status.OK)
 
@@ -103,8 +107,7 @@ def _uses_epsilon(args: Namespace) -> bool:
     Without epsilon the final pool holds the lexicographic best on the criteria used, whatever their
     weights or number, and a tie-break keeps some of those. No other row has a say in that.
     """
-    values = args.epsilon if isinstance(args.epsilon, list) else [args.epsilon]
-    return any(values) and args.epsilon_chance != 0
+    return has_epsilon(args.epsilon) and args.epsilon_chance != 0
 
 
 def _kept_lines(case: Case, verdicts: list[bool | None], args: Namespace) -> Iterator[str]:

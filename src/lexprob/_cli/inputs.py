@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 
 from lexprob._cli.text import abridged, counted, number_text, say
+from lexprob._cli.values import has_epsilon
 from lexprob._files.faults import file_title, flag
 from lexprob._files.read import read
+from lexprob._form.rule import parse_rule
 from lexprob._population import Population
 
 _READING = (
@@ -38,7 +40,21 @@ class Case:
     """A population, with the rule keywords that the flags and its file give."""
 
     population: Population
-    rule: dict[str, Any]
+    given: dict[str, Any]
+
+    @property
+    def rule(self) -> dict[str, Any]:
+        """The keywords without one that does nothing, which the command has warned of already."""
+        idle = (
+            not has_epsilon(self.given.get("epsilon"))
+            and 0 <= self.given.get("epsilon_chance", 1) < 1
+        )
+        return self.given | {"epsilon_chance": 1} if idle else self.given
+
+    @property
+    def has_model(self) -> bool:
+        """Whether a named solver takes the rule."""
+        return parse_rule(self.rule, *self.population.scores.shape).pool_is_state
 
     @property
     def title(self) -> str:
@@ -61,7 +77,7 @@ def read_cases(path: str, args: Namespace) -> list[Case]:
     else:
         cases = [Case(population, dict(rule)) for population in read(path, **options)]
     for case in cases:
-        case.rule.setdefault("maximize", case.population.maximize is not False)
+        case.given.setdefault("maximize", case.population.maximize is not False)
     _announce(path, cases, args)
     return cases
 

@@ -1,12 +1,14 @@
 """The commands and their flags."""
 
 import argparse
-from collections.abc import Sequence
+import math
+import sys
+from collections.abc import Iterator, Sequence
 from pathlib import PurePath
 from typing import Any, NoReturn
 
 from lexprob._cli import values
-from lexprob._cli.text import printable, version
+from lexprob._cli.text import printable, say, version
 
 DEFAULT_SECONDS = 10.0
 
@@ -181,7 +183,12 @@ def _explain(parser: argparse.ArgumentParser) -> None:
 def _encode(parser: argparse.ArgumentParser) -> None:
     _add_individual(parser)
     _add_limits(parser)
-    _add_output(parser, ["dimacs", "cpsat", "count"])
+    add = _add_output(parser, ["dimacs", "cpsat", "count"])
+    add(
+        "--no-comments",
+        action="store_true",
+        help="write the bare model, as d4 needs it, and its comments to standard error",
+    )
 
 
 def _reduce(parser: argparse.ArgumentParser) -> None:
@@ -239,7 +246,21 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         args.exact = args.exact or args.fractions or args.method not in ("auto", "sampling")
     if conflict := _conflict(args):
         command.error(conflict)
+    given = {word.partition("=")[0] for word in (sys.argv[1:] if argv is None else argv)}
+    for flag, reason in _idle_flags(args):
+        if flag in given:
+            say(f"Warning: {flag} has no effect {reason}")
     return args
+
+
+def _idle_flags(args: argparse.Namespace) -> Iterator[tuple[str, str]]:
+    """Yield each flag that the others leave nothing to do, and why."""
+    if "epsilon" in args and args.epsilon_chance != 1 and not values.has_epsilon(args.epsilon):
+        yield "--epsilon-chance", "without an --epsilon above zero"
+    if getattr(args, "samples", None) and args.time_limit < math.inf:
+        yield "--time-limit", "beside --samples, which ignores the clock"
+    if getattr(args, "exact", False):
+        yield from ((flag, "on exact answers") for flag in ("--seed", "--confidence"))
 
 
 def _conflict(args: argparse.Namespace) -> str | None:

@@ -69,7 +69,7 @@ def analyse(
 ) -> Result:
     """Return the result for one population. This is the part that a worker runs."""
     limits: dict[str, Any] = {
-        "time_limit": None if time_limit == math.inf else time_limit,
+        "time_limit": None if time_limit == math.inf or samples else time_limit,
         "memory_limit": memory_limit,
         "threads": threads,
         "progress": progress,

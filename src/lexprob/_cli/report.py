@@ -72,7 +72,7 @@ def provenance(case: Case) -> dict[str, Any]:
         "source": population.source,
         "group": population.group,
         "criteria": population.criteria,
-        "rule": DEFAULT_RULE | case.rule,
+        "rule": DEFAULT_RULE | case.given,
     }
 
 

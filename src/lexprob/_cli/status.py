@@ -15,7 +15,8 @@ TERMINATED = 143
 EXPECTED = (ValueError, TypeError, IndexError, OSError, ImportError, MemoryError, LimitExceeded)
 
 _SETTING = re.compile(r'\b(method|solver|epsilon|epsilon_mode)="([\w-]+)"(?: or "(\w+)")?')
-_KEYWORD = re.compile(r"(?<![\w'/.-])(memory_limit|epsilon_chance|tie_break)(?![\w'/.=-])")
+_NAMES = "time_limit|memory_limit|epsilon_chance|tie_break|samples(?= is so|, to know)"
+_KEYWORD = re.compile(rf"(?<![\w'/.-])({_NAMES})(?![\w'/.=-])")
 
 
 def of(error: BaseException) -> int:

@@ -113,3 +113,8 @@ def tie_break(text: str) -> str | list[Number]:
     except ArgumentTypeError:
         return text
     return found if len(found) > 1 else text
+
+
+def has_epsilon(value: object) -> bool:
+    """Return whether the value of --epsilon gives some criterion one."""
+    return any(value if isinstance(value, list) else [value])

@@ -26,6 +26,7 @@ def fixed_order_probabilities(
     *,
     tournament_size: int | None = None,
     maximize: Any = _TRUE_UNLESS_TOLD,
+    nan: str = "raise",
 ) -> NDArray[np.float64]:
     """Return each individual's chance of winning a tournament decided by one fixed order.
 
@@ -38,13 +39,15 @@ def fixed_order_probabilities(
         tournament_size: How many entrants are drawn, with replacement. The default is a single
             tournament among everyone.
         maximize: One bool, or one per criterion. The default is that of a `Population`, or True.
+        nan: "raise", or "worst" to rank NaN below everything.
 
     >>> fixed_order_probabilities([[1, 0], [0, 5]], [0, 1], tournament_size=2).tolist()
     [0.75, 0.25]
     """
     if tournament_size is not None:
         tournament_size = whole_number("tournament_size", tournament_size, 1)
-    form = normalize(scores, {} if maximize is _TRUE_UNLESS_TOLD else {"maximize": maximize})
+    direction = {} if maximize is _TRUE_UNLESS_TOLD else {"maximize": maximize}
+    form = normalize(scores, {"nan": nan, **direction})
     if not len(form.row_of):
         return np.zeros(0)
     columns = form.column_of[check_order(form, order)]

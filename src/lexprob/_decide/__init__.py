@@ -121,7 +121,8 @@ def decide(
     try:
         return _decide_row(form, row, solver, budget)
     except _kernel.Stopped as stop:
-        error = budget.exceeded(str(stop), "the decision", "raise it, or try another solver")
+        way_on = "raise it" + (", or try another solver" if form.rule.pool_is_state else "")
+        error = budget.exceeded(str(stop), "the decision", way_on)
         if str(stop) == "time":
             return Decision(None, None, str(error), solver)
         raise error from None

@@ -66,7 +66,7 @@ def refuse(
     stuck = np.sort(stuck)
     if len(steps) >= (form.rule.depth or form.native.columns):
         rival = first_of[stuck[form.tiers[stuck].argmin()]]
-        reason = f"rival {rival} is still in at the end of every ordering, and wins the tie-break"
+        reason = f"rival {rival} survives every ordering that this one does, and wins the tie-break"
         return Decision(False, None, reason, solver)
 
     blocked = np.ones(form.native.columns, bool)

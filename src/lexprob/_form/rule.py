@@ -10,6 +10,7 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 
 from lexprob._limits import whole_number
+from lexprob._warnings import warn
 
 KEYWORDS = (
     *("maximize", "epsilon", "epsilon_mode", "epsilon_chance", "weights"),
@@ -157,6 +158,8 @@ def _parse_epsilon(rule: Rule, given: Mapping[str, Any], count: int | None) -> N
     chance = _not_negative("epsilon_chance", given.get("epsilon_chance", 1))
     if isinstance(chance, float) or chance > 1:
         raise ValueError(f"epsilon_chance must be from 0 to 1, not {given['epsilon_chance']}")
+    if chance != 1 and rule.epsilon is None and count:
+        warn("epsilon_chance has no effect without an epsilon above zero")
     if chance == 0:
         rule.epsilon = None
     rule.static = mode == "static"

@@ -19,10 +19,15 @@ from lexprob._sample.intervals import intervals
 from lexprob._sample.plan import make_plan
 from lexprob._sample.sampler import Sampler
 from lexprob._sample.seeds import generator
+from lexprob._warnings import warn
 
 _PILOT_WORK = 0.07
 _SCOUTING_WORK = 0.01
 _LEAST_POOLS = 100_000
+_DEFAULT_SECONDS = 5.0
+# So many draws would take a core weeks at the least.
+_MOST_DRAWS = 10**13
+_LEAST_BYTES_PER_POOL = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +51,7 @@ class Estimate:
 def estimate(
     scores: Any,
     *,
-    time_limit: float | None = 5.0,
+    time_limit: float | None = _DEFAULT_SECONDS,
     samples: int | None = None,
     seed: Any = None,
     confidence: float = 0.95,
@@ -84,6 +89,8 @@ def estimate(
     unhurried = replace(budget, deadline=math.inf)
     if samples is not None:
         samples, budget = whole_number("samples", samples, 1), unhurried
+        if budget.time_limit not in (_DEFAULT_SECONDS, math.inf):
+            warn("time_limit has no effect beside samples, which ignores the clock")
     elif budget.time_limit == math.inf:
         raise ValueError("estimate needs a finite time_limit, or samples, to know when to stop")
     confidence = _check_confidence(confidence)
@@ -94,13 +101,14 @@ def estimate(
         return _exact(form, np.asarray(count(form, None, "auto", False, unhurried)), confidence)
     try:
         part, rows = essential_part(form, budget)
-        if try_exact:
-            if samples is None:
-                found = exact_within_time(part, budget)
-            else:
-                found = exact_within_pools(part, max(samples * len(rows), _LEAST_POOLS), budget)
-            if found is not None:
-                return _exact(form, found, confidence)
+        draws = (samples or 0) * len(rows)
+        if try_exact and (found := _try_exact(part, draws, budget)) is not None:
+            return _exact(form, found, confidence)
+        if draws > _MOST_DRAWS:
+            raise ValueError(
+                f"samples is so large that the draws would never finish; for {len(rows):,} "
+                f"distinct rows, it may be at most {_MOST_DRAWS // len(rows):,}"
+            )
         with budget.bar("sampling", "draws") as show:
             sampler = Sampler(part.native, samples, rng, budget, show)
             by_row = _sample(form, rows, sampler, confidence, budget)
@@ -121,6 +129,14 @@ def _check_confidence(confidence: Any) -> float:
     if not 0 < float(confidence) < 1:
         raise ValueError(f"confidence must be between 0 and 1, such as 0.95, not {confidence}")
     return float(confidence)
+
+
+def _try_exact(part: NormalForm, draws: int, budget: Budget) -> Floats | None:
+    """Count, if that takes less than the time limit or, where `draws` are given, less than they."""
+    if not draws:
+        return exact_within_time(part, budget)
+    pools = draws if draws <= _MOST_DRAWS else budget.memory // _LEAST_BYTES_PER_POOL
+    return exact_within_pools(part, max(pools, _LEAST_POOLS), budget)
 
 
 def _exact(form: NormalForm, chances: Floats, confidence: float) -> Estimate:

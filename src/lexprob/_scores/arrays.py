@@ -134,5 +134,6 @@ def nan_error(matrix: Array) -> ValueError:
     """Return the error for a matrix that holds a NaN."""
     row, column = np.argwhere(matrix != matrix)[0]
     return ValueError(
-        f'scores row {row}, column {column} is NaN; pass nan="worst" to rank it below everything'
+        f"scores row {row}, column {column} is NaN; replace it, or rank it below everything "
+        'with the rule keyword nan="worst"'
     )

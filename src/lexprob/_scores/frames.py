@@ -4,9 +4,6 @@ The caller chose these rows and columns, so none is dropped. Where a file's woul
 warning.
 """
 
-import os
-import sys
-import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -17,6 +14,7 @@ from lexprob._files.cells import VERDICTS, Kind, kind_of, verdict_columns
 from lexprob._files.roles.evidence import summary_columns, summary_row
 from lexprob._matrix import Array, arrow_index, column_values, objects, stack
 from lexprob._population import Population, label_text
+from lexprob._warnings import warn
 
 
 def from_frame(frame: Any) -> Population:
@@ -76,11 +74,8 @@ def _labelled(matrix: Array, names: list[Any], labels: list[Any]) -> Population:
 
 def warn_of_doubts(population: Population) -> None:
     """Warn, at the caller's line, of each column or row that a file would not have kept."""
-    level, frame, package = 1, sys._getframe(), os.path.dirname(os.path.dirname(__file__))
     for doubt in _doubts(population.scores, population.names, population.criteria):
-        while frame.f_back and frame.f_code.co_filename.startswith(package + os.sep):
-            level, frame = level + 1, frame.f_back
-        warnings.warn(f"{doubt}; if so, drop it from scores", stacklevel=level)
+        warn(f"{doubt}; if so, drop it from scores")
 
 
 def _doubts(scores: Array, names: list[str], labels: list[str]) -> Iterator[str]:

@@ -21,10 +21,10 @@ _BYTES_PER_LITERAL = 30
 _Text = tuple[list[str], Iterator[str]]
 
 
-def export_model(form: NormalForm, row: int, kind: str, budget: Budget) -> str:
-    """Return a model that has a solution exactly when `row` is selectable.
+def export_model(form: NormalForm, row: int, kind: str, budget: Budget) -> tuple[str, str]:
+    """Return the comments and the body of a model that is solvable just if `row` is selectable.
 
-    "dimacs" is CNF and "cpsat" a CpModelProto in text format; their leading comments say how to
+    "dimacs" is CNF and "cpsat" a CpModelProto in text format; their comments say how to
     read an ordering from a solution. "count" is CNF whose number of solutions gives the row's
     probability.
     """
@@ -43,11 +43,11 @@ def export_model(form: NormalForm, row: int, kind: str, budget: Budget) -> str:
         _line("individuals", *np.flatnonzero(form.row_of == row)),
         *legend,
     ]
-    text = [f"{mark} {comment}\n" for comment in comments]
+    body = []
     for piece in pieces:
         check_time(budget)
-        text.append(piece)
-    return "".join(text)
+        body.append(piece)
+    return "".join(f"{mark} {comment}\n" for comment in comments), "".join(body)
 
 
 def _write_dimacs(form: NormalForm, row: int, budget: Budget) -> _Text:

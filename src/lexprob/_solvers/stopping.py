@@ -22,8 +22,7 @@ def check_time(budget: Budget) -> None:
     """Raise OutOfTime if the time is up."""
     if budget.expired():
         raise OutOfTime(
-            f"the model was not finished within the time limit of {budget.time_limit:g} s; "
-            "raise time_limit"
+            f"the model was not finished within the time limit of {budget.time_limit:g} s; raise it"
         )
 
 
