@@ -4,7 +4,7 @@ SOURCES := pyproject.toml CMakeLists.txt \
   $(shell find src -name '*.py' -o -name '*.pyi' -o -name '*.cpp' -o -name '*.hpp')
 INSTALL := .venv/bin/pip install --quiet --config-settings=build-dir=build/kernel --editable
 
-.PHONY: demo test lint bench sanitize install-check clean
+.PHONY: demo test lint bench clang sanitize aarch64 install-check clean
 
 demo: .venv/built
 	.venv/bin/lexprob probabilities examples/parity5-g5.csv.gz --minimize --exact --top 10
@@ -34,29 +34,42 @@ bench: .venv/peers
 
 test lint bench: .venv/built
 
+# The checks below each build the kernel another way, in an environment of their own.
+KERNEL_TESTS := tests/form tests/count tests/decide tests/sample tests/kernel
+PYTEST := .venv/bin/python -m pytest -x --capture=sys -p no:cacheprovider
+
+build/%/built: $(SOURCES)
+	$(PYTHON) -m venv --clear $(@D)/.venv
+	$(COMPILER) $(@D)/.venv/bin/pip install --quiet pandas pytest scipy . \
+	  --config-settings=build-dir=$(@D) --config-settings=install.strip=false \
+	  --config-settings=cmake.define.LEXPROB_SANITIZE=$(SANITIZERS)
+	touch $@
+
+# As on Apple silicon: clang, libc++, and a long double that is no wider than a double.
+clang: build/clang/built
+	build/clang/$(PYTEST) $(KERNEL_TESTS)
+
+NARROW := $(if $(filter x86_64,$(shell uname -m)),-mlong-double-64)
+build/clang/built: COMPILER := CXX=clang++ CXXFLAGS='-stdlib=libc++ $(NARROW)'
+
 # Python itself is not built with the sanitizers, so their run-time libraries load before it. This
 # needs GCC on Linux. ThreadSanitizer cannot follow a fork, nor some randomised address layouts.
-KERNEL_TESTS := tests/form tests/count tests/decide tests/sample tests/kernel
 # The others here only repeat the same threaded code, thousands of times or on very large inputs.
-NOT_FOR_THREADS := fork or portable or no_bias or intervals_cover or 6553
-SANITIZED := .venv/bin/python -m pytest -x --capture=sys -p no:cacheprovider
+NOT_FOR_THREADS := fork or portable or bias or intervals_cover or 6553
 runtime = $(shell $(CXX) -print-file-name=lib$(1).so) $(shell $(CXX) -print-file-name=libstdc++.so)
 
 sanitize: build/address/built build/thread/built
 	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 LD_PRELOAD="$(call runtime,asan)" \
-	  build/address/$(SANITIZED) $(KERNEL_TESTS)
+	  build/address/$(PYTEST) $(KERNEL_TESTS)
 	TSAN_OPTIONS=halt_on_error=1 OPENBLAS_NUM_THREADS=1 setarch -R \
 	  env LD_PRELOAD="$(call runtime,tsan)" \
-	  build/thread/$(SANITIZED) $(KERNEL_TESTS) -k 'not ($(NOT_FOR_THREADS))'
+	  build/thread/$(PYTEST) $(KERNEL_TESTS) -k 'not ($(NOT_FOR_THREADS))'
 
 build/address/built: SANITIZERS := address,undefined
 build/thread/built: SANITIZERS := thread
-build/%/built: $(SOURCES)
-	$(PYTHON) -m venv $(@D)/.venv
-	$(@D)/.venv/bin/pip install --quiet pandas pytest scipy . --config-settings=build-dir=$(@D) \
-	  --config-settings=cmake.define.LEXPROB_SANITIZE=$(SANITIZERS) \
-	  --config-settings=install.strip=false
-	touch $@
+
+aarch64:
+	tests/check_aarch64.sh
 
 # FROM is wheel, sdist or git.
 FROM ?= wheel
