@@ -13,6 +13,8 @@ file(GLOB sources CONFIGURE_DEPENDS src/kernel/*/*.cpp)
 if(LEXPROB_SANITIZE)
   set(keep_symbols NOSTRIP)
 endif()
+# nanobind 3.1 relies on this header, which libc++ and the stable ABI both leave out.
+add_compile_options("SHELL:-include cstdio")
 nanobind_add_module(_kernel STABLE_ABI NOMINSIZE ${keep_symbols} ${sources})
 target_include_directories(_kernel PRIVATE src/kernel)
 target_link_libraries(_kernel PRIVATE Threads::Threads)
