@@ -28,7 +28,7 @@ KNOWN = [
 # The weights are the powers of a base, from the first criterion on.
 STEEP = [("gcd-g30", 1000, 50, 2), ("parity6-g30", 1000, 28, 10), ("median5-g30", 400, 40, 1.5)]
 # A chain of so many elements beside so many pairs.
-CHAINS = [(22, 9), (14, 6)]
+CHAINS = [(22, 9), (14, 6), (26, 3)]
 SAMPLES = (10, 30, 100, 1000)
 
 
@@ -112,7 +112,7 @@ def tails(runs):
             low, high = np.array([[f.low[asked], f.high[asked]] for f in found]).swapaxes(0, 1)
             covered = (low <= truth) & (truth <= high)
             rare = f" ({covered[:, : len(asked) // 10].mean():.0%})" if len(asked) > 1 else ""
-            rows[-1].append(f"{covered.mean():.0%}{rare}, {np.median(high / low):.2g}x")
+            rows[-1].append(f"{covered.mean():.0%}{rare}, {np.median(np.log10(high / low)):.1f}")
     print_table(["Population", *(f"{samples} samples" for samples in SAMPLES)], rows)
 
 

@@ -68,9 +68,13 @@ def test_intervals_cover_under_steep_weights(name, base, samples):
     assert rarest >= 0.87
 
 
-@pytest.mark.parametrize(("samples", "runs"), [(10, 100), (100, 100), (3000, 20)])
-def test_intervals_cover_a_chain_beside_pairs(samples, runs):
-    pairs = [(k, k + 1) for k in [*range(21), *range(22, 40, 2)]]
-    truth = 1 / (math.factorial(22) * 2**9)
-    _, low, high = ends(poset_to_lexicase(40, pairs), samples, runs)[..., 0]
+@pytest.mark.parametrize(
+    ("length", "pairs", "samples", "runs"),
+    [(22, 9, 10, 100), (22, 9, 100, 100), (22, 9, 3000, 20), (30, 2, 300, 100)],
+)
+def test_intervals_cover_a_chain_beside_pairs(length, pairs, samples, runs):
+    size, truth = length + 2 * pairs, 1 / (math.factorial(length) * 2**pairs)
+    firsts = [*range(length - 1), *range(length, size, 2)]
+    scores = poset_to_lexicase(size, [(k, k + 1) for k in firsts])
+    _, low, high = ends(scores, samples, runs)[..., 0]
     assert np.mean((low <= truth) & (truth <= high)) >= 0.87

@@ -55,7 +55,8 @@ def map_populations(
 ) -> Iterator[Outcome]:
     """Call `function(scores, **options)` on each population, and yield outcomes in input order.
 
-    A population that fails, or whose worker dies, is reported in its outcome and the rest go on.
+    A population that fails is reported in its outcome, and the rest go on. That holds too for one
+    that kills its worker, in the process pools of the standard library and loky, and on Dask.
     On Ctrl-C the outcomes that are already finished are yielded before `KeyboardInterrupt` is
     raised. If `function` has the parameters `threads` and `memory_limit` and `options` does not set
     them, each call gets its share of the machine that it runs on.

@@ -14,7 +14,9 @@ from lexprob._sample.evidence import TINY, Evidence
 _FEW_HITS = 10
 _FEW_EFFECTIVE = 3
 # So many effective draws are enough, whatever their tail.
-_MANY_EFFECTIVE = 100
+_MANY_EFFECTIVE = 500
+# A row with the k-th power of this chance needs k times as many as one with this chance.
+_ORDINARY_CHANCE = 3e-4
 # The spread, on the log scale, that a tail which is yet to be seen is taken to give each draw.
 _UNSEEN_SPREAD = 13
 
@@ -53,11 +55,11 @@ def _unseen_error(found: Evidence, hits: Floats) -> Floats:
 
     It is zero for a row with enough effective draws. Of n draws with a tail like x ** -a, about
     n ** (2 - 2 / a) are effective, so fewer than the root of n betray a tail near a = 1, where the
-    mean rests on draws too rare to see. A rare row needs more besides: its draws are products of
-    many factors, and a few such can look alike by chance.
+    mean rests on draws too rare to see. A rare row needs a multiple of that root: its draws are
+    products of many factors, so their tail starts further out.
     """
-    rarity = -np.log(np.maximum(found.value, TINY))
-    enough = np.minimum(np.maximum(np.sqrt(2 * hits), rarity / 2), _MANY_EFFECTIVE)
+    rarity = np.log(np.maximum(found.value, TINY)) / np.log(_ORDINARY_CHANCE)
+    enough = np.minimum(np.maximum(rarity, 1) * np.sqrt(hits), _MANY_EFFECTIVE)
     error: Floats = _UNSEEN_SPREAD * np.maximum(found.effective**-0.5 - enough**-0.5, 0)
     return error
 
