@@ -59,6 +59,8 @@ def solve_cpsat(text):
     model, solver = cp_model.CpModel(), cp_model.CpSolver()
     assert model.proto.parse_text_format(text)
     solver.parameters.num_workers = 1
+    # Otherwise it leaves Ctrl-C without a handler, for the tests that come after.
+    solver.parameters.catch_sigint_signal = False
     status = solver.solve(model)
     assert status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
     return list(solver.response_proto.solution) if status == cp_model.OPTIMAL else None

@@ -39,6 +39,8 @@ def run(args: Namespace) -> int:
     name = case.population.names[i]
     if args.format == "count":
         say(f"The model's number of solutions gives the probability of individual {name}")
+        if not args.no_comments:
+            say("For the counter d4, which misreads the comments, add --no-comments")
     else:
         say(f"The model has a solution exactly if individual {name} is selectable")
     return status.OK
