@@ -3,12 +3,14 @@
 import importlib
 import multiprocessing
 import os
+import subprocess
+import sys
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 
 import pytest
 
 from lexprob import map_populations
-from lexprob._batch.processes import Processes
+from lexprob._batch.processes import Processes, pools_like
 
 # A worker cannot import this file, so the function is `eval`, and each population is its code.
 DIE = b"__import__('os').kill(__import__('os').getpid(), 9)"
@@ -88,13 +90,39 @@ def test_our_workers_die_alone():
     assert around_a_death(Processes(2), b"1") == [1] * 5
 
 
-def test_a_death_in_the_middle_of_a_reply():
+@pytest.mark.parametrize("start", ["spawn", "fork"])
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_a_death_in_the_middle_of_a_reply(start):
     half = f"lambda self, data: (__import__('os').write(self._handle, data[:9]), {DIE.decode()})"
     code = f"setattr(__import__('multiprocessing').connection.Connection, '_send', {half})"
-    with Processes(1) as executor:
+    make = pools_like(ProcessPoolExecutor(1, multiprocessing.get_context(start)))
+    with Processes(2, make) as executor:
         cut, whole = map_populations(eval, [code.encode(), b"1"], executor=executor)
     assert "died" in str(cut.error)
     assert whole.value == 1
+
+
+SCRIPT = """
+import concurrent.futures, multiprocessing, sys, lexprob
+pool = concurrent.futures.ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+list(lexprob.map_populations(eval, map(str.encode, sys.argv[1:]), executor=pool, look_ahead=1))
+"""
+
+
+def output_after_a_death(code):
+    """Return all that was printed, which ends only once every worker has."""
+    command = [sys.executable, "-E", "-c", SCRIPT, DIE.decode(), code]
+    return subprocess.run(command, capture_output=True, text=True, timeout=60).stdout
+
+
+def test_new_workers_flush_their_output():
+    assert output_after_a_death("print('kept')") == "kept\n"
+
+
+def test_new_workers_do_not_outlive_a_killed_parent():
+    kill = "__import__('os').kill(__import__('os').getppid(), 9)"
+    wait = "__import__('time').sleep(90)"
+    assert output_after_a_death(f"print('busy', flush=True), {kill}, {wait}") == "busy\n"
 
 
 def test_a_reply_that_cannot_be_read_is_not_called_a_death():

@@ -7,6 +7,7 @@ and in loky alike. So each worker here is a whole pool of one, which is replaced
 import contextlib
 import copy
 import functools
+import itertools
 import multiprocessing
 import os
 import signal
@@ -30,8 +31,15 @@ _POLL_SECONDS = 0.1
 PoolOfOne = Callable[[], Any]
 
 
+@functools.cache
 def _end_with(parent: int) -> None:
     _kernel.end_with_parent(parent)
+
+
+def _run(parent: int, call: Callable[[], Any]) -> Any:
+    """Start the watch with a task, so that a user's initializer still runs before any import."""
+    _end_with(parent)
+    return call()
 
 
 def _our_pool() -> ProcessPoolExecutor:
@@ -72,12 +80,14 @@ def _twin(executor: Executor, kind: Any, settings: dict[str, Any]) -> Executor:
 
 
 class Processes(ThreadPoolExecutor):
-    """An executor of `workers` processes. Leaving its `with` block stops them at once."""
+    """An executor of `workers` processes. Leaving its `with` block stops the busy ones at once."""
 
     def __init__(self, workers: int, make: PoolOfOne = _our_pool) -> None:
         super().__init__(workers)
         self._make = make
-        self._pools: dict[int, Any] = {}  # By the thread that drives each.
+        # Both go by the thread that drives the pool.
+        self._pools: dict[int, Any] = {}
+        self._busy: dict[int, list[Any]] = {}
         self._lock = threading.Lock()
         self._stopped = False
 
@@ -94,34 +104,41 @@ class Processes(ThreadPoolExecutor):
                 # Ctrl-C reaches every process of a terminal, and is the parent's to handle. The
                 # first task starts the worker, which inherits this thread's mask.
                 signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-                future, workers = pool.submit(call), list(pool._processes.values())
-                replies = pool._result_queue
+                future = pool.submit(_run, os.getpid(), call)
+                workers = self._busy[thread] = list(pool._processes.values())
             while not wait([future], _POLL_SECONDS).done:
                 # A pool would wait for ever for the rest of a reply that a death cut short.
                 if cut_short := any(worker.exitcode for worker in workers):
-                    replies._writer.close()
+                    with contextlib.suppress(OSError):
+                        pool._result_queue._writer.close()
+                    raise BrokenExecutor
             return future.result()
         except BrokenExecutor as error:
             with self._lock:
-                broken = self._pools.pop(thread)
-            broken.shutdown()
-            if error.__cause__ and not cut_short:
-                reason = str(error.__cause__).strip("\n'\"").rpartition("\n")[2]
-                raise RuntimeError(f"a task or its result failed to unpickle: {reason}") from error
-            code = next((worker.exitcode for worker in workers), None)
-            raise RuntimeError(
-                f"the worker process died (exit code {code}); if it ran out of memory, use fewer "
-                "workers or a lower memory limit"
-            ) from None
+                del self._pools[thread]
+            pool.shutdown(wait=not cut_short)
+            raise RuntimeError(_describe(error, workers)) from error.__cause__
+        finally:
+            self._busy.pop(thread, None)
 
     def __exit__(self, *exception: object) -> Literal[False]:
         with self._lock:
             self._stopped = True
-            for pool in self._pools.values():
-                for worker in list(pool._processes.values()):
-                    with contextlib.suppress(ProcessLookupError):
-                        os.kill(worker.pid, signal.SIGKILL)
+            for worker in itertools.chain(*self._busy.copy().values()):
+                with contextlib.suppress(ProcessLookupError):
+                    os.kill(worker.pid, signal.SIGKILL)
         self.shutdown(cancel_futures=True)
+        # The idle ones end as usual, and so flush what they have written.
         for pool in self._pools.values():
             pool.shutdown()
         return False
+
+
+def _describe(error: BrokenExecutor, workers: list[Any]) -> str:
+    """Return why a pool broke."""
+    if error.__cause__:
+        lines = [line for line in str(error.__cause__).splitlines() if line.strip("'\"")]
+        return f"a task or its result failed to unpickle: {lines[-1]}"
+    code = next((worker.exitcode for worker in workers), None)
+    advice = "; if it ran out of memory, use fewer workers or a lower memory limit"
+    return f"the worker process died (exit code {code}){advice if (code or 0) < 0 else ''}"
