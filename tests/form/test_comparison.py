@@ -1,3 +1,4 @@
+import itertools
 import math
 from fractions import Fraction
 
@@ -92,6 +93,16 @@ def test_a_wide_offset_changes_nothing(seed):
             moved = [[x + 2 ** (60 + 20 * seed) for x in row] for row in scores]
             expected = enumeration.probabilities(scores, **rule)
             assert lexprob.probabilities(moved, fractions=True, **rule) == expected, (scores, rule)
+
+
+def test_a_mixed_column_depends_on_neither_its_order_nor_its_neighbours():
+    cells = [2**70, float(2**70), 2**70 - 1000]
+    for order in itertools.permutations(range(3)):
+        [winner] = lexprob.survivors([[cells[k]] for k in order], [0], epsilon=1)
+        assert order[winner] == 0
+    for epsilon in (0, [0, 1]):
+        scores = [[0.1, 0], [Fraction(1, 10), 0]]
+        assert lexprob.probabilities(scores, epsilon=epsilon).tolist() == [1, 0]
 
 
 def test_one_wide_column_among_narrow_ones():

@@ -47,7 +47,7 @@ def rank(matrix: NDArray[Any], rule: Rule, budget: Budget) -> _kernel.Form:
 def _wide_columns(matrix: NDArray[Any], rule: Rule) -> list[int]:
     """Return the columns whose scores or epsilon no float holds. The others have no say in that."""
     wide: set[int] = set()
-    if matrix.dtype == object:
+    if matrix.dtype.kind == "O":
         wide.update(c for c, column in enumerate(matrix.T) if not all(map(_fits, column.tolist())))
     elif rule.epsilon is not None and matrix.dtype.kind in "iu" and matrix.itemsize == 8:
         highest, lowest = matrix.max(axis=0, initial=0), matrix.min(axis=0, initial=0)

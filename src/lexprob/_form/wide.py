@@ -1,10 +1,11 @@
 """Columns of scores that no float can hold, which are ranked and compared in Python.
 
 Nothing in such a column was rounded, so the rule of src/kernel/form/tolerance.hpp forgives nothing
-there. A float in it stands for the decimal that it prints as.
+there. If it has an epsilon, a float in it stands for the decimal that it prints as.
 """
 
 import bisect
+import functools
 import itertools
 import math
 from fractions import Fraction
@@ -29,17 +30,16 @@ class WideColumn:
             raise _kernel.Stopped("time")
         self._c, self._rule = c, rule
         cells: list[Any] = [cell if cell == cell else None for cell in matrix[:, c].tolist()]
+        if rule.epsilon == "mad" or (rule.epsilon and rule.epsilon[c]):
+            typed = functools.cache(as_typed)
+            cells = [typed(cell) if isinstance(cell, float) else cell for cell in cells]
         distinct = set(cells)
         self._missing = int(None in distinct)
         distinct.discard(None)
         sign = 1 if rule.maximize[c] else -1
-        level_of = {
-            cell: sign * (cell if rule.epsilon is None else as_typed(cell)) for cell in distinct
-        }
-        self._levels = sorted(set(level_of.values()))
-        rank_of = {level: rank for rank, level in enumerate(self._levels, self._missing)}
-        by_cell = {None: 0} | {cell: rank_of[level] for cell, level in level_of.items()}
-        self._ranks = np.array([by_cell[cell] for cell in cells], np.intp)
+        self._levels = sorted(sign * cell for cell in distinct)
+        rank_of = {sign * level: rank for rank, level in enumerate(self._levels, self._missing)}
+        self._ranks = np.array([rank_of.get(cell, 0) for cell in cells], np.intp)
 
     def stand_ins(self) -> NDArray[np.float64]:
         """Return floats that rank as the scores do."""
@@ -58,6 +58,8 @@ class WideColumn:
             if isinstance(epsilon, str):
                 counts = np.bincount(self._ranks).tolist()
                 found = _floors(self._levels, _mad([-math.inf] * missing + self._levels, counts))
+            elif not epsilon[c]:
+                found = list(range(len(self._levels)))
             elif _infinite(epsilon[c]):
                 found = [0] * len(self._levels)
             else:
