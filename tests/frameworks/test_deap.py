@@ -93,9 +93,6 @@ def test_large_integers_stay_apart():
     [(2, 3, 1), (0.7, 0.8, 0.1), (np.float32(0.7), np.float32(0.8), 0.1), (1e-20, 3e-20, 2e-20)],
 )
 def test_a_gap_of_exactly_epsilon_ties(low, high, epsilon, weight):
-    if isinstance(low, np.float32):
-        # NumPy 1 widens a float32 that meets a Python number.
-        weight = np.float32(weight)
     individuals = population([(low,), (high,)], (weight,))
     assert winners(individuals, epsilon=epsilon) == {0, 1}
     assert winners(individuals, epsilon=0.999 * epsilon) == {int(weight > 0)}
