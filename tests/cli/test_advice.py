@@ -25,6 +25,7 @@ DYNAMIC = "--epsilon mad --epsilon-mode dynamic"
         ),
         ("probabilities named.csv --samples 9 --epsilon 1 --epsilon-chance 0.5", []),
         ("probabilities named.csv --samples 9 --time-limit inf", []),
+        ("probabilities named.csv --time-limit inf --seed 1", ["--seed"]),
         ("probabilities named.csv --exact", []),
     ],
 )

@@ -110,7 +110,7 @@ def test_the_cap_at_one_does_not_bias_clones():
 
 @pytest.mark.parametrize("samples", [10**13, 10**400])
 def test_samples_that_would_never_finish_are_refused_unless_counting_does(samples):
-    with pytest.raises(ValueError, match="never finish; for 1,000 distinct rows, it may be"):
+    with pytest.raises(ValueError, match="never finish; for this population it may be at most 10,"):
         lexprob.estimate(cases.hopeless(), samples=samples, memory_limit=1e8)
     assert lexprob.estimate([[1, 0], [0, 1]], samples=samples).exact
 

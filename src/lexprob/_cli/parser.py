@@ -255,11 +255,14 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
 
 def _idle_flags(args: argparse.Namespace) -> Iterator[tuple[str, str]]:
     """Yield each flag that the others leave nothing to do, and why."""
-    if "epsilon" in args and args.epsilon_chance != 1 and not values.has_epsilon(args.epsilon):
+    chance = getattr(args, "epsilon_chance", None)
+    if chance is not None and 0 <= chance < 1 and not values.has_epsilon(args.epsilon):
         yield "--epsilon-chance", "without an --epsilon above zero"
-    if getattr(args, "samples", None) and args.time_limit < math.inf:
+    if args.command != "probabilities":
+        return
+    if args.samples and args.time_limit < math.inf:
         yield "--time-limit", "beside --samples, which ignores the clock"
-    if getattr(args, "exact", False):
+    if args.exact or (args.time_limit == math.inf and not args.samples and args.method == "auto"):
         yield from ((flag, "on exact answers") for flag in ("--seed", "--confidence"))
 
 

@@ -106,8 +106,8 @@ def estimate(
             return _exact(form, found, confidence)
         if draws > _MOST_DRAWS:
             raise ValueError(
-                f"samples is so large that the draws would never finish; for {len(rows):,} "
-                f"distinct rows, it may be at most {_MOST_DRAWS // len(rows):,}"
+                "samples is so large that the draws would never finish; for this population it "
+                f"may be at most {_MOST_DRAWS // len(rows):,}"
             )
         with budget.bar("sampling", "draws") as show:
             sampler = Sampler(part.native, samples, rng, budget, show)
