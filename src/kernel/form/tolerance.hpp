@@ -2,6 +2,7 @@
 //
 //   A gap of at most epsilon ties, and a gap of twice epsilon or more does not. One in between ties
 //   if rounding can explain the excess: half a unit in the last place of each number involved.
+//   A whole number that its dtype holds exactly has no rounding.
 //
 // It is applied in exact arithmetic, so that it is the same on every machine. Two facts follow,
 // and the engines' shortcuts rest on no others:

@@ -4,6 +4,7 @@
 #include <signal.h>
 #include <unistd.h>
 
+#include <cerrno>
 #include <chrono>
 #include <thread>
 
@@ -13,7 +14,7 @@ namespace lexprob {
 // orphan gets a new parent. `starter` tells whether that happened before this call.
 inline void end_with_parent(pid_t starter) {
   std::thread([starter, parent = getppid()] {
-    while (getppid() == parent && kill(starter, 0) == 0)
+    while (getppid() == parent && (kill(starter, 0) == 0 || errno == EPERM))
       std::this_thread::sleep_for(std::chrono::milliseconds(100));
     kill(getpid(), SIGKILL);
   }).detach();

@@ -132,7 +132,7 @@ def _check_confidence(confidence: Any) -> float:
 
 
 def _try_exact(part: NormalForm, draws: int, budget: Budget) -> Floats | None:
-    """Count, if that takes less than the time limit or, where `draws` are given, less than they."""
+    """Count, if that fits the time limit or, where `draws` are given, is less work than those."""
     if not draws:
         return exact_within_time(part, budget)
     pools = draws if draws <= _MOST_DRAWS else budget.memory // _LEAST_BYTES_PER_POOL
