@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from lexprob._cli.text import abridged, counted, number_text, say
-from lexprob._cli.values import has_epsilon
+from lexprob._cli.values import is_idle_chance
 from lexprob._files.faults import file_title, flag
 from lexprob._files.read import read
 from lexprob._form.rule import parse_rule
@@ -45,10 +45,7 @@ class Case:
     @property
     def rule(self) -> dict[str, Any]:
         """The keywords without one that does nothing, which the command has warned of already."""
-        idle = (
-            not has_epsilon(self.given.get("epsilon"))
-            and 0 <= self.given.get("epsilon_chance", 1) < 1
-        )
+        idle = is_idle_chance(self.given.get("epsilon_chance"), self.given.get("epsilon"))
         return self.given | {"epsilon_chance": 1} if idle else self.given
 
     @property

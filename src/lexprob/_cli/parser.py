@@ -255,14 +255,13 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
 
 def _idle_flags(args: argparse.Namespace) -> Iterator[tuple[str, str]]:
     """Yield each flag that the others leave nothing to do, and why."""
-    chance = getattr(args, "epsilon_chance", None)
-    if chance is not None and 0 <= chance < 1 and not values.has_epsilon(args.epsilon):
+    if "epsilon" in args and values.is_idle_chance(args.epsilon_chance, args.epsilon):
         yield "--epsilon-chance", "without an --epsilon above zero"
     if args.command != "probabilities":
         return
     if args.samples and args.time_limit < math.inf:
         yield "--time-limit", "beside --samples, which ignores the clock"
-    if args.exact or (args.time_limit == math.inf and not args.samples and args.method == "auto"):
+    if values.never_samples(args.exact, args.method, args.time_limit, args.samples):
         yield from ((flag, "on exact answers") for flag in ("--seed", "--confidence"))
 
 

@@ -15,6 +15,7 @@ from lexprob._cli.plot import Plot
 from lexprob._cli.report import Report, Result
 from lexprob._cli.summary import summarize, summary_sentence
 from lexprob._cli.text import aligned, number_text, say
+from lexprob._cli.values import never_samples
 from lexprob._count import WAY_ON, resolve_method
 from lexprob._form import normalize
 from lexprob._limits import Budget, LimitExceeded
@@ -75,8 +76,7 @@ def analyse(
         "progress": progress,
     }
     unhurried = Budget.start(None, memory_limit, threads)
-    # Without a clock or a number of draws, sampling would have no end.
-    if exact or (time_limit == math.inf and samples is None and method == "auto"):
+    if never_samples(exact, method, time_limit, samples):
         columns = _exact_columns(scores, rule, method, fractions, limits)
         used = resolve_method(normalize(scores, rule, unhurried), method)
         facts = {"exact": True, "method": used}

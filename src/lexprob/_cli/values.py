@@ -118,3 +118,13 @@ def tie_break(text: str) -> str | list[Number]:
 def has_epsilon(value: object) -> bool:
     """Return whether the value of --epsilon gives some criterion one."""
     return any(value if isinstance(value, list) else [value])
+
+
+def is_idle_chance(chance: Number | None, epsilon: object) -> bool:
+    """Return whether --epsilon-chance is a valid MADCAP setting, but has no epsilon to act on."""
+    return chance is not None and 0 <= chance < 1 and not has_epsilon(epsilon)
+
+
+def never_samples(exact: bool, method: str, time_limit: float, samples: int | None) -> bool:
+    """Return whether only exact answers will do. With no clock or count, sampling has no end."""
+    return exact or (time_limit == math.inf and samples is None and method == "auto")
