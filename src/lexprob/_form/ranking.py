@@ -16,6 +16,8 @@ from lexprob._scores.arrays import nan_error
 
 # Floats hold any gap between whole numbers below this.
 _NARROW = EXACT_IN_FLOAT // 2
+# A Fraction compares far faster with an integer than with a float.
+_LARGEST = int(sys.float_info.max)
 
 
 def rank(matrix: NDArray[Any], rule: Rule, budget: Budget) -> _kernel.Form:
@@ -52,8 +54,8 @@ def _wide_columns(matrix: NDArray[Any], rule: Rule) -> list[int]:
     elif rule.epsilon is not None and matrix.dtype.kind in "iu" and matrix.itemsize == 8:
         highest, lowest = matrix.max(axis=0, initial=0), matrix.min(axis=0, initial=0)
         wide.update(np.flatnonzero(np.maximum(highest, -lowest.astype(float)) >= _NARROW).tolist())
-    if isinstance(rule.epsilon, list) and max(rule.epsilon) > sys.float_info.max:
-        wide.update(c for c, e in enumerate(rule.epsilon) if sys.float_info.max < e < math.inf)
+    if isinstance(rule.epsilon, list) and max(rule.epsilon) > _LARGEST:
+        wide.update(c for c, e in enumerate(rule.epsilon) if _LARGEST < e < math.inf)
     return sorted(wide)
 
 
@@ -64,4 +66,4 @@ def _fits(cell: Any) -> bool:
 def _as_float(epsilon: Exact | float, whole_scores: bool) -> float:
     if isinstance(epsilon, float):
         return epsilon
-    return float(min(math.floor(epsilon) if whole_scores else epsilon, sys.float_info.max))
+    return float(min(math.floor(epsilon) if whole_scores else epsilon, _LARGEST))
