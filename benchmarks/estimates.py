@@ -36,6 +36,11 @@ def estimate(errors, seed):
     return lexprob.estimate(errors, maximize=False, seed=seed)
 
 
+def rarest_first(truth):
+    """Return the individuals that can be selected."""
+    return np.argsort(truth)[np.count_nonzero(truth == 0) :]
+
+
 def precision(runs):
     rows = []
     for name in ("parity6-g30", "median5-g30", "gcd-g30"):
@@ -59,7 +64,7 @@ def coverage(runs, seconds):
         errors = load_population(name)[:individuals, :criteria]
         rule = {"maximize": False, "epsilon": epsilon}
         truth = lexprob.probabilities(errors, **rule)
-        asked = np.argsort(truth)[np.count_nonzero(truth == 0) :]
+        asked = rarest_first(truth)
         found = [
             lexprob.estimate(errors, try_exact=False, time_limit=seconds, seed=seed, **rule)
             for seed in range(runs)
@@ -90,7 +95,7 @@ def heavy_tailed():
         errors = load_population(name)[:individuals, :criteria]
         rule = {"maximize": False, "weights": [base**k for k in range(criteria)]}
         truth = lexprob.probabilities(errors, **rule)
-        asked = np.argsort(truth)[np.count_nonzero(truth == 0) :]
+        asked = rarest_first(truth)
         yield f"{name}, {individuals} x {criteria}, base {base}", errors, rule, asked, truth[asked]
     for length, pairs in CHAINS:
         size = length + 2 * pairs

@@ -46,9 +46,10 @@ class Scale {
     if (epsilon.kind == Tolerance::all_finite) return true;
     const double excess = about(best) - about(other) - epsilon.about;
     if (is_clear(excess, size(best) + size(other) + epsilon.size)) return excess < 0;
-    if (fourfold_excess(best, other, epsilon, 1).sign() <= 0) return true;
+    const ExactSum exact_excess = fourfold_excess(best, other, epsilon, 1);
+    if (exact_excess.sign() <= 0) return true;
     if (fourfold_excess(best, other, epsilon, 2).sign() >= 0) return false;
-    return rounding_explains(best, other, epsilon);
+    return rounding_explains(exact_excess, best, other, epsilon);
   }
 
   Tolerance mad(const std::vector<Level>& levels) const {
@@ -127,8 +128,8 @@ class Scale {
     return sum;
   }
 
-  bool rounding_explains(u32 best, u32 other, const Tolerance& epsilon) const {
-    ExactSum sum = fourfold_excess(best, other, epsilon, 1);
+  // `sum` is the fourfold excess over one epsilon.
+  bool rounding_explains(ExactSum sum, u32 best, u32 other, const Tolerance& epsilon) const {
     for (u32 rank : {best, other}) sum.add(last_place(values_[rank], precision_), -2);
     if (epsilon.kind == Tolerance::fixed) {
       sum.add(last_place(epsilon.about, Precision{}), -2);
