@@ -71,6 +71,7 @@ void bind_form(nb::module_& module) {
                    })
       .def_prop_ro("offsets", viewer(&Form::offsets))
       .def_prop_ro("floors", viewer(&Form::floors))
+      .def_prop_ro("strict_floors", viewer(&Form::strict_floors))
       .def_prop_ro("row_of", viewer(&Form::row_of))
       .def_prop_ro("column_of", viewer(&Form::column_of))
       .def_prop_ro("divisors", viewer(&Form::divisors))

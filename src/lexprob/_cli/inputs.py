@@ -51,7 +51,7 @@ class Case:
     @property
     def has_model(self) -> bool:
         """Whether a named solver takes the rule."""
-        return parse_rule(self.rule, *self.population.scores.shape).pool_is_state
+        return parse_rule(self.rule, *self.population.scores.shape).has_model
 
     @property
     def title(self) -> str:

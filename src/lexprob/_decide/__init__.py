@@ -102,6 +102,7 @@ def decide(
     time_limit: float | None = None,
     memory_limit: float | None = None,
     threads: int | None = None,
+    progress: bool = False,
     **rule: Any,
 ) -> Decision:
     """Return whether individual `i` can be selected, with a certificate.
@@ -114,14 +115,14 @@ def decide(
     >>> decide([[2, 0], [0, 2], [1, 1]], 2).blockers
     {0: 0, 1: 1}
     """
-    budget = Budget.start(time_limit, memory_limit, threads)
+    budget = Budget.start(time_limit, memory_limit, threads, progress)
     form = normalize(scores, rule, Budget.start(None, memory_limit, threads))
     row = int(form.row_of[check_individual(form, i)])
     solver = _check_solver(form, solver)
     try:
         return _decide_row(form, row, solver, budget)
     except _kernel.Stopped as stop:
-        way_on = "raise it" + (", or try another solver" if form.rule.pool_is_state else "")
+        way_on = "raise it" + (", or try another solver" if form.rule.has_model else "")
         error = budget.exceeded(str(stop), "the decision", way_on)
         if str(stop) == "time":
             return Decision(None, None, str(error), solver)
@@ -155,7 +156,7 @@ def _decide_row(form: NormalForm, row: int, solver: str, budget: Budget) -> Deci
 
 def _effort(form: NormalForm) -> float:
     """Return how long to search. Without a model for the rule, the search has to finish."""
-    return _EFFORT if form.rule.pool_is_state else math.inf
+    return _EFFORT if form.rule.has_model else math.inf
 
 
 def _check_solver(form: NormalForm, solver: str) -> str:
@@ -185,4 +186,4 @@ def _solve(
         return verdict, steps, "search"
     if found.selectable is None:
         raise _kernel.Stopped("time")
-    return int(found.selectable), [(column, True) for column in found.columns or ()], found.solver
+    return int(found.selectable), list(found.steps or ()), found.solver

@@ -83,10 +83,10 @@ class NormalForm:
         """Whether any epsilon is left that the ranks have not absorbed."""
         return self.native.has_epsilon
 
-    def floors(self, column: int) -> NDArray[np.uint32]:
+    def floors(self, column: int, lenient: bool = True) -> NDArray[np.uint32]:
         """Return, for each rank of `column`, the lowest rank that survives beside it."""
         first, last = self.native.offsets[column : column + 2]
-        floors = self.native.floors
+        floors = self.native.floors if lenient else self.native.strict_floors
         return floors[first:last] if len(floors) else np.arange(last - first, dtype=np.uint32)
 
 

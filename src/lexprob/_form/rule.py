@@ -48,6 +48,11 @@ class Rule:
         return not self.dynamic and self.chance == 1 and self.depth is None
 
     @property
+    def has_model(self) -> bool:
+        """Whether the solvers can be asked who is selectable."""
+        return self.pool_is_state
+
+    @property
     def variant(self) -> str:
         """The options because of which the pool is not the state, in words."""
         options = {

@@ -5,12 +5,12 @@
 are imported on first use.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
 from lexprob._form import NormalForm
-from lexprob._limits import Budget
+from lexprob._limits import Budget, LimitExceeded
 from lexprob._solvers import cpsat, sat
 from lexprob._solvers.precedence import Plan, make_plan
 from lexprob._solvers.problem import pose
@@ -29,11 +29,11 @@ SOLVERS = ("auto", *_BACK_ENDS)
 class Verdict:
     """A solver's answer, which is None if the time ran out.
 
-    For a yes, `columns` is a witness: all columns of the normal form, late ones last.
+    For a yes, `steps` is a witness: columns of the normal form, and whether each uses epsilon.
     """
 
     selectable: bool | None
-    columns: tuple[int, ...] | None
+    steps: tuple[tuple[int, bool], ...] | None
     solver: str
 
 
@@ -49,7 +49,7 @@ def check_solver(name: object) -> str:
 
 def require_supported(form: NormalForm, solver: str) -> None:
     """Raise unless the models cover the form's rule."""
-    if not form.rule.pool_is_state:
+    if not form.rule.has_model:
         raise ValueError(
             f'solver="{solver}" has no model for {form.rule.variant}; '
             'solver="auto" decides it without one'
@@ -71,7 +71,18 @@ def solve(form: NormalForm, row: int, solver: str, budget: Budget) -> Verdict:
         return Verdict(None, None, name)
     if steps is None:
         return Verdict(False, None, name)
-    return Verdict(True, problem.columns_of(steps), name)
+    return Verdict(True, tuple((c, True) for c in problem.columns_of(steps)), name)
+
+
+def solve_rows(
+    form: NormalForm, rows: Iterable[int], solver: str, budget: Budget
+) -> Iterator[tuple[int, Verdict | LimitExceeded]]:
+    """Yield each row with what `solve` returns or raises. Rows are taken only as they are due."""
+    for row in rows:
+        try:
+            yield row, solve(form, row, solver, budget)
+        except LimitExceeded as error:
+            yield row, error
 
 
 def _bounds_first(back_end: _BackEnd, whole: Plan, budget: Budget) -> list[int] | None:
