@@ -6,7 +6,7 @@ are imported on first use.
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 from lexprob._form import NormalForm
@@ -35,6 +35,15 @@ class Verdict:
     selectable: bool | None
     steps: tuple[tuple[int, bool], ...] | None
     solver: str
+    seconds: dict[str, float] = field(
+        default_factory=lambda: dict.fromkeys(("building", "loading", "solving"), 0.0),
+        compare=False,
+    )
+    """The time spent on "building" models, "loading" them into the solver, and "solving"."""
+    rounds: int = 0
+    """How often the solver was asked."""
+    literals: int = 0
+    """The size of the last model."""
 
 
 def check_solver(name: object) -> str:
