@@ -111,6 +111,28 @@ def load_population(name):
     return np.loadtxt(POPULATIONS / f"{name}.csv.gz", delimiter=",", ndmin=2)
 
 
+def mutants(errors, rows, seed):
+    """Return a population that looks evolved: `rows` mutated copies of rows of `errors`.
+
+    Of whole-number errors, one in 50 moves by -1 to 2. Others are all scaled, by about 10%.
+    """
+    rng = np.random.default_rng(seed)
+    parents = rng.integers(0, len(errors), rows)
+    whole = np.array_equal(errors, np.round(errors))
+    scores = errors.astype(np.result_type(errors, np.int64 if whole else np.float64))[parents]
+    # Mutating a block at a time keeps the peak, which benchmarks measure, near the result's size.
+    blocks = np.array_split(scores, 1 + scores.size // 2**16)
+    if whole:
+        # A seed's population depends on all the places being drawn before the first move.
+        places = [np.flatnonzero(rng.random(block.shape) < 0.02) for block in blocks]
+        for block, hit in zip(blocks, places, strict=True):
+            block.flat[hit] += rng.integers(-1, 3, block.size)[hit]
+    else:
+        for block in blocks:
+            block *= np.exp(rng.normal(0, 0.1, block.shape))
+    return scores
+
+
 def result_path(name):
     """Return where to write the result file `name`."""
     RESULTS.mkdir(exist_ok=True)

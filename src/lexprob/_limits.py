@@ -6,18 +6,27 @@ import numbers
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from lexprob._machine import usable_cores, usable_memory
+
+if TYPE_CHECKING:
+    import numpy as np
 
 _MOST_THREADS = 256
 _MOST_BYTES = 2**62
 
 
 class LimitExceeded(RuntimeError):
-    """The whole answer did not fit the time or memory limit. The message names the way on."""
+    """The whole answer did not fit the time or memory limit. The message names the way on.
+
+    Attributes:
+        partial: From `selectable`, a masked bool array with the undecided masked. Else None.
+    """
 
     __module__ = "lexprob"
+
+    partial: "np.ma.MaskedArray[Any, np.dtype[np.bool_]] | None" = None
 
 
 def whole_number(name: str, value: Any, least: int) -> int:
