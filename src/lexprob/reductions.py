@@ -1,7 +1,7 @@
 """Populations that pose other problems: satisfiability, and counting linear extensions.
 
-The first two constructions are from Emily Dolson, "Calculating lexicase selection probabilities
-is NP-Hard" (2023). docs/complexity.md says what each one shows. Higher scores are better in all.
+"The paper" is Emily Dolson, "Calculating lexicase selection probabilities is NP-Hard" (2023).
+docs/complexity.md says what each construction shows. Higher scores are better in all.
 """
 
 import numbers
@@ -25,12 +25,16 @@ class SatPopulation:
     The literals are laid out as 1, -1, 2, -2, ... up to `variables`. The criteria are one such
     run per clause, then a last run of decision criteria. The rows are the focal vector, one run
     of variable vectors per clause, then one timing vector per variable.
+
+    If `compact`, the criteria are the run of decision criteria and a final one. The rows are the
+    focal vector, one rival per literal, then one rival per clause.
     """
 
-    scores: NDArray[np.float64]
+    scores: NDArray[Any]
     epsilon: float
     focal: int
     variables: int
+    compact: bool = False
 
     def assignment(self, order: Iterable[int]) -> list[int]:
         """Return the literal that `order` makes true for each variable, from 1 upward.
@@ -39,12 +43,12 @@ class SatPopulation:
         `order`, the assignment satisfies the formula. A prefix that sets every variable will do.
         """
         criteria = self.scores.shape[1]
-        first_decision = criteria - 2 * self.variables
+        first_decision = 0 if self.compact else criteria - 2 * self.variables
         chosen: dict[int, int] = {}
         for step, criterion in enumerate(_integers(order, "order")):
             if not 0 <= criterion < criteria:
                 raise IndexError(f"order[{step}] is {criterion}, but there are {criteria} criteria")
-            if criterion >= first_decision:
+            if 0 <= criterion - first_decision < 2 * self.variables:
                 index, negated = divmod(criterion - first_decision, 2)
                 chosen.setdefault(index, -(index + 1) if negated else index + 1)
         for index in range(self.variables):
@@ -54,16 +58,20 @@ class SatPopulation:
 
 
 def sat_to_epsilon_lexicase(
-    clauses: Iterable[Iterable[int]], *, memory_limit: float | None = None
+    clauses: Iterable[Iterable[int]], *, compact: bool = False, memory_limit: float | None = None
 ) -> SatPopulation:
     """Return the paper's population for a formula, given as lists of DIMACS literals.
 
     With c clauses and variables numbered up to v, it has 1 + 2vc + v individuals and 2vc + 2v
-    criteria. One that would take more than `memory_limit` bytes raises `LimitExceeded`.
+    criteria. `compact` gives the construction of docs/complexity.md instead, with 1 + 2v + c
+    individuals and 2v + 1 criteria. A population that would take more than `memory_limit` bytes
+    raises `LimitExceeded`.
 
     >>> population = sat_to_epsilon_lexicase([[1], [-1, 2]])
     >>> population.scores.shape, population.assignment([8, 10])
     ((11, 12), [1, 2])
+    >>> sat_to_epsilon_lexicase([[1], [-1, 2]], compact=True).scores.shape
+    (7, 5)
     """
     formula = [
         _integers(clause, f"clauses[{k}]") for k, clause in enumerate(_items(clauses, "clauses"))
@@ -73,14 +81,22 @@ def sat_to_epsilon_lexicase(
             raise ValueError(f"clauses[{k}] holds 0, which is no literal; leave out the closing 0")
     # An empty clause needs at least one variable, or it would leave no trace in the population.
     variables = max((max(map(abs, clause), default=1) for clause in formula), default=0)
+    places = [[2 * (abs(literal) - 1) + (literal < 0) for literal in clause] for clause in formula]
+    return (_compact_population if compact else _papers_population)(places, variables, memory_limit)
+
+
+def _papers_population(
+    formula: list[list[int]], variables: int, memory_limit: float | None
+) -> SatPopulation:
+    """Here and in `_compact_population`, a clause lists its literals' places in a run."""
     run = 2 * variables
     first_decision = run * len(formula)
     shape = (1 + first_decision + variables, first_decision + run)
-    scores = _allocate(shape, np.float64, memory_limit, "a smaller formula")
+    scores = _allocate(shape, np.float64, memory_limit, "compact=True or a smaller formula,")
 
     focal = scores[0]
     for k, clause in enumerate(formula):
-        focal[[k * run + 2 * (abs(literal) - 1) + (literal < 0) for literal in clause]] = 1
+        focal[[k * run + place for place in clause]] = 1
     focal[first_decision:] = 0.9
     scores[1:] = focal
 
@@ -97,6 +113,26 @@ def sat_to_epsilon_lexicase(
     timing[:, :first_decision] = 3
     timing[literals // 2, first_decision + literals] = 0
     return SatPopulation(scores, epsilon=0.1, focal=0, variables=variables)
+
+
+def _compact_population(
+    formula: list[list[int]], variables: int, memory_limit: float | None
+) -> SatPopulation:
+    run = 2 * variables
+    shape = (1 + run + len(formula), run + 1)
+    scores = _allocate(shape, np.int8, memory_limit, "a smaller formula")
+    scores[:] = 1
+
+    # A literal's helper raises the cut on it from 0 to 1, unless the negation removed it before.
+    literals = np.arange(run)
+    scores[1 + literals, literals] = 2
+    scores[1 + literals, literals ^ 1] = -1
+
+    # A clause's rival would win the final criterion, and only a raised cut removes it.
+    for rival, clause in zip(scores[1 + run :], formula, strict=True):
+        rival[clause] = 0
+        rival[-1] = 3
+    return SatPopulation(scores, epsilon=1, focal=0, variables=variables, compact=True)
 
 
 def epsilon_to_lexicase(

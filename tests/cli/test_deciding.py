@@ -12,6 +12,7 @@ from pysat.solvers import Solver
 
 import lexprob
 from lexprob import _solvers
+from lexprob.reductions import sat_to_epsilon_lexicase
 
 RULES = {
     "": {},
@@ -170,6 +171,7 @@ def test_encoded_models_solve_to_the_answer(run, who, expected):
     assert solver.solve(model) == (cp_model.OPTIMAL if expected else cp_model.INFEASIBLE)
 
 
+@pytest.mark.parametrize("flag", ["", "--compact"])
 @pytest.mark.parametrize(
     ("formula", "satisfiable"),
     [
@@ -179,14 +181,26 @@ def test_encoded_models_solve_to_the_answer(run, who, expected):
         ("p cnf 1 1\n0\n", False),
     ],
 )
-def test_reduce_names_a_command_that_settles_the_formula(run, formula, satisfiable):
+def test_reduce_names_a_command_that_settles_the_formula(run, formula, satisfiable, flag):
     Path("f.cnf").write_text(formula)
-    advice = run("reduce f.cnf -o p.csv.gz").err.splitlines()[-1].strip().removeprefix("lexprob")
+    advice = run(f"reduce f.cnf {flag} -o p.csv.gz").err.splitlines()[-1].removeprefix("  lexprob")
     assert run(advice, "--format", "json").json["selectable"] is satisfiable
+
+
+def test_a_compact_population_reads_back_whole(run):
+    rng = np.random.default_rng(0)
+    for variables, count in itertools.product((1, 2, 3, 8), (1, 2, 3, 5, 30)):
+        shape = (count, rng.integers(1, 4))
+        clauses = (rng.integers(1, variables + 1, shape) * rng.choice([-1, 1], shape)).tolist()
+        CNF(from_clauses=clauses).to_file("f.cnf")
+        run("reduce f.cnf --compact -o p.csv")
+        expected = sat_to_epsilon_lexicase(clauses, compact=True).scores
+        assert lexprob.read_scores("p.csv").scores.tolist() == expected.tolist()
 
 
 def test_reduce_refuses_bad_and_huge_formulas(run):
     Path("f.cnf").write_text("p cnf 2 1\n1 x 0\n")
     assert "line 2" in run("reduce f.cnf", code=1).err
     Path("f.cnf").write_text("p cnf 9000000 1\n9000000 0\n")
-    assert "memory" in run("reduce f.cnf", code=3).err
+    assert "use --compact or" in run("reduce f.cnf", code=3).err
+    assert "; use a smaller formula" in run("reduce f.cnf --compact", code=3).err

@@ -4,6 +4,8 @@ import itertools
 
 import numpy as np
 
+from lexprob.reductions import sat_to_epsilon_lexicase
+
 
 def random_formula(rng, variables, clauses, width=3):
     shape = (clauses, variables)
@@ -44,16 +46,5 @@ def contested_cases(seed, count, rows=14, columns=5):
 
 
 def compact_population(clauses):
-    """Return scores whose row 0 is selectable at epsilon 1 exactly if the formula is satisfiable.
-
-    docs/complexity.md gives the construction. It keeps hard formulas small enough for a test.
-    """
-    variables = max(abs(literal) for clause in clauses for literal in clause)
-    literals = np.arange(2 * variables)
-    scores = np.ones((1 + len(literals) + len(clauses), len(literals) + 1), int)
-    scores[1 + literals, literals] = 2
-    scores[1 + literals, literals ^ 1] = -1
-    for rival, clause in zip(scores[1 + len(literals) :], clauses, strict=True):
-        rival[[2 * abs(literal) - 1 - (literal > 0) for literal in clause]] = 0
-        rival[-1] = 3
-    return scores
+    """Return scores whose row 0 is selectable at epsilon 1 exactly if a formula is satisfiable."""
+    return sat_to_epsilon_lexicase(clauses, compact=True).scores.astype(int)

@@ -15,10 +15,12 @@ from . import problems
 
 COUNTEREXAMPLE = [[2, 3, 0], [0, 2, 1], [2, 1, 2]]
 
+in_both_forms = pytest.mark.parametrize("compact", [False, True])
 
-def settle(clauses, solver):
+
+def settle(clauses, solver, compact):
     """Return an assignment or None, from a solver that sees only the population."""
-    population = sat_to_epsilon_lexicase(clauses)
+    population = sat_to_epsilon_lexicase(clauses, compact=compact)
     decision = lexprob.decide(
         population.scores, population.focal, epsilon=population.epsilon, solver=solver
     )
@@ -54,22 +56,24 @@ def test_the_worked_example_of_the_paper():
     assert population.assignment(order) == [1, 2]
 
 
+@in_both_forms
 @pytest.mark.parametrize("solver", ["auto", "sat", "cpsat"])
-def test_small_formulas_round_trip(solver):
+def test_small_formulas_round_trip(solver, compact):
     rng = np.random.default_rng(0)
     answers = set()
     for _ in range(20):
         clauses = problems.random_formula(rng, 5, 26)
-        assignment = settle(clauses, solver)
+        assignment = settle(clauses, solver, compact)
         answers.add(assignment is None)
         assert (assignment is not None) == problems.satisfiable(clauses), clauses
         assert assignment is None or problems.satisfies(assignment, clauses)
     assert answers == {True, False}
 
 
+@in_both_forms
 @pytest.mark.parametrize("solver", ["auto", "cpsat"])
 @pytest.mark.parametrize("expected", [True, False])
-def test_twenty_variables_round_trip(solver, expected):
+def test_twenty_variables_round_trip(solver, expected, compact):
     from pysat.solvers import Minisat22
 
     rng = np.random.default_rng(0)
@@ -78,27 +82,54 @@ def test_twenty_variables_round_trip(solver, expected):
         with Minisat22(bootstrap_with=clauses) as direct:
             if direct.solve() == expected:
                 break
-    assignment = settle(clauses, solver)
+    assignment = settle(clauses, solver, compact)
     assert problems.satisfies(assignment, clauses) if expected else assignment is None
 
 
+@in_both_forms
 @pytest.mark.parametrize("solver", ["auto", "sat", "cpsat"])
 @pytest.mark.parametrize(
     ("clauses", "expected"),
     [([], True), ([[]], False), ([[1], []], False), ([[1, -1]], True), ([[3, 3], [-1]], True)],
 )
-def test_odd_formulas(solver, clauses, expected):
-    assignment = settle(clauses, solver)
+def test_odd_formulas(solver, clauses, expected, compact):
+    assignment = settle(clauses, solver, compact)
     assert problems.satisfies(assignment, clauses) if expected else assignment is None
 
 
-def test_the_compact_construction_of_the_manual():
+def test_the_compact_construction_is_that_of_the_manual():
+    population = sat_to_epsilon_lexicase([[1], [-1, 2]], compact=True)
+    assert (population.epsilon, population.focal, population.variables) == (1, 0, 2)
+    assert population.scores.tolist() == [
+        [1, 1, 1, 1, 1],
+        [2, -1, 1, 1, 1],
+        [-1, 2, 1, 1, 1],
+        [1, 1, 2, -1, 1],
+        [1, 1, -1, 2, 1],
+        [0, 1, 1, 1, 3],
+        [1, 0, 0, 1, 3],
+    ]
+    assert population.assignment([4, 3, 0]) == [1, -2]
+
+
+def test_the_compact_witnesses_give_exactly_the_satisfying_assignments():
     rng = np.random.default_rng(1)
-    formulas = [problems.random_formula(rng, 4, 9, width=2) for _ in range(30)]
-    expected = [problems.satisfiable(clauses) for clauses in formulas]
-    assert set(expected) == {True, False}
-    populations = map(problems.compact_population, formulas)
-    assert [lexprob.probability(scores, 0, epsilon=1) > 0 for scores in populations] == expected
+    counts = set()
+    for _ in range(60):
+        # Drawn like this, clauses may be empty, repeat or oppose literals, and skip a variable.
+        widths = rng.choice(4, rng.integers(5), p=[0.05, 0.35, 0.4, 0.2])
+        clauses = [rng.choice([1, -1, 2, -2], width).tolist() for width in widths]
+        population = sat_to_epsilon_lexicase(clauses, compact=True)
+        scores = population.scores.tolist()
+        found = {
+            tuple(population.assignment(order))
+            for order in itertools.permutations(range(len(scores[0])))
+            if 0 in enumeration.survivors(scores, order, epsilon=1)
+        }
+        every = itertools.product(*((v, -v) for v in range(1, population.variables + 1)))
+        assert found == {each for each in every if problems.satisfies(each, clauses)}, clauses
+        counts.add(len(found))
+    assert counts == {0, 1, 2, 3, 4}
 
 
 def second_construction(scores, epsilon):
@@ -180,6 +211,7 @@ def test_empty_inputs():
     [
         (lambda: sat_to_epsilon_lexicase([[10**6]] * 9), "19,000,001 x 20,000,000"),
         (lambda: sat_to_epsilon_lexicase([[1, 9]] * 9, memory_limit=1e5), "172 x 180"),
+        (lambda: sat_to_epsilon_lexicase([[10**7]], compact=True), "20,000,002 x 20,000,001"),
         (lambda: epsilon_to_lexicase(np.ones((10**4, 10**3), bool), 1), "10,010,000 x 10,010,000"),
         (lambda: poset_to_lexicase(10**15, [(0, 1)]), "2 x 1,000,000,000,000,000"),
     ],

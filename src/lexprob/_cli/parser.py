@@ -193,6 +193,11 @@ def _encode(parser: argparse.ArgumentParser) -> None:
 
 def _reduce(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FORMULA.cnf", help="DIMACS CNF; - is standard input")
+    parser.add_argument(
+        "--compact",
+        action="store_true",
+        help="a far smaller population than the paper's: one row per literal and per clause",
+    )
     _add_limits(parser, time=False)
     _add_output(parser, [])
 

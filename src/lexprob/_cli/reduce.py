@@ -1,4 +1,4 @@
-"""`lexprob reduce`: the population that Dolson's reduction gives for a formula."""
+"""`lexprob reduce`: a formula as a population, by Dolson's reduction or the compact one."""
 
 import shlex
 from argparse import Namespace
@@ -23,7 +23,9 @@ def run(args: Namespace) -> int:
         say(f"Read {file_title(args.file)}: {counted(len(clauses), 'clause')}")
         # Without clauses the population would have no criteria, which no score file can hold.
         clauses = clauses or [[1, -1]]
-        reduced = sat_to_epsilon_lexicase(clauses, memory_limit=args.memory_limit)
+        reduced = sat_to_epsilon_lexicase(
+            clauses, compact=args.compact, memory_limit=args.memory_limit
+        )
         note = (
             f"# With epsilon {reduced.epsilon} and higher scores better, individual "
             f"{reduced.focal} is selectable exactly if the formula is satisfiable."

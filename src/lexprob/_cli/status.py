@@ -47,4 +47,4 @@ def _with_flags(message: str) -> str:
         keyword, *choices = filter(None, match.groups())
         return f"--{keyword.replace('_', '-')} {' or '.join(choices)}".rstrip()
 
-    return _KEYWORD.sub(flag, _SETTING.sub(flag, message))
+    return _KEYWORD.sub(flag, _SETTING.sub(flag, message)).replace("compact=True", "--compact")
