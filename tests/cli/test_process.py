@@ -21,9 +21,9 @@ pytestmark = pytest.mark.usefixtures("run")
 
 
 @contextlib.contextmanager
-def start(command, **options):
+def start(command, program=("-m", "lexprob"), **options):
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
-    words = [sys.executable, "-m", "lexprob", *command.split()]
+    words = [sys.executable, *program, *command.split()]
     with subprocess.Popen(words, text=True, start_new_session=True, **options) as process:
         try:
             yield process
@@ -66,6 +66,50 @@ def test_an_interrupted_batch_keeps_what_it_finished(number, jobs, code):
     assert (kept["interrupted"], kept["complete"]) == (True, False)
     assert Path("out.json").read_text() == "old"
     assert bool(workers) == (min(jobs, usable_cores()) > 1)
+    wait_for(lambda: not any(map(running, workers)))
+
+
+# Workers import this program too. It never finishes the first individual of a population of four.
+STALLING = """
+import os, pathlib, sys, time
+from lexprob._cli import batch, filter, main
+
+def settle(form, verdicts, *rest, settle=filter.settle):
+    settle(form, verdicts, *rest)
+    if len(form.row_of) == 4:
+        verdicts[form.row_of[0]] = -1
+        pathlib.Path(f"stalled{os.getpid()}").touch()
+        while True:
+            time.sleep(0.01)
+
+filter.settle, batch.usable_cores = settle, lambda: 2
+if __name__ == "__main__":
+    sys.exit(main())
+"""
+
+
+@pytest.mark.parametrize(
+    ("send", "number", "code"),
+    [
+        (os.killpg, signal.SIGINT, 130),
+        (os.killpg, signal.SIGTERM, 143),
+        (os.kill, signal.SIGTERM, 143),
+    ],
+)
+def test_interrupted_workers_hand_in_what_they_decided(send, number, code):
+    Path("stalling.py").write_text(STALLING)
+    command = "filter named.csv helper.csv named.csv log.csv --jobs 2 -o out.json"
+    with start(command, ["stalling.py"]) as process:
+        wait_for(lambda: len(list(Path().glob("stalled*"))) == 2)
+        workers = psutil.Process(process.pid).children()
+        send(process.pid, number)
+        _, err = process.communicate(timeout=20)
+    assert process.returncode == code
+    assert "Traceback" not in err
+    assert "the 1 finished population and what was decided of 2 unfinished" in err
+    kept = json.loads(Path("out.json.partial").read_text())["populations"]
+    verdicts = [[one["selectable"] for one in each["individuals"]] for each in kept]
+    assert verdicts == [[None, True, True, False], [True, True, False], [None, True, True, False]]
     wait_for(lambda: not any(map(running, workers)))
 
 

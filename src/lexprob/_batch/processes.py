@@ -13,6 +13,7 @@ import os
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import (
     BrokenExecutor,
@@ -27,6 +28,7 @@ from typing import Any, Literal
 from lexprob import _kernel
 
 _POLL_SECONDS = 0.1
+_SECONDS_TO_ANSWER = 30
 
 PoolOfOne = Callable[[], Any]
 
@@ -88,11 +90,15 @@ class Processes(ThreadPoolExecutor):
         # Both go by the thread that drives the pool.
         self._pools: dict[int, Any] = {}
         self._busy: dict[int, list[Any]] = {}
+        self._unfinished: set[Future[Any]] = set()
         self._lock = threading.Lock()
         self._stopped = False
 
     def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
-        return super().submit(self._call, functools.partial(function, *args, **kwargs))
+        future = super().submit(self._call, functools.partial(function, *args, **kwargs))
+        self._unfinished.add(future)
+        future.add_done_callback(self._unfinished.discard)
+        return future
 
     def _call(self, call: Callable[[], Any]) -> Any:
         thread, workers, cut_short = threading.get_ident(), [], False
@@ -121,12 +127,25 @@ class Processes(ThreadPoolExecutor):
         finally:
             self._busy.pop(thread, None)
 
-    def __exit__(self, *exception: object) -> Literal[False]:
+    def _stop(self, number: signal.Signals) -> None:
+        """Start no more tasks, and send a signal to the busy workers."""
         with self._lock:
             self._stopped = True
             for worker in itertools.chain(*self._busy.copy().values()):
                 with contextlib.suppress(ProcessLookupError):
-                    os.kill(worker.pid, signal.SIGKILL)
+                    os.kill(worker.pid, number)
+
+    def interrupt(self) -> None:
+        """End the running tasks by SIGTERM, and wait for those that catch it to answer."""
+        give_up = time.monotonic() + _SECONDS_TO_ANSWER
+        self._stop(signal.SIGTERM)
+        while self._unfinished and time.monotonic() < give_up:
+            wait(self._unfinished.copy(), _POLL_SECONDS)
+            # A task that had only just been handed over may have missed the signal.
+            self._stop(signal.SIGTERM)
+
+    def __exit__(self, *exception: object) -> Literal[False]:
+        self._stop(signal.SIGKILL)
         self.shutdown(cancel_futures=True)
         # The idle ones end as usual, and so flush what they have written.
         for pool in self._pools.values():

@@ -130,7 +130,10 @@ def stream(
     """Yield each label with the reply to its task. An exception in place of a task is passed on."""
     if executor is None:
         for label, task in tasks:
-            yield label, Reply(error=task) if isinstance(task, Exception) else run_task(task, 1)
+            reply = Reply(error=task) if isinstance(task, Exception) else run_task(task, 1)
+            yield label, reply
+            if reply.interrupt is not None:
+                raise reply.interrupt
         return
     with contextlib.ExitStack() as cleanup:
         queue: _Queue[Label] = _Queue(adapt(executor), cleanup)
@@ -154,6 +157,8 @@ def stream(
             while pending:
                 yield queue.take()
         except KeyboardInterrupt:
+            if isinstance(executor, Processes):
+                executor.interrupt()
             finished = queue.salvage()
             queue.cancel()
             yield from finished

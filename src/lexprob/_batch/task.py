@@ -21,10 +21,21 @@ class Task:
 
 @dataclass(frozen=True, eq=False)
 class Reply:
-    """What a task returned or raised. An exception from a future is thus always the executor's."""
+    """What a task returned or raised. An exception from a future is thus always the executor's.
+
+    With an `interrupt`, the value is as far as the task had come by then.
+    """
 
     value: Any = None
     error: Exception | None = None
+    interrupt: KeyboardInterrupt | None = None
+
+
+class CutShort(KeyboardInterrupt):
+    """What a task raises in place of `interrupt`, if it has a `value` to show for its work."""
+
+    def __init__(self, value: Any, interrupt: KeyboardInterrupt) -> None:
+        self.reply = Reply(value, interrupt=interrupt)
 
 
 def accepts(function: Callable[..., Any], keyword: str, *, by_name: bool) -> bool:
@@ -73,6 +84,8 @@ def run_task(task: Task, workers: int | None) -> Reply:
             if unset and accepts(task.function, name, by_name=True):
                 options[name] = limit
         return Reply(task.function(task.scores, **options))
+    except CutShort as cut:
+        return cut.reply
     except Exception as error:
         # The frames would keep a hopeless population's working memory alive.
         traceback.clear_frames(error.__traceback__)

@@ -8,14 +8,14 @@ from collections.abc import Sequence
 
 from lexprob._cli import status
 from lexprob._cli.parser import parse
-from lexprob._cli.signals import Terminated, handling_termination
+from lexprob._cli.signals import Terminated, raising_interrupts
 from lexprob._cli.text import say
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     try:
-        with handling_termination():
+        with raising_interrupts():
             code = _run(argv)
             sys.stdout.flush()
             return code

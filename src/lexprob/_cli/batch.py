@@ -101,6 +101,14 @@ def _report_failure(case: Case | str, error: Exception, report: Report) -> None:
         report.add_failure(case.population.source, case.population.group, over_limit, message)
 
 
+def _keep_partial(outputs: Sequence[Output], finished: int, unfinished: int) -> None:
+    parts = [f"the {counted(finished, 'finished population')}"] if finished else []
+    if unfinished:
+        parts.append(f"what was decided of {counted(unfinished, 'unfinished population')}")
+    names = [name for output in outputs if (name := output.keep_partial())]
+    say(f"Kept {' and '.join(parts)}" + (f", in {' and '.join(names)}" if names else ""))
+
+
 def run_batch(
     args: Namespace,
     analyse: Callable[..., Result],
@@ -114,17 +122,20 @@ def run_batch(
     `also` sees each result after it is written. `outputs` are published if any population has a
     result, and kept under their temporary names if the run is interrupted.
     """
-    code, failed = status.OK, 0
+    code, failed, unfinished = status.OK, 0, 0
     progress = _Progress(len(args.files))
 
     def handle(case: Case | str, reply: Reply) -> None:
-        nonlocal code, failed
+        nonlocal code, failed, unfinished
         if reply.error is not None:
             _report_failure(case, reply.error, report)
             code, failed = status.worst(code, status.of(reply.error)), failed + 1
         else:
             assert isinstance(case, Case)
             report.add(case, reply.value)
+            unfinished += reply.interrupt is not None
+            if reply.value.note:
+                say(f"{case.title}: {reply.value.note}")
             also(case, reply.value)
 
     with _executor(args) as (executor, look_ahead):
@@ -135,7 +146,7 @@ def run_batch(
         try:
             with contextlib.closing(progress), contextlib.closing(replies):
                 # An interrupt waits for the population being written, and then goes to the
-                # stream, which answers with whatever else is finished.
+                # stream, which answers with whatever else has a result.
                 while item := replies.throw(held[0]) if held else next(replies, None):
                     with holding_interrupt() as held, progress.hidden():
                         writing = True
@@ -145,9 +156,7 @@ def run_batch(
         except KeyboardInterrupt:
             if report.count and not writing:
                 report.close(interrupted=True)
-                kept = [name for output in outputs if (name := output.keep_partial())]
-                where = f", in {' and '.join(kept)}" if kept else ""
-                say(f"Kept the {counted(report.count, 'finished population')}{where}")
+                _keep_partial(outputs, report.count - unfinished, unfinished)
             raise
         report.close(interrupted=False)
         if report.count:

@@ -1,5 +1,6 @@
 """`lexprob explain`: an ordering that an individual wins, step by step, or why there is none."""
 
+import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from typing import Any
@@ -25,7 +26,9 @@ def run(args: Namespace) -> int:
     with Output(args.output) as output:
         case, i = read_individual(args)
         settings = {name: getattr(args, name) for name in ("solver", "time_limit", "memory_limit")}
-        decision = lexprob.decide(case.population.scores, i, **settings, **case.rule)
+        decision = lexprob.decide(
+            case.population.scores, i, progress=sys.stderr.isatty(), **settings, **case.rule
+        )
         story = _story(case, i, decision)
         if args.format == "json":
             members = heading("explain") | {"settings": settings} | provenance(case) | story

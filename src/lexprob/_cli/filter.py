@@ -6,19 +6,22 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lexprob import _kernel, _solvers
+from lexprob._batch.task import CutShort
 from lexprob._cli import status
 from lexprob._cli.batch import run_batch
 from lexprob._cli.inputs import Case
 from lexprob._cli.output import Output, check_targets
 from lexprob._cli.report import Report, Result
+from lexprob._cli.signals import interruptible_in_worker
 from lexprob._cli.summary import summarize, summary_sentence
 from lexprob._cli.text import aligned, counted, csv_text, number_text, say
 from lexprob._cli.values import has_epsilon
 from lexprob._decide import NO, UNKNOWN, YES, settle
-from lexprob._form import normalize
-from lexprob._limits import Budget
+from lexprob._form import NormalForm, normalize
+from lexprob._limits import Budget, LimitExceeded
 
 _SETTINGS = ("solver", "time_limit", "memory_limit", "threads")
 _VERDICTS = {YES: True, NO: False, UNKNOWN: None}
@@ -56,16 +59,14 @@ def run(args: Namespace) -> int:
                     outputs[1].write_lines([header])
                 outputs[1].write_lines(lines)
 
-        code = run_batch(args, analyse, settings, report, outputs, also)
-    if args.keep is not None and report.count:
-        say(f"Kept {kept:,} of {counted(kept + dropped, 'row')} in {args.keep}")
-    if dropped and _uses_epsilon(args):
-        say(
-            "Warning: with epsilon, dropping the unselectable individuals can change the others' "
-            "odds, because they still set the best score of a pool"
-            + (" and move the MAD" if args.epsilon == "mad" else "")
-            + ". Select from the whole population, and compute probabilities on it."
-        )
+        try:
+            code = run_batch(args, analyse, settings, report, outputs, also)
+            if args.keep is not None and report.count:
+                say(f"Kept {kept:,} of {counted(kept + dropped, 'row')} in {args.keep}")
+        finally:
+            # What an interrupted run has written needs the warning just as much.
+            if dropped:
+                _warn_of_dropping(args)
     if undecided:
         say(
             f"lexprob: a limit left {counted(undecided, 'individual')} undecided"
@@ -94,20 +95,46 @@ def analyse(
         _solvers.require_supported(form, solver)
     # `selectable` is all or nothing, whereas a table can keep the verdicts reached in time.
     by_row = np.full(form.native.rows, UNKNOWN, np.int8)
-    with contextlib.suppress(_kernel.Stopped):
-        settle(form, by_row, solver, budget)
-    verdicts = [_VERDICTS[verdict] for verdict in by_row[form.row_of].tolist()]
-    summary = summarize(scores, verdicts, unhurried)
-    return Result({"selectable": verdicts}, {"solver": solver}, summary)
+
+    def result(note: str = "") -> Result:
+        verdicts = [_VERDICTS[verdict] for verdict in by_row[form.row_of].tolist()]
+        summary = summarize(scores, verdicts, unhurried)
+        return Result({"selectable": verdicts}, {"solver": solver}, summary, note)
+
+    try:
+        with interruptible_in_worker():
+            return result(_settle_within_limits(form, by_row, solver, budget))
+    except KeyboardInterrupt as interrupt:
+        left = np.count_nonzero(by_row[form.row_of] == UNKNOWN)
+        note = f"interrupted with {left:,} of {counted(len(form.row_of), 'individual')} undecided"
+        raise CutShort(result(note), interrupt) from None
 
 
-def _uses_epsilon(args: Namespace) -> bool:
-    """Return whether an individual that never wins can still matter.
+def _settle_within_limits(
+    form: NormalForm, verdicts: NDArray[np.int8], solver: str, budget: Budget
+) -> str:
+    """Fill in as many `verdicts` as fit, and return what a solver said of its limit, if any."""
+    try:
+        with contextlib.suppress(_kernel.Stopped):
+            settle(form, verdicts, solver, budget)
+    except LimitExceeded as error:
+        return status.describe(error)
+    return ""
+
+
+def _warn_of_dropping(args: Namespace) -> None:
+    """Warn if an individual that never wins can still matter.
 
     Without epsilon the final pool holds the lexicographic best on the criteria used, whatever their
     weights or number, and a tie-break keeps some of those. No other row has a say in that.
     """
-    return has_epsilon(args.epsilon) and args.epsilon_chance != 0
+    if has_epsilon(args.epsilon) and args.epsilon_chance != 0:
+        say(
+            "Warning: with epsilon, dropping the unselectable individuals can change the others' "
+            "odds, because they still set the best score of a pool"
+            + (" and move the MAD" if args.epsilon == "mad" else "")
+            + ". Select from the whole population, and compute probabilities on it."
+        )
 
 
 def _kept_lines(case: Case, verdicts: list[bool | None], args: Namespace) -> Iterator[str]:

@@ -255,7 +255,22 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     for flag, reason in _idle_flags(args):
         if flag in given:
             say(f"Warning: {flag} has no effect {reason}")
+    if args.command in ("filter", "explain"):
+        _advise_time_limit(args)
     return args
+
+
+def _advise_time_limit(args: argparse.Namespace) -> None:
+    """Say before the work starts that it may never end, if that is so."""
+    dynamic = (args.epsilon, args.epsilon_mode) == ("mad", "dynamic") and args.epsilon_chance != 0
+    if dynamic and args.solver == "auto" and args.time_limit is None:
+        # A Dask cluster cannot interrupt a task, so there an unfinished population is lost.
+        keeps = args.command == "filter" and args.scheduler is None
+        say(
+            "Note: under dynamic epsilon, proving that an individual can never be selected may be "
+            "out of reach, so --time-limit is wise."
+            + (" Ctrl-C keeps what is decided." if keeps else "")
+        )
 
 
 def _idle_flags(args: argparse.Namespace) -> Iterator[tuple[str, str]]:

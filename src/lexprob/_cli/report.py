@@ -30,11 +30,13 @@ class Result:
         columns: For each field, one value per individual.
         facts: How the answer was reached, which CSV repeats on every line.
         summary: Figures for the population as a whole.
+        note: What standard error should say of it.
     """
 
     columns: dict[str, list[Any]]
     facts: dict[str, Any]
     summary: dict[str, Any]
+    note: str = ""
 
 
 def _storable(value: Any) -> Any:
