@@ -29,11 +29,11 @@ def solve_directly(clauses):
         return solver.solve()
 
 
-def random_formulas(variables, satisfiable, seed):
-    """Yield random 3-SAT formulas that have the wanted answer."""
+def random_formulas(variables, satisfiable, seed, ratio=4.55):
+    """Yield random 3-SAT formulas that have the wanted answer, and `ratio` clauses per variable."""
     rng = np.random.default_rng([seed, variables])
     while True:
-        chosen = 1 + rng.random((round(4.55 * variables), variables)).argsort(axis=1)[:, :3]
+        chosen = 1 + rng.random((round(ratio * variables), variables)).argsort(axis=1)[:, :3]
         clauses = (chosen * rng.choice([-1, 1], chosen.shape)).tolist()
         if solve_directly(clauses) == satisfiable:
             yield clauses
