@@ -41,14 +41,14 @@ def test_stored_results_keep_the_flag_that_did_nothing(run):
 @pytest.mark.parametrize(
     ("command", "code"),
     [
-        ("encode named.csv ann --depth 1", 1),
+        (f"encode named.csv ann {DYNAMIC}", 1),
         ("encode named.csv ann --format count --epsilon 1 --weights 1,2,3", 1),
         ("encode hard.npy 0 --format count --memory-limit 1MB", 3),
         ("encode hard.npy 0 --memory-limit 1MB", 3),
         ("encode hard.npy 0 --format cpsat --memory-limit 1MB", 3),
         ("encode hard.npy 0 --time-limit 1e-9 --format count", 3),
-        ("explain hard.npy 0 --solver sat --memory-limit 1MB", 3),
-        ("explain named.csv ann --solver sat --depth 1", 1),
+        ("explain hard.npy 0 --solver kissat404 --memory-limit 1MB", 3),
+        (f"explain named.csv ann --solver sat {DYNAMIC}", 1),
         ("probabilities hard.npy --exact --time-limit 0.01", 3),
         ("probabilities hard.npy --method sampling --time-limit inf", 1),
         ("probabilities hard.npy --method sampling --samples 1e15", 1),

@@ -63,7 +63,7 @@ def check_counts(scores, rule, expected):
 def check_decisions(scores, rule, expected):
     possible = [chance > 0 for chance in expected]
     assert lexprob.selectable(scores, **rule).tolist() == possible
-    modelled = rule.keys().isdisjoint({"epsilon_mode", "epsilon_chance", "depth", "downsample"})
+    modelled = rule.get("epsilon_mode") != "dynamic"
     for solver in ("auto", "sat", "cpsat") if modelled else ("auto",):
         for i in range(min(len(scores), 8 if solver == "auto" else 2)):
             found = lexprob.decide(scores, i, solver=solver, **rule)

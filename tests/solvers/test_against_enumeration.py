@@ -7,15 +7,18 @@ import pysat.solvers
 import pytest
 
 import lexprob
-from lexprob._form import normalize
-from lexprob._limits import Budget
-from lexprob._solvers import precedence, probing, sat
-from lexprob._solvers.problem import pose
+from lexprob._solvers import sat, whole
 from lexprob.reductions import poset_to_lexicase
 
-from . import problems
+from . import populations, problems
 
 both_solvers = pytest.mark.parametrize("solver", ["sat", "cpsat"])
+
+
+@pytest.fixture(params=["lazy", "whole"])
+def either_start(request, monkeypatch):
+    """Start from an empty model, and from the whole one."""
+    monkeypatch.setattr(whole, "is_sparse", lambda contest: request.param == "whole")
 
 
 def check(scores, rule, solver):
@@ -24,7 +27,8 @@ def check(scores, rule, solver):
         decision = lexprob.decide(scores, i, solver=solver, **rule)
         assert (decision.selectable, decision.solver) == (possible, solver), (scores, rule, i)
         if possible:
-            assert i in enumeration.survivors(scores, decision.order, **rule), (scores, rule, i)
+            left = enumeration.survivors(scores, decision.order, decision.used_epsilon, **rule)
+            assert i in left, (scores, rule, i)
         else:
             assert decision.order is None
             assert f"the solver {solver} refuted" in decision.reason
@@ -32,9 +36,8 @@ def check(scores, rule, solver):
 
 
 @both_solvers
-@pytest.mark.parametrize("seed", range(2))
-def test_any_combination_of_options(solver, seed):
-    for scores, rule in cases.random_cases(seed, 40, variants=False):
+def test_any_combination_of_options(solver, either_start):
+    for scores, rule in populations.modelled(0, 60):
         expected = check(scores, rule, solver)
         assert lexprob.selectable(scores, solver=solver, **rule).tolist() == expected
 
@@ -59,49 +62,32 @@ def test_each_option(solver, rule):
 
 
 @pytest.mark.parametrize("solver", sat.NAMES)
-def test_every_pysat_solver(solver):
+def test_every_pysat_solver(solver, monkeypatch):
     if not hasattr(pysat.solvers.SolverNames, solver):
         pytest.skip(f"this python-sat has no {solver}")
+    monkeypatch.setattr(whole, "is_sparse", lambda contest: False)
     assert check([[2, 3, 0], [0, 2, 1], [2, 1, 2]], {"epsilon": 1}, solver) == [True, False, True]
     for scores, rule in problems.contested_cases(0, 1, rows=5):
         check(scores, rule, solver)
 
 
 @both_solvers
-@pytest.mark.parametrize("dense", [True, False], ids=["bounds-first", "whole-model"])
-@pytest.mark.parametrize("probe", [True, False], ids=["probing", "no-probing"])
-def test_every_model_and_simplification(solver, dense, probe, monkeypatch):
-    monkeypatch.setattr(precedence.Plan, "dense", dense)
-    if not probe:
-        monkeypatch.setattr(probing, "_MOST_BITS", 0)
-    for scores, rule in problems.contested_cases(2 * dense + probe, 10):
-        check(scores, rule, solver)
-
-
-@both_solvers
-def test_rows_that_neither_closure_settles(solver):
-    answers = []
-    for scores, rule in problems.contested_cases(7, 160, rows=24, columns=6):
-        for i in range(len(scores)):
-            # The exhaustive search, which is tested against enumeration, reaches wider inputs.
-            searched = lexprob.decide(scores, i, **rule)
-            if searched.solver == "search" and answers.count(searched.selectable) < 40:
-                decision = lexprob.decide(scores, i, solver=solver, **rule)
-                assert decision.selectable is searched.selectable, (scores, rule, i)
-                answers.append(decision.selectable)
-    assert min(answers.count(True), answers.count(False)) >= 20
+@pytest.mark.parametrize("variant", populations.VARIANTS)
+def test_each_variant(solver, variant, either_start):
+    found = [check(*case, solver) for case in populations.contested(0, 6, variant)]
+    assert {yes for answers in found for yes in answers} == {True, False}
 
 
 @both_solvers
 @pytest.mark.parametrize("size", [2, 3, 4, 9, 40])
-def test_a_cycle_of_any_length_is_refuted(solver, size):
+def test_a_cycle_of_any_length_is_refuted(solver, size, either_start):
     ring = poset_to_lexicase(size + 1, [(k, (k + 1) % size) for k in range(size)])
     assert lexprob.decide(ring, 0, solver=solver).selectable is False
     ring[1, size] = -1  # The spare criterion now breaks the cycle.
     assert 0 in enumeration.survivors(ring.tolist(), lexprob.decide(ring, 0, solver=solver).order)
 
 
-def test_formulas_that_outlast_the_brief_attempt(monkeypatch):
+def test_formulas_that_outlast_the_brief_attempt(monkeypatch, either_start):
     monkeypatch.setattr(sat, "_BRIEF_CONFLICTS", 1)
     holes = problems.pigeonhole(4)
     for clauses, expected in ((holes, False), (holes[1:], True)):
@@ -119,7 +105,7 @@ def test_evolved_populations(solver, name, epsilon):
 
 
 @both_solvers
-def test_degenerate_populations(solver):
+def test_degenerate_populations(solver, either_start):
     def selectable(scores, **rule):
         return lexprob.selectable(scores, solver=solver, **rule).tolist()
 
@@ -128,10 +114,3 @@ def test_degenerate_populations(solver):
     assert selectable([[], []]) == [True, True]
     assert selectable([[], []], tie_break=[1, 0]) == [False, True]
     assert selectable([[np.inf, 0], [0, np.inf], [1, -np.inf]], epsilon=1) == [True, True, False]
-
-
-def test_dominated_rivals_and_idle_criteria_get_no_place_in_the_model():
-    form = normalize([[1, 1, 0, 0], [0, 2, 0, 1], [0, 2, 1, 1], [0, 0, 0, 0]], {})
-    problem = pose(form, 0, Budget.start())
-    assert problem.columns == [[0], [1, 2, 3]]
-    assert problem.blocks.tolist() == [[False, True]]

@@ -15,14 +15,19 @@ from pysat.solvers import Minisat22
 
 from lexprob._form import normalize
 from lexprob._limits import Budget
-from lexprob._solvers import precedence
 from lexprob._solvers.export import export_model
+
+from . import populations
 
 FOLDER = Path(__file__).resolve().parents[2] / "encodings" / "examples"
 EXAMPLES = {
     "helpers.cnf": ("dimacs", {"epsilon": 1}),
     "helpers.pbtxt": ("cpsat", {"epsilon": 1}),
     "dense.pbtxt": ("cpsat", {}),
+    "truncated.cnf": ("dimacs", {"depth": 2, "tie_break": [1, 1, 1, 0]}),
+    "truncated.pbtxt": ("cpsat", {"depth": 2, "tie_break": [1, 1, 1, 0]}),
+    "madcap.cnf": ("dimacs", {"epsilon": 1, "epsilon_chance": 0.5}),
+    "madcap.pbtxt": ("cpsat", {"epsilon": 1, "epsilon_chance": 0.5}),
     "orderings.cnf": ("count", {}),
 }
 
@@ -67,7 +72,7 @@ def solve_cpsat(text):
 
 
 def witness(text, kind):
-    """Return an ordering of the criteria, read as encodings/README.md says, or None."""
+    """Return an ordering and where it uses epsilon, read as encodings/README.md says, or None."""
     values = {"dimacs": solve_dimacs, "cpsat": solve_cpsat}[kind](text)
     if values is None:
         return None
@@ -79,7 +84,21 @@ def witness(text, kind):
                 sorter.add(*((t, s) if values[variable] else (s, t)))
         steps += sorter.static_order()
     criteria = {step: members for step, *members in comments(text, "step")}
-    return [criterion for step in steps for criterion in criteria[step]]
+    unused = {step for variable, step in comments(text, "used") if not values[variable]}
+    order = [c for step in sorted(steps, key=unused.__contains__) for c in criteria[step]]
+    for [depth] in comments(text, "depth"):
+        assert sum(len(criteria[step]) for step in steps if step not in unused) >= depth
+    strict = {criterion for variable, criterion in comments(text, "strict") if values[variable]}
+    return order, [criterion not in strict for criterion in order]
+
+
+def survivors(scores, found, rule):
+    """Return who wins by a witness. The criteria that truncation leaves out may be in any order."""
+    selection = enumeration.Selection(scores, **rule)
+    (order, lenient), depth = found, selection.depth
+    rest = sorted(set(range(selection.m)) - set(order[:depth]), key=lambda c: -selection.weights[c])
+    flags = lenient if 0 < selection.chance < 1 else None
+    return enumeration.survivors(scores, order[:depth] + rest, flags, **rule)
 
 
 def probability(text, i):
@@ -94,20 +113,38 @@ def test_examples_are_current_and_right(name):
     (kind, rule), scores, text = EXAMPLES[name], scores_of(name), (FOLDER / name).read_text()
     assert text == export(scores, 0, kind, rule)
     assert bool(comments(text, "time")) == (name == "dense.pbtxt")
+    version = 2 if rule.keys() & {"depth", "epsilon_chance"} else 1
+    assert text.splitlines()[0].endswith(f"lexprob model format {version}")
     if kind == "count":
         assert probability(text, 0) == enumeration.probabilities(scores)[0] == Fraction(7, 24)
     else:
-        assert 0 in enumeration.survivors(scores, witness(text, kind), **rule)
+        assert 0 in survivors(scores, witness(text, kind), rule)
 
 
-@pytest.mark.parametrize(("kind", "dense"), [("dimacs", False), ("cpsat", False), ("cpsat", True)])
-def test_models_equal_enumeration(kind, dense, monkeypatch):
-    monkeypatch.setattr(precedence.Plan, "dense", dense)
-    for scores, rule in cases.random_cases(5, 40, variants=False):
-        for i, chance in enumerate(enumeration.probabilities(scores, **rule)):
-            order = witness(export(scores, i, kind, rule), kind)
-            assert (order is not None) == (chance > 0), (scores, rule, i)
-            assert order is None or i in enumeration.survivors(scores, order, **rule)
+def check(scores, rule, kind):
+    for i, chance in enumerate(enumeration.probabilities(scores, **rule)):
+        found = witness(export(scores, i, kind, rule), kind)
+        assert (found is not None) == (chance > 0), (scores, rule, i)
+        assert found is None or i in survivors(scores, found, rule), (scores, rule, i)
+
+
+@pytest.mark.parametrize("kind", ["dimacs", "cpsat"])
+def test_models_equal_enumeration(kind):
+    for scores, rule in populations.modelled(5, 80):
+        check(scores, rule, kind)
+
+
+@pytest.mark.parametrize("kind", ["dimacs", "cpsat"])
+@pytest.mark.parametrize("variant", populations.VARIANTS)
+def test_each_variant_equals_enumeration(kind, variant):
+    for scores, rule in populations.contested(1, 4, variant):
+        check(scores, rule, kind)
+
+
+def test_dominated_rivals_and_idle_criteria_get_no_place_in_the_model():
+    text = export([[1, 1, 0, 0], [0, 2, 0, 1], [0, 2, 1, 1], [0, 0, 0, 0]], 0, "dimacs", {})
+    assert comments(text, "step") == [[0, 0], [1, 1, 2, 3]]
+    assert "p cnf 1 1" in text
 
 
 def test_counting_formulas_equal_enumeration():
@@ -122,7 +159,8 @@ def test_counting_formulas_equal_enumeration():
     ("kind", "rule", "message"),
     [
         ("lp", {}, "the kinds are dimacs, cpsat, count"),
-        ("dimacs", {"depth": 1}, 'no model for truncation.*solver="auto"'),
+        ("dimacs", {"epsilon": "mad", "epsilon_mode": "dynamic"}, 'no model for dynamic.*"auto"'),
+        ("count", {"depth": 1}, "plain lexicase only"),
         ("count", {"epsilon": 1}, "plain lexicase only"),
     ],
 )

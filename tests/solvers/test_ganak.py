@@ -50,7 +50,7 @@ def test_refuses_other_rules_and_names_a_method_that_can(rule, named):
 
 
 def test_counts_that_do_not_add_up_are_an_error(monkeypatch):
-    monkeypatch.setattr(process, "ask", lambda name, formulas, *_: ["0x2"] * len(formulas))
+    monkeypatch.setattr(process.Worker, "ask", lambda *question: 2)
     with pytest.raises(RuntimeError, match="add up to 2, not 1"):
         lexprob.probabilities([[1, 0], [0, 1]], method="ganak")
 

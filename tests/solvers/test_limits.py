@@ -17,8 +17,7 @@ import lexprob
 from lexprob import _kernel
 from lexprob._form import normalize
 from lexprob._limits import Budget
-from lexprob._solvers import SOLVERS, process, sat, worker
-from lexprob._solvers.cnf import Cnf
+from lexprob._solvers import SOLVERS, cpsat, process, sat, whole, worker
 from lexprob._solvers.export import export_model
 
 from . import problems
@@ -42,17 +41,9 @@ def test_a_solver_that_this_pysat_lacks_says_how_to_get_it(monkeypatch):
 
 
 @pytest.mark.parametrize("solver", ["sat", "cpsat", "glucose4"])
-@pytest.mark.parametrize(
-    ("rule", "named"),
-    [
-        ({"epsilon": "mad", "epsilon_mode": "dynamic"}, "dynamic epsilon"),
-        ({"epsilon": 1, "epsilon_chance": 0.5}, "MADCAP"),
-        ({"depth": 1}, "truncation"),
-        ({"downsample": 0.5}, "truncation"),
-    ],
-)
-def test_a_rule_without_a_model_names_a_solver_that_can(solver, rule, named):
-    with pytest.raises(ValueError, match=f'solver="{solver}" has no model for {named}.*"auto"'):
+def test_a_rule_without_a_model_names_a_solver_that_can(solver):
+    rule = {"epsilon": "mad", "epsilon_mode": "dynamic"}
+    with pytest.raises(ValueError, match=f'solver="{solver}" has no model for dynamic.*"auto"'):
         lexprob.selectable(SMALL, solver=solver, **rule)
     expected = lexprob.probabilities(SMALL, **rule) > 0
     assert lexprob.selectable(SMALL, solver="auto", **rule).tolist() == expected.tolist()
@@ -72,37 +63,57 @@ def test_a_time_out_is_never_a_no(solver, time_limit):
 
 
 def test_a_solver_that_fails_is_an_error_and_no_answer():
-    with pytest.raises(RuntimeError, match=r"(?s)ended with code 1; try again.*NoSuchSolverError"):
-        process.ask("nonesuch", [Cnf()], Budget.start(), "try again")
+    with (
+        contextlib.closing(process.Worker("nonesuch", Budget.start(), "try again")) as failing,
+        pytest.raises(RuntimeError, match=r"(?s)ended with code 1; try again.*NoSuchSolverError"),
+    ):
+        failing.ask("load", "nonesuch", [1, 0])
 
 
-@pytest.mark.parametrize("kind", ["sat", "cpsat", "dimacs"])
-def test_an_encoding_too_large_is_refused_before_it_is_allocated(kind):
-    rng = np.random.default_rng(0)
-    # A cycle of criteria, each blocked by rivals that about half of the others remove.
-    scores = np.vstack([np.full(300, 2), rng.integers(0, 4, (60, 300)), 5 * np.eye(300, dtype=int)])
-    limit = 30_000_000
+@pytest.mark.parametrize("solver", ["sat", "kissat404"])
+def test_a_worker_is_ended_at_the_memory_limit(solver, monkeypatch):
+    monkeypatch.setattr(whole, "_BYTES_PER_CELL", 0)
+    with pytest.raises(lexprob.LimitExceeded, match=r"the solver \w+ did not fit the memory limit"):
+        lexprob.decide(HOPELESS, 0, epsilon=1, solver=solver, memory_limit=5e6)
 
-    def build():
-        if kind == "dimacs":
-            export_model(normalize(scores, {"epsilon": 1}), 0, kind, Budget.start(None, limit))
-        lexprob.decide(scores, 0, epsilon=1, solver=kind, memory_limit=limit)
 
-    lexprob.decide(SMALL, 0, solver="cpsat")  # Importing it must not count.
+def tangled():
+    """Return a cycle of criteria, each blocked by rivals that about half of the others remove."""
+    rivals = np.random.default_rng(0).integers(0, 4, (60, 300))
+    return np.vstack([np.full(300, 2), rivals, 5 * np.eye(300, dtype=int)])
+
+
+@pytest.mark.parametrize("kind", ["dimacs", "cpsat"])
+def test_a_whole_model_too_large_is_refused_before_it_is_allocated(kind):
+    form, limit = normalize(tangled(), {"epsilon": 1}), 30_000_000
     tracemalloc.start()
     try:
-        with pytest.raises(lexprob.LimitExceeded, match=r"[\d,]+ (literals|terms) needs about \d"):
-            build()
+        with pytest.raises(lexprob.LimitExceeded, match=r"[\d,]+ literals needs about \d"):
+            export_model(form, 0, kind, Budget.start(None, limit))
         assert tracemalloc.get_traced_memory()[1] < limit
     finally:
         tracemalloc.stop()
+
+
+@pytest.mark.parametrize("solver", ["sat", "cpsat"])
+def test_a_lazy_model_fits_where_the_whole_one_does_not(solver):
+    decision = lexprob.decide(tangled(), 0, epsilon=1, solver=solver, memory_limit=30_000_000)
+    assert decision.selectable is False
+
+
+@pytest.mark.parametrize("back_end", [sat, cpsat], ids=["sat", "cpsat"])
+def test_a_lazy_model_stops_growing_at_the_memory_limit(back_end, monkeypatch):
+    monkeypatch.setattr(back_end.Session, "bytes_per_literal", 10_000)
+    solver = back_end.__name__.rpartition(".")[2]
+    with pytest.raises(lexprob.LimitExceeded, match=r"[\d,]+ literals needs about \d"):
+        lexprob.decide(HOPELESS, 0, epsilon=1, solver=solver, memory_limit=5e6)
 
 
 def test_auto_searches_when_the_model_does_not_fit(monkeypatch):
     monkeypatch.setattr("lexprob._decide._EFFORT", 0)
     scores = problems.compact_population([[1], [-1]])
     roomy = lexprob.decide(scores, 0, epsilon=1)
-    monkeypatch.setattr(sat, "_BYTES_PER_LITERAL", 10**15)
+    monkeypatch.setattr(sat.Session, "bytes_per_literal", 10**15)
     tight = lexprob.decide(scores, 0, epsilon=1)
     assert (roomy.selectable, roomy.solver) == (False, "sat")
     assert (tight.selectable, tight.solver) == (False, "search")
@@ -182,7 +193,7 @@ def test_a_solver_does_not_outlive_a_killed_caller(solver):
 def test_a_solver_ends_if_its_caller_died_while_it_started():
     with subprocess.Popen([sys.executable, "-c", ""]) as gone:
         gone.wait()
-    command = [sys.executable, "-P", worker.__file__, "minisat22", _kernel.__file__, str(gone.pid)]
+    command = [sys.executable, "-P", worker.__file__, _kernel.__file__, str(gone.pid)]
     with subprocess.Popen(command, stdin=subprocess.PIPE) as waiting:
         assert waiting.wait(30) == -signal.SIGKILL
 

@@ -50,7 +50,7 @@ class Rule:
     @property
     def has_model(self) -> bool:
         """Whether the solvers can be asked who is selectable."""
-        return self.pool_is_state
+        return not self.dynamic
 
     @property
     def variant(self) -> str:

@@ -1,49 +1,34 @@
 """Decide whether a row is selectable, with a SAT solver or CP-SAT.
 
-`problem` says what the row faces, `precedence` and `times` model that, and `sat`, `cpsat` and
-`export` hand a model on. `orderings` and `ganak` do the same for counting. The solvers themselves
-are imported on first use.
+`contest` says what the row faces, and `model` has the variables and clauses. `lazy` grows a model
+from the `lemmas` that each failed `plan` teaches, and `sat` and `cpsat` solve it. `whole` and
+`times` state everything at once, for `export`. `orderings` and `ganak` are for counting. The
+solvers themselves are imported on first use.
 """
 
+import contextlib
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
 from functools import partial
 
 from lexprob._form import NormalForm
 from lexprob._limits import Budget, LimitExceeded
-from lexprob._solvers import cpsat, sat
-from lexprob._solvers.precedence import Plan, make_plan
-from lexprob._solvers.problem import pose
+from lexprob._solvers import cpsat, lazy, sat
+from lexprob._solvers.contest import Arrays, Contest
+from lexprob._solvers.lanes import Outcome, solve_in_lanes
 from lexprob._solvers.stopping import OutOfTime
+from lexprob._solvers.verdict import Meter, Verdict
 
-_BackEnd = Callable[[Plan, Budget], list[int] | None]
-_BACK_ENDS: dict[str, _BackEnd] = {
-    "sat": partial(sat.find_order, name=sat.DEFAULT),
-    "cpsat": cpsat.find_order,
-    **{name: partial(sat.find_order, name=name) for name in sat.NAMES},
+__all__ = ["SOLVERS", "Verdict", "check_solver", "require_supported", "solve", "solve_rows"]
+
+_BACK_ENDS: dict[str, Callable[[Budget, Meter, bool], lazy.Session]] = {
+    "sat": partial(sat.Session, name=sat.DEFAULT),
+    "cpsat": cpsat.Session,
+    **{name: partial(sat.Session, name=name) for name in sat.NAMES},
 }
 SOLVERS = ("auto", *_BACK_ENDS)
 
-
-@dataclass(frozen=True)
-class Verdict:
-    """A solver's answer, which is None if the time ran out.
-
-    For a yes, `steps` is a witness: columns of the normal form, and whether each uses epsilon.
-    """
-
-    selectable: bool | None
-    steps: tuple[tuple[int, bool], ...] | None
-    solver: str
-    seconds: dict[str, float] = field(
-        default_factory=lambda: dict.fromkeys(("building", "loading", "solving"), 0.0),
-        compare=False,
-    )
-    """The time spent on "building" models, "loading" them into the solver, and "solving"."""
-    rounds: int = 0
-    """How often the solver was asked."""
-    literals: int = 0
-    """The size of the last model."""
+# What a worker needs besides the population: Python, NumPy, a solver and a modest model.
+_BYTES_PER_WORKER = 250_000_000
 
 
 def check_solver(name: object) -> str:
@@ -60,7 +45,7 @@ def require_supported(form: NormalForm, solver: str) -> None:
     """Raise unless the models cover the form's rule."""
     if not form.rule.has_model:
         raise ValueError(
-            f'solver="{solver}" has no model for {form.rule.variant}; '
+            f'solver="{solver}" has no model for dynamic epsilon; '
             'solver="auto" decides it without one'
         )
 
@@ -70,37 +55,47 @@ def solve(form: NormalForm, row: int, solver: str, budget: Budget) -> Verdict:
 
     The name and the rule must have passed `check_solver` and `require_supported`.
     """
-    name = "sat" if solver == "auto" else solver
-    # "auto" gets here only after its closures, which are the two bounds, have left the row open.
-    find_order = _BACK_ENDS[name] if solver == "auto" else partial(_bounds_first, _BACK_ENDS[name])
-    try:
-        problem = pose(form, row, budget)
-        steps = find_order(make_plan(problem, budget), budget)
-    except OutOfTime:
-        return Verdict(None, None, name)
-    if steps is None:
-        return Verdict(False, None, name)
-    return Verdict(True, tuple((c, True) for c in problem.columns_of(steps)), name)
+    outcome = _solve(Arrays.of(form), _name(solver), budget, False, row)
+    if isinstance(outcome, LimitExceeded):
+        raise outcome
+    return outcome
 
 
 def solve_rows(
     form: NormalForm, rows: Iterable[int], solver: str, budget: Budget
-) -> Iterator[tuple[int, Verdict | LimitExceeded]]:
-    """Yield each row with what `solve` returns or raises. Rows are taken only as they are due."""
-    for row in rows:
-        try:
-            yield row, solve(form, row, solver, budget)
-        except LimitExceeded as error:
-            yield row, error
+) -> Iterator[tuple[int, Outcome]]:
+    """Yield each row with what `solve` returns or raises, in the order in which they finish.
+
+    This uses `budget.threads` cores, as far as the memory allows. Rows are taken only as they are
+    due. Closing the generator stops those that are under way.
+    """
+    arrays, name = Arrays.of(form), _name(solver)
+    task = partial(_solve, arrays, name)
+    copy = arrays.ranks.nbytes + sum(floors.nbytes for floors in arrays.floors)
+    count = min(budget.threads, budget.memory // (_BYTES_PER_WORKER + 2 * copy))
+    if count > 1:
+        # Importing the solver must not pass for work that is worth starting workers for.
+        _BACK_ENDS[name](budget, Meter(), False).close()
+        yield from solve_in_lanes(task, name, rows, count, budget)
+    else:
+        yield from ((row, task(budget, False, row)) for row in rows)
 
 
-def _bounds_first(back_end: _BackEnd, whole: Plan, budget: Budget) -> list[int] | None:
-    """Before a dense model, try the two without levels that bound it. They settle most rows."""
-    if whole.dense and whole.problem.levels.any():
-        lowest = make_plan(whole.problem.with_fixed_cuts(highest=False), budget)
-        if (steps := back_end(lowest, budget)) is not None:
-            return steps
-        highest = make_plan(whole.problem.with_fixed_cuts(highest=True), budget)
-        if back_end(highest, budget) is None:
-            return None
-    return back_end(whole, budget)
+def _name(solver: str) -> str:
+    return "sat" if solver == "auto" else solver
+
+
+def _solve(arrays: Arrays, name: str, budget: Budget, expendable: bool, row: int) -> Outcome:
+    """Decide a row. A process is `expendable` if another one ends it at a limit."""
+    meter = Meter()
+    try:
+        with meter.timing("loading"):
+            session = _BACK_ENDS[name](budget, meter, expendable)
+        with contextlib.closing(session):
+            steps = lazy.find_witness(Contest(arrays, row, budget), session, meter)
+    except OutOfTime:
+        return meter.verdict(None, None, name)
+    except LimitExceeded as error:
+        # A traceback would keep the whole model alive.
+        return LimitExceeded(str(error))
+    return meter.verdict(steps is not None, steps, name)

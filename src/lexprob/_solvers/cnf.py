@@ -1,63 +1,131 @@
-"""A formula in conjunctive normal form, built from whole arrays of clauses."""
+"""A formula in conjunctive normal form, which minds the limits as it grows."""
 
+import array
 import itertools
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import Any
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from lexprob._limits import Budget, LimitExceeded
+from lexprob._solvers.stopping import WAY_ON, check_time
 
 # Variable 1 is always true. With constants as literals, an encoder needs no special cases, and
-# FALSE pads the short clauses of an array.
+# FALSE pads the short clauses of a table.
 TRUE, FALSE = 1, -1
 
-_LITERALS_AT_ONCE = 100_000
+_LITERALS_AT_ONCE = 20_000
+# The solvers keep a variable's number and its sign in 32 bits.
+_MOST_LITERALS = 2**30
 
 
-@dataclass(eq=False)
 class Cnf:
-    """Clauses as runs of DIMACS literals, each closed by 0. No clause is empty."""
+    """Clauses as DIMACS literals, each closed by 0. No clause is empty.
 
-    variables: int = 1
-    clauses: int = 1
-    runs: list[NDArray[np.int32]] = field(default_factory=lambda: [np.array([TRUE, 0], np.int32)])
+    `bytes_per_literal` is the memory that a literal takes here and in the formula's consumer.
+    """
 
-    def new_variables(self, count: int) -> NDArray[np.int32]:
-        """Return `count` unused variables."""
-        self.variables += count
-        return np.arange(self.variables - count + 1, self.variables + 1, dtype=np.int32)
+    def __init__(self, budget: Budget, bytes_per_literal: int = 0) -> None:
+        self.variables = 1
+        self.clauses = 1
+        self.numbers = array.array("i", [TRUE, 0])
+        self._budget = budget
+        self._bytes_per_literal = bytes_per_literal
+        self._next_check = 0
 
-    def add(self, *parts: ArrayLike) -> None:
+    @property
+    def literals(self) -> int:
+        """The length of all clauses together."""
+        return len(self.numbers) - self.clauses
+
+    def new_variable(self) -> int:
+        """Return an unused variable."""
+        self.variables += 1
+        return self.variables
+
+    def make_room(self, more: int) -> None:
+        """Raise if the time is up, or if `more` literals would not fit."""
+        check_time(self._budget)
+        literals = self.literals + more
+        what = f"a formula of {literals:,} literals"
+        self._budget.require_memory(self._bytes_per_literal * literals, what, WAY_ON)
+        if literals > _MOST_LITERALS:
+            raise LimitExceeded(f'{what} is more than the solvers take; use solver="auto"')
+
+    def imply(self, premises: Sequence[int], options: Sequence[int]) -> None:
+        """Add the clause that one of the options holds if all the premises do."""
+        if FALSE in premises or TRUE in options:
+            return
+        clause = [-literal for literal in premises if literal != TRUE]
+        clause += [literal for literal in options if literal != FALSE]
+        # The solvers differ on the empty clause, so it is written as the one literal FALSE.
+        self.numbers.extend(clause or [FALSE])
+        self.numbers.append(0)
+        self.clauses += 1
+        if len(self.numbers) > self._next_check:
+            self._next_check += _LITERALS_AT_ONCE
+            self.make_room(0)
+
+    def add_table(self, *parts: ArrayLike) -> None:
         """Add one clause per row of `parts` set side by side; a flat part is one column."""
         table = np.column_stack(parts)
         table = table[~(table == TRUE).any(axis=1)]
-        closed = np.zeros((len(table), table.shape[1] + 1), np.int32)
+        closed = np.zeros((len(table), table.shape[1] + 1), np.intc)
         closed[:, :-1] = table
         keep = closed != FALSE
-        # The solvers differ on the empty clause, so it is written as the one literal FALSE.
         keep[:, 0] |= keep.sum(axis=1) == 1
         self.clauses += len(closed)
-        self.runs.append(closed[keep])
+        self.numbers.frombytes(closed[keep].tobytes())
+        self.make_room(0)
 
-    def batches(self) -> Iterator[list[list[int]]]:
-        """Yield the clauses in lists short enough to check the clock between them."""
-        waiting: list[NDArray[Any]] = []
-        size = 0
-        for run in self.runs:
-            waiting.append(run)
-            size += len(run)
-            if size >= _LITERALS_AT_ONCE or run is self.runs[-1]:
-                yield from _split(np.concatenate(waiting))
-                waiting, size = [], 0
+    def batches(self, start: int = 0) -> Iterator[list[list[int]]]:
+        """Yield the clauses from `numbers[start]` on, and check the clock between the lists."""
+        while start < len(self.numbers):
+            check_time(self._budget)
+            stop = self.numbers.index(0, min(start + _LITERALS_AT_ONCE, len(self.numbers) - 1)) + 1
+            run = self.numbers[start:stop]
+            ends = np.flatnonzero(np.frombuffer(run, np.intc) == 0).tolist()
+            literals = run.tolist()
+            yield [literals[last + 1 : end] for last, end in itertools.pairwise([-1, *ends])]
+            start = stop
 
 
-def _split(run: NDArray[np.int32]) -> Iterator[list[list[int]]]:
-    ends = np.flatnonzero(run == 0) + 1
-    start = 0
-    for part in np.array_split(ends, 1 + len(run) // (2 * _LITERALS_AT_ONCE)):
-        if len(part):
-            literals = run[start : part[-1]].tolist()
-            bounds = itertools.pairwise([0, *(part - start).tolist()])
-            yield [literals[first : last - 1] for first, last in bounds]
-            start = part[-1]
+_Implication = tuple[Sequence[int], Sequence[int]]
+
+
+class TracedCnf(Cnf):
+    """A formula of implications, which can tell what in a solution they really ask for."""
+
+    def __init__(self, budget: Budget, bytes_per_literal: int) -> None:
+        super().__init__(budget, bytes_per_literal)
+        self._by_premise: dict[int, list[_Implication]] = defaultdict(list)
+
+    def imply(self, premises: Sequence[int], options: Sequence[int]) -> None:
+        """Add the clause that one of the options holds if all the premises do."""
+        super().imply(premises, options)
+        if options:
+            self._by_premise[premises[0] if premises else TRUE].append((premises, options))
+
+    def support(self, values: Sequence[int]) -> set[int]:
+        """Return few of a solution's literals, which hold an option wherever they hold premises.
+
+        Variable v is true if `values[v - 1]` is above zero. Solvers set the variables that nothing
+        asks for as they please, and refuting those whims would only grow the model.
+        """
+        chosen = {TRUE}
+        due = self._by_premise[TRUE][::-1]
+        waiting: dict[int, list[_Implication]] = defaultdict(list)
+        while due:
+            premises, options = implication = due.pop()
+            for premise in premises:
+                if premise not in chosen:
+                    waiting[premise].append(implication)
+                    break
+            else:
+                if chosen.isdisjoint(options):
+                    option = next(o for o in options if (values[abs(o) - 1] > 0) == (o > 0))
+                    chosen.add(option)
+                    due += self._by_premise.get(option, ())
+                    due += waiting.pop(option, ())
+        return chosen

@@ -6,16 +6,14 @@ import numpy as np
 
 from lexprob._form import NormalForm
 from lexprob._limits import Budget
-from lexprob._solvers import cpsat
-from lexprob._solvers.cnf import Cnf
+from lexprob._solvers import cpsat, times, whole
+from lexprob._solvers.cnf import FALSE, TRUE, Cnf
+from lexprob._solvers.contest import Arrays, Contest
+from lexprob._solvers.model import Model
 from lexprob._solvers.orderings import require_plain, winning_orderings
-from lexprob._solvers.precedence import Encoding, encode, make_plan
-from lexprob._solvers.problem import Problem, pose
 from lexprob._solvers.stopping import check_time
 
-FORMAT_VERSION = 1
-
-_BYTES_PER_LITERAL = 30
+_BYTES_PER_LITERAL = 60
 
 # The comments that explain a model, and its pieces.
 _Text = tuple[list[str], Iterator[str]]
@@ -30,14 +28,15 @@ def export_model(form: NormalForm, row: int, kind: str, budget: Budget) -> tuple
     """
     if kind not in _KINDS:
         raise ValueError(f"unknown kind of model {kind!r}; the kinds are {', '.join(_KINDS)}")
-    if not form.rule.pool_is_state:
+    if not form.rule.has_model:
         raise ValueError(
-            f'there is no model for {form.rule.variant}; solver="auto" decides it without one'
+            'there is no model for dynamic epsilon; solver="auto" decides it without one'
         )
     mark, write = _KINDS[kind]
     legend, pieces = write(form, row, budget)
     comments = [
-        f"lexprob model format {FORMAT_VERSION}",
+        # A reader of format 1 would overlook the lines on used and strict steps.
+        f"lexprob model format {1 if form.rule.pool_is_state else 2}",
         "Individuals and criteria count from 0, in the order of the input.",
         "'individuals I...': there is a solution exactly when these can be selected.",
         _line("individuals", *np.flatnonzero(form.row_of == row)),
@@ -51,16 +50,39 @@ def export_model(form: NormalForm, row: int, kind: str, budget: Budget) -> tuple
 
 
 def _write_dimacs(form: NormalForm, row: int, budget: Budget) -> _Text:
-    problem = pose(form, row, budget)
-    encoding = encode(make_plan(problem, budget), _BYTES_PER_LITERAL, budget)
-    return [*_describe_steps(form, problem), *_describe_pairs(encoding, 1)], _dimacs(encoding.cnf)
+    contest = Contest(Arrays.of(form), row, budget)
+    legend, cnf = _clauses(form, contest, whole.outline(contest), 1)
+    return legend, _dimacs(cnf)
 
 
 def _write_cpsat(form: NormalForm, row: int, budget: Budget) -> _Text:
-    problem = pose(form, row, budget)
-    model = cpsat.build(make_plan(problem, budget), budget)
-    variables = _describe_pairs(model.encoding, 0) if model.encoding else _describe_times(problem)
-    return [*_describe_steps(form, problem), *variables], model.pieces
+    contest = Contest(Arrays.of(form), row, budget)
+    outline = whole.outline(contest)
+    has_levels = (contest.top > contest.base)[outline.active].any()
+    if has_levels or not form.rule.pool_is_state or not outline.active.any():
+        legend, cnf = _clauses(form, contest, outline, 0)
+        return legend, cpsat.text(cnf)
+    steps = _steps(outline)
+    legend = [
+        *_describe_steps(form, steps),
+        "'time V S': variable V is the time of step S. Equal times may be taken in any order.",
+        *(_line("time", step, step) for step in range(len(steps))),
+    ]
+    return legend, times.text(contest, outline, steps)
+
+
+def _clauses(
+    form: NormalForm, contest: Contest, outline: whole.Outline, first_variable: int
+) -> tuple[list[str], Cnf]:
+    """Return the comments and the whole formula, for a format that counts from 0 or from 1."""
+    model = Model(contest, Cnf(contest.budget, _BYTES_PER_LITERAL))
+    whole.add_rivals(model, outline)
+    whole.forbid_all_cycles(model)
+    steps = _steps(outline)
+    legend = [*_describe_steps(form, steps)]
+    legend += _describe_order(model, outline, steps, first_variable - 1)
+    legend += _describe_choices(form, model, steps, first_variable - 1)
+    return legend, model.cnf
 
 
 def _write_count(form: NormalForm, row: int, budget: Budget) -> _Text:
@@ -91,26 +113,51 @@ def _dimacs(cnf: Cnf) -> Iterator[str]:
         yield "".join(f"{' '.join(map(str, clause))} 0\n" for clause in batch)
 
 
-def _describe_steps(form: NormalForm, problem: Problem) -> Iterator[str]:
+def _steps(outline: whole.Outline) -> list[list[int]]:
+    """Return the columns of each step."""
+    return [[column] for column in np.flatnonzero(outline.active).tolist()] + outline.idle
+
+
+def _describe_steps(form: NormalForm, steps: list[list[int]]) -> Iterator[str]:
     criteria: dict[int, list[int]] = {}
     for criterion, column in enumerate(form.column_of.tolist()):
         criteria.setdefault(column, []).append(criterion)
     yield "'step S C...': step S applies the criteria C..., in any order."
-    for step, columns in enumerate(problem.columns):
+    for step, columns in enumerate(steps):
         members = sorted(criterion for column in columns for criterion in criteria[column])
         yield _line("step", step, *members)
 
 
-def _describe_pairs(encoding: Encoding, first_variable: int) -> Iterator[str]:
+def _describe_order(
+    model: Model, outline: whole.Outline, steps: list[list[int]], shift: int
+) -> Iterator[str]:
+    step_of = {columns[0]: step for step, columns in enumerate(steps)}
+    groups: dict[tuple[bool, bool], list[int]] = {}
+    for column, step in step_of.items():
+        groups.setdefault((model.contest.late[column], ~outline.active[column]), []).append(step)
     yield "'group S...': the groups come in the order listed; the solution orders each one's steps."
-    for group in encoding.groups:
-        yield _line("group", *group)
+    for key in sorted(groups):
+        yield _line("group", *groups[key])
     yield "'before V S T': step S comes before step T if variable V is true, and else after it."
-    for earlier, later in zip(*np.nonzero(encoding.before > 1), strict=True):
-        yield f"before {encoding.before[earlier, later] - 1 + first_variable} {earlier} {later}"
+    for later, literals in model.earlier.items():
+        for earlier, literal in literals.items():
+            if literal > 0:
+                yield f"before {literal + shift} {step_of[earlier]} {step_of[later]}"
 
 
-def _describe_times(problem: Problem) -> Iterator[str]:
-    yield "'time V S': variable V is the time of step S. Equal times may be taken in any order."
-    for step in range(len(problem.phases)):
-        yield f"time {step} {step}"
+def _describe_choices(
+    form: NormalForm, model: Model, steps: list[list[int]], shift: int
+) -> Iterator[str]:
+    if form.rule.depth:
+        yield "'depth D': selection ends after the first D criteria of the steps that are used."
+        yield _line("depth", form.rule.depth)
+        yield "'used V S': step S is left out if variable V is false. All other steps are used."
+        for step, (column, *_) in enumerate(steps):
+            if column in model.ladders and (used := model.used(column)) != TRUE:
+                yield _line("used", used + shift, step)
+    if form.rule.chance != 1:
+        yield "'strict V C': criterion C goes without epsilon if variable V is true, else with it."
+        for criterion, column in enumerate(form.column_of.tolist()):
+            strict = model.strict.get(column, FALSE if model.contest.lenient[column] else TRUE)
+            if strict != FALSE:
+                yield _line("strict", strict + shift, criterion)

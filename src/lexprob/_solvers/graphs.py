@@ -1,6 +1,6 @@
-"""Graph algorithms on Boolean adjacency matrices, for keeping precedences free of cycles."""
+"""Graph algorithms for keeping precedences free of cycles."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,34 +9,24 @@ from lexprob._limits import Budget
 from lexprob._solvers.stopping import check_time
 
 
-def _searches(edges: NDArray[np.bool_], roots: Iterable[int]) -> Iterator[list[int]]:
-    """Search depth first from each root not yet seen, and yield its vertices as they finish."""
-    unseen = np.ones(len(edges), dtype=bool)
-    for root in roots:
-        if not unseen[root]:
-            continue
-        unseen[root] = False
-        path, finished = [root], []
+def sort_topologically(earlier: Mapping[int, Sequence[int]]) -> tuple[list[int], list[list[int]]]:
+    """Return the vertices, each after its `earlier` ones, and the cycles that prevent this."""
+    order: dict[int, None] = {}
+    cycles = []
+    for root in earlier:
+        path = {} if root in order else {root: iter(earlier[root])}
         while path:
-            onward = edges[path[-1]] & unseen
-            vertex = int(onward.argmax())
-            if onward[vertex]:
-                unseen[vertex] = False
-                path.append(vertex)
-            else:
-                finished.append(path.pop())
-        yield finished
-
-
-def topological_order(edges: NDArray[np.bool_]) -> list[int]:
-    """Return the vertices so that every edge points forward, if there is no cycle."""
-    return [vertex for tree in _searches(edges, range(len(edges))) for vertex in tree][::-1]
-
-
-def strong_components(edges: NDArray[np.bool_]) -> list[list[int]]:
-    """Return the strongly connected components in topological order (Kosaraju's algorithm)."""
-    reverse = np.ascontiguousarray(edges.T)
-    return [sorted(tree) for tree in _searches(reverse, topological_order(edges))]
+            last = next(reversed(path))
+            vertex = next(path[last], None)
+            if vertex is None:
+                del path[last]
+                order[last] = None
+            elif vertex in path:
+                backwards = list(reversed(path))
+                cycles.append(backwards[: backwards.index(vertex) + 1])
+            elif vertex not in order:
+                path[vertex] = iter(earlier[vertex])
+    return list(order), cycles
 
 
 def eliminate(links: NDArray[np.bool_], budget: Budget) -> list[tuple[int, NDArray[np.intp]]]:

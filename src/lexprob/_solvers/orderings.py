@@ -10,7 +10,6 @@ from lexprob._form import NormalForm
 from lexprob._limits import Budget
 from lexprob._solvers.cnf import FALSE, Cnf
 from lexprob._solvers.dominance import undominated
-from lexprob._solvers.stopping import check_time
 
 WAY_ON = 'use method="auto", which is far faster'
 
@@ -50,24 +49,22 @@ def winning_orderings(form: NormalForm, row: int, budget: Budget) -> Orderings:
         _BYTES_PER_LITERAL * literals, f"a formula of {literals:,} literals", WAY_ON
     )
 
-    cnf = Cnf()
+    cnf = Cnf(budget)
     before = np.zeros((size, size), np.int32)
-    before[np.triu_indices(size, 1)] = cnf.new_variables(math.comb(size, 2))
+    before[np.triu_indices(size, 1)] = [cnf.new_variable() for _ in range(math.comb(size, 2))]
     before = before - before.T
     for first in range(size - 2):
-        check_time(budget)
         a, b = first + 1 + np.array(np.nonzero(~np.eye(size - first - 1, dtype=bool)))
-        cnf.add(-before[first, a], -before[a, b], -before[b, first])
+        cnf.add_table(-before[first, a], -before[a, b], -before[b, first])
 
     # Equal criteria are interchangeable, so their order is fixed and only the first one acts.
     heads = np.cumsum([0, *copies], dtype=np.intp)[:-1]
     followers = np.setdiff1d(np.arange(size), heads)
-    cnf.add(before[followers - 1, followers])
+    cnf.add_table(before[followers - 1, followers])
     for column, head in enumerate(heads):
-        check_time(budget)
-        cnf.add(np.where(wins[losses[:, column]], before[heads, head], FALSE))
+        cnf.add_table(np.where(wins[losses[:, column]], before[heads, head], FALSE))
     if ((form.ranks == form.ranks[row]).all(axis=1) & (form.tiers < form.tiers[row])).any():
-        cnf.add([FALSE])
+        cnf.add_table([FALSE])
     return Orderings(cnf, math.factorial(size) // math.prod(map(math.factorial, copies)))
 
 

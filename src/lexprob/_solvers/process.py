@@ -1,66 +1,65 @@
-"""Hand formulas to worker.py in a process of its own, and end it at a limit or on Ctrl-C."""
+"""Run worker.py in a process of its own, and end it at a limit or on Ctrl-C."""
 
 import contextlib
-import json
 import os
+import pickle
+import selectors
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
-import numpy as np
 import psutil
 
 from lexprob import _kernel
 from lexprob._limits import Budget
-from lexprob._solvers.cnf import Cnf
+from lexprob._solvers import worker
 from lexprob._solvers.stopping import POLL_SECONDS, check_time
 
 
-def ask(name: str, formulas: Iterable[Cnf], budget: Budget, way_on: str) -> list[Any]:
-    """Return the answers of the solver `name`. `way_on` ends the message of any error."""
-    # Files, unlike pipes, never fill up, so this thread is free to watch the limits.
-    with (
-        tempfile.TemporaryFile() as questions,
-        tempfile.TemporaryFile("w+") as answers,
-        tempfile.TemporaryFile("w+", errors="replace") as log,
-    ):
-        for cnf in formulas:
-            for run in (np.array([cnf.variables, cnf.clauses], np.int32), *cnf.runs):
-                check_time(budget)
-                questions.write(run.tobytes())
-        questions.seek(0)
-        command = [sys.executable, "-P", str(Path(__file__).with_name("worker.py")), name]
-        command += [_kernel.__file__, str(os.getpid())]
+class Worker:
+    """A process for the solver `name`. `way_on` ends the message of any error."""
+
+    def __init__(self, name: str, budget: Budget, way_on: str) -> None:
+        self._name, self._budget, self._way_on = name, budget, way_on
+        # A file, unlike a pipe, never fills up and stalls the worker.
+        self._log = tempfile.TemporaryFile("w+", errors="replace")  # noqa: SIM115
+        command = [sys.executable, "-P", worker.__file__, _kernel.__file__, str(os.getpid())]
         environment = {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))}
-        worker = subprocess.Popen(
-            command, stdin=questions, stdout=answers, stderr=log, env=environment
+        pipe = subprocess.PIPE
+        self._process: Any = subprocess.Popen(
+            command, stdin=pipe, stdout=pipe, stderr=self._log, env=environment
         )
+
+    def ask(self, method: str, *arguments: Any) -> Any:
+        """Return what a method of `worker.Work` does there, or raise at a limit."""
         try:
-            if not _stays_within_memory(worker, budget):
-                raise budget.exceeded("memory", f"the solver {name}", way_on)
-        finally:
-            worker.kill()
-            worker.wait()
-        if worker.returncode:
-            log.seek(0)
+            pickle.dump((method, arguments), self._process.stdin, pickle.HIGHEST_PROTOCOL)
+            self._process.stdin.flush()
+            self._await_answer()
+            return pickle.load(self._process.stdout)
+        except (BrokenPipeError, EOFError, pickle.UnpicklingError):
+            code = self._process.wait()
+            self._log.seek(0)
             raise RuntimeError(
-                f"the solver {name} ended with code {worker.returncode}; {way_on}\n"
-                f"{log.read()[-500:]}"
-            )
-        answers.seek(0)
-        return [json.loads(line) for line in answers]
+                f"the solver {self._name} ended with code {code}; {self._way_on}\n"
+                f"{self._log.read()[-500:]}"
+            ) from None
 
+    def close(self) -> None:
+        """End the process, whatever it is doing."""
+        self._process.kill()
+        self._process.wait()
+        for file in (self._process.stdin, self._process.stdout, self._log):
+            with contextlib.suppress(BrokenPipeError):
+                file.close()
 
-def _stays_within_memory(worker: "subprocess.Popen[bytes]", budget: Budget) -> bool:
-    """Wait for the worker to end or to pass the memory limit. At the time limit, raise."""
-    while True:
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            worker.wait(POLL_SECONDS)
-            return True
-        check_time(budget)
-        with contextlib.suppress(psutil.NoSuchProcess):
-            if psutil.Process(worker.pid).memory_info().rss > budget.memory:
-                return False
+    def _await_answer(self) -> None:
+        with selectors.DefaultSelector() as selector:
+            selector.register(self._process.stdout, selectors.EVENT_READ)
+            while not selector.select(POLL_SECONDS):
+                check_time(self._budget)
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    if psutil.Process(self._process.pid).memory_info().rss > self._budget.memory:
+                        what = f"the solver {self._name}"
+                        raise self._budget.exceeded("memory", what, self._way_on)

@@ -1,19 +1,20 @@
-"""Solve the precedence clauses with one of PySAT's solvers.
+"""Solve a growing formula with one of PySAT's solvers.
 
 PySAT cannot interrupt CaDiCaL or Kissat, and on a large formula even a hundred conflicts can
-take them seconds. So only a brief attempt is made in this process, and the rest is left to one
+take them seconds. So only brief attempts are made in this process, and the rest is left to one
 that can be ended.
 """
 
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-
-import numpy as np
+from typing import Any
 
 from lexprob._limits import Budget
-from lexprob._solvers import process
 from lexprob._solvers.cnf import Cnf
-from lexprob._solvers.precedence import Plan, encode
-from lexprob._solvers.problem import WAY_ON
+from lexprob._solvers.process import Worker
+from lexprob._solvers.stopping import WAY_ON
+from lexprob._solvers.verdict import Meter
+from lexprob._solvers.worker import Work
 
 DEFAULT = "cadical195"
 # These stop soon after a given number of conflicts.
@@ -23,14 +24,13 @@ _BRIEF = (
 )
 NAMES = tuple(sorted((*_BRIEF, "cadical103", "kissat404", "lingeling", "maplecm")))
 
-_BYTES_PER_LITERAL = 80
 # These keep a brief attempt to a fraction of a second.
 _BRIEF_LITERALS = 300_000
 _BRIEF_CONFLICTS = 2000
 
 
-def find_order(plan: Plan, budget: Budget, name: str) -> list[int] | None:
-    """Return an ordering of the steps that solves the plan's problem, or None if there is none."""
+def require_installed(name: str) -> None:
+    """Raise unless the installed PySAT has this solver."""
     import pysat.solvers
 
     if not hasattr(pysat.solvers.SolverNames, name):
@@ -38,27 +38,52 @@ def find_order(plan: Plan, budget: Budget, name: str) -> list[int] | None:
             f"python-sat {pysat.__version__} has no solver {name!r}; "
             'use solver="sat", or run: pip install --upgrade python-sat'
         )
-    encoding = encode(plan, _BYTES_PER_LITERAL, budget)
-    settled, model = False, None
-    if name in _BRIEF and plan.literals <= _BRIEF_LITERALS:
+
+
+class Session:
+    """The solver `name`. A process that is `expendable` has no need of another."""
+
+    bytes_per_literal = 250
+
+    def __init__(self, budget: Budget, meter: Meter, expendable: bool, name: str) -> None:
+        require_installed(name)
+        self._budget, self._meter, self._expendable, self._name = budget, meter, expendable, name
+        self._here = Work()
         # On the main thread PySAT would replace the handler of Ctrl-C with one of its own.
-        with ThreadPoolExecutor(1, "lexprob-solver") as thread:
-            settled, model = thread.submit(_try_briefly, name, encoding.cnf).result()
-    if not settled:
-        [model] = process.ask(name, [encoding.cnf], budget, WAY_ON)
-    if model is None:
-        return None
-    # A model stops at the highest variable that some clause holds.
-    return encoding.order(np.isin(np.arange(1, encoding.cnf.variables + 1), model))
+        self._thread = ThreadPoolExecutor(1, "lexprob-solver")
+        self._worker: Worker | None = None
+        self._loaded = 0
 
+    def solve(self, cnf: Cnf) -> Sequence[int] | None:
+        """Return the literals of a solution, or None if there is none."""
+        satisfiable = model = None
+        if self._expendable:
+            satisfiable, model = self._load_and_solve(cnf, None)
+        elif not self._worker and self._name in _BRIEF and cnf.literals <= _BRIEF_LITERALS:
+            satisfiable, model = self._load_and_solve(cnf, _BRIEF_CONFLICTS)
+        if satisfiable is None:
+            if not self._worker:
+                self._here.close()
+                self._worker, self._loaded = Worker(self._name, self._budget, WAY_ON), 0
+            satisfiable, model = self._load_and_solve(cnf, None)
+        # A model stops at the highest variable that some clause holds.
+        return None if model is None else model + [0] * (cnf.variables - len(model))
 
-def _try_briefly(name: str, cnf: Cnf) -> tuple[bool, list[int] | None]:
-    """Return whether the formula was settled, and the literals of a solution if it has one."""
-    from pysat.solvers import Solver
+    def close(self) -> None:
+        """Free the solver."""
+        if self._worker:
+            self._worker.close()
+        self._thread.submit(self._here.close)
+        self._thread.shutdown()
 
-    with Solver(name=name) as solver:
-        for batch in cnf.batches():
-            solver.append_formula(batch)
-        solver.conf_budget(_BRIEF_CONFLICTS)
-        satisfiable = solver.solve_limited()
-        return satisfiable is not None, solver.get_model() if satisfiable else None
+    def _load_and_solve(self, cnf: Cnf, conflicts: int | None) -> Any:
+        with self._meter.timing("loading"):
+            self._ask("load", self._name, cnf.numbers[self._loaded :])
+            self._loaded = len(cnf.numbers)
+        with self._meter.timing("solving"):
+            return self._ask("solve", conflicts)
+
+    def _ask(self, method: str, *arguments: Any) -> Any:
+        if self._worker:
+            return self._worker.ask(method, *arguments)
+        return self._thread.submit(getattr(self._here, method), *arguments).result()

@@ -10,6 +10,8 @@ from lexprob._limits import Budget, LimitExceeded
 
 _Result = TypeVar("_Result")
 
+WAY_ON = 'use solver="auto", which seldom needs a model, or raise the memory limit'
+
 POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.3
 

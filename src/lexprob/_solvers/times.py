@@ -1,7 +1,7 @@
 """A CP-SAT model over the time of each step and of each rival's removal.
 
 It is as large as the matrix, where the clauses grow with the cube of the criteria, but it has no
-levels. encodings/cpsat.md is its specification.
+levels and no truncation. encodings/cpsat.md is its specification.
 """
 
 from collections.abc import Iterator
@@ -9,26 +9,37 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from lexprob._solvers.problem import NEVER, Problem
+from lexprob._solvers.contest import Contest
+from lexprob._solvers.stopping import WAY_ON
+from lexprob._solvers.whole import Outline, blocks
+
+_BYTES_PER_TERM = 100
 
 
-def text(problem: Problem) -> Iterator[str]:
-    """Yield the model in pieces of protobuf text. Variable s is the time of step s."""
-    rivals, steps = problem.needs.shape
-    for phase in problem.phases:
-        yield _variable(np.sum(problem.phases < phase), np.sum(problem.phases <= phase) - 1)
+def text(contest: Contest, outline: Outline, columns: list[list[int]]) -> Iterator[str]:
+    """Yield the model in pieces of protobuf text. Variable s is the time of `columns[s]`."""
+    heads = np.array([step[0] for step in columns])
+    removes = contest.ranks[np.ix_(outline.rivals, heads)] < contest.base[heads]
+    blockers = [np.flatnonzero(blocks(contest, outline.rivals, step)) for step in columns]
+    rivals, steps = removes.shape
+    terms = int(removes.sum()) + sum(map(len, blockers)) + rivals + steps
+    contest.budget.require_memory(_BYTES_PER_TERM * terms, f"a model of {terms:,} terms", WAY_ON)
+    late = contest.late[heads]
+    for phase in late:
+        yield _variable(np.sum(late < phase), np.sum(late <= phase) - 1)
 
     # Variable gone + j is when rival j is removed, or `steps` if it stays.
     gone = steps
-    yield _variable(0, steps) * rivals
-    for rival, needs in enumerate(problem.needs):
-        yield _extreme(-1, gone + rival, np.flatnonzero(needs != NEVER), steps)
+    for outranks in contest.outranking[outline.rivals].tolist():
+        yield _variable(0, steps - outranks)
+    for rival in range(rivals):
+        yield _extreme(-1, gone + rival, np.flatnonzero(removes[rival]), steps)
 
     # Variable clear + s is when the last blocker of step s is removed, or -1 if it has none.
     clear = gone + rivals
     yield _variable(-1, steps) * steps
     for step in range(steps):
-        yield _extreme(+1, clear + step, gone + np.flatnonzero(problem.blocks[:, step]), -1)
+        yield _extreme(+1, clear + step, gone + blockers[step], -1)
         difference = f"vars: [{step}, {clear + step}] coeffs: [1, -1] domain: [1, {steps}]"
         yield f"constraints {{ linear {{ {difference} }} }}\n"
 

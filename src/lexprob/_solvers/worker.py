@@ -1,63 +1,104 @@
-"""A script that runs a solver which can only be stopped by ending its process.
+"""A script that does work which can only be stopped by ending its process.
 
-Its arguments are "ganak" or the name of a PySAT solver, the kernel's file, and the parent's process
-ID. Standard input holds formulas as 32-bit integers: the numbers of variables and of clauses, then
-each clause closed by 0. Each is answered by a line of JSON. The script loads only the kernel of
-lexprob, so that it starts quickly.
+Its arguments are the kernel's file and the parent's process ID. It reads pickled requests from
+standard input, each the name of a method of `Work` and its arguments, and answers each with a
+pickle. To start quickly, it loads only the kernel of lexprob until it is asked about a row.
 """
 
-import array
-import json
 import os
+import pickle
 import signal
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from importlib.machinery import ExtensionFileLoader, ModuleSpec
+from typing import Any
+
+# These solvers cannot take more clauses once they have answered.
+_ONE_SHOT = ("kissat404",)
 
 
-def count(variables: int, clauses: Iterator[list[int]]) -> str:
-    """Return the number of solutions in hexadecimal, which Python reads at any length."""
-    import pyganak
+class Work:
+    """What a worker can be asked. Clauses come as DIMACS literals, each clause closed by 0."""
 
-    counter = pyganak.Counter()
-    counter.new_vars(variables)
-    counter.add_clauses(clauses)
-    return hex(counter.count())
+    def __init__(self) -> None:
+        self._solver: Any = None
+        self._numbers: list[int] = []
+
+    def load(self, name: str, numbers: Sequence[int]) -> None:
+        """Give more clauses to the PySAT solver `name`."""
+        from pysat.solvers import Solver
+
+        if name in _ONE_SHOT:
+            self.close()
+            self._numbers += numbers
+            numbers = self._numbers
+        if self._solver is None:
+            self._solver = Solver(name=name)
+        self._solver.append_formula(_clauses(numbers))
+
+    def solve(self, conflicts: int | None = None) -> tuple[bool | None, list[int] | None]:
+        """Return whether there is a solution, or None after so many conflicts, and its literals."""
+        if conflicts is None:
+            satisfiable = self._solver.solve()
+        else:
+            self._solver.conf_budget(conflicts)
+            satisfiable = self._solver.solve_limited()
+        return satisfiable, self._solver.get_model() if satisfiable else None
+
+    def close(self) -> None:
+        """Free the PySAT solver."""
+        if self._solver is not None:
+            self._solver.delete()
+            self._solver = None
+
+    def count(self, variables: int, numbers: Sequence[int]) -> int:
+        """Return the number of solutions, by Ganak."""
+        import pyganak
+
+        counter = pyganak.Counter()
+        counter.new_vars(variables)
+        counter.add_clauses(_clauses(numbers))
+        return int(counter.count())
+
+    def remember(self, function: Callable[[int], Any]) -> None:
+        """Keep a function of a row, so that the population in it is sent only once."""
+        self._function = function
+
+    def apply(self, row: int) -> Any:
+        """Return what that function makes of a row."""
+        return self._function(row)
 
 
-def solve(name: str, clauses: Iterator[list[int]]) -> list[int] | None:
-    """Return the literals of a solution, or None if there is none."""
-    from pysat.solvers import Solver
-
-    with Solver(name=name) as solver:
-        for clause in clauses:
-            solver.add_clause(clause)
-        return list(solver.get_model()) if solver.solve() else None
+def _clauses(numbers: Sequence[int]) -> Iterator[list[int]]:
+    rest = iter(numbers)
+    return ([first, *iter(rest.__next__, 0)] for first in rest)
 
 
 def end_with_parent(kernel_file: str, parent: int) -> None:
     """See to it that the solver does not run on for ever if the parent is killed."""
-    loader = ExtensionFileLoader("_kernel", kernel_file)
-    kernel = loader.create_module(ModuleSpec("_kernel", loader, origin=kernel_file))
+    loader = ExtensionFileLoader("lexprob._kernel", kernel_file)
+    kernel = loader.create_module(ModuleSpec(loader.name, loader, origin=kernel_file))
     loader.exec_module(kernel)
+    # The kernel must not be set up a second time if the rest of lexprob is imported later.
+    sys.modules[loader.name] = kernel
     kernel.end_with_parent(parent)
 
 
-def main(name: str) -> None:
-    """Answer every formula on standard input."""
-    numbers = iter(array.array("i", sys.stdin.buffer.read()))
-    # Whatever the solver prints goes to standard error, away from the answers.
-    with os.fdopen(os.dup(1), "w") as answers:
+def main() -> None:
+    """Answer every request on standard input."""
+    work = Work()
+    # Whatever a solver prints goes to standard error, away from the answers.
+    with os.fdopen(os.dup(1), "wb") as answers:
         os.dup2(2, 1)
-        for variables in numbers:
-            clauses = (list(iter(numbers.__next__, 0)) for _ in range(next(numbers)))
-            answer = count(variables, clauses) if name == "ganak" else solve(name, clauses)
-            print(json.dumps(answer), file=answers, flush=True)
+        while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
+            method, arguments = pickle.load(sys.stdin.buffer)
+            pickle.dump(getattr(work, method)(*arguments), answers)
+            answers.flush()
 
 
 if __name__ == "__main__":
     # The parent acts on Ctrl-C, which a terminal sends to both. Blocking the signal also keeps it
     # from the handler that PySAT installs.
     signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    end_with_parent(sys.argv[2], int(sys.argv[3]))
-    main(sys.argv[1])
+    end_with_parent(sys.argv[1], int(sys.argv[2]))
+    main()

@@ -1,0 +1,66 @@
+"""Solve a relaxed model, try its plan on the real population, add what stopped it, and repeat.
+
+encodings/lazy.md is the specification.
+"""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from lexprob._solvers import whole
+from lexprob._solvers.cnf import Cnf, TracedCnf
+from lexprob._solvers.contest import Contest
+from lexprob._solvers.lemmas import Lemmas
+from lexprob._solvers.model import Model
+from lexprob._solvers.plan import Attempt, read_plan
+from lexprob._solvers.verdict import Meter, Steps
+
+_CYCLES_AT_ONCE = 32
+
+
+class Session(Protocol):
+    """A solver at work on one formula, which only grows."""
+
+    bytes_per_literal: int
+
+    def solve(self, cnf: Cnf) -> Sequence[int] | None:
+        """Return None if there is no solution, or else at v - 1 a number above 0 if v is true."""
+
+    def close(self) -> None:
+        """Free the solver."""
+
+
+def find_witness(contest: Contest, session: Session, meter: Meter) -> Steps | None:
+    """Return the steps of a witness, or None once the solver has refuted the model."""
+    cnf = TracedCnf(contest.budget, session.bytes_per_literal)
+    model = Model(contest, cnf)
+    lemmas = Lemmas(model)
+    if whole.is_sparse(contest):
+        whole.add_rivals(model, whole.outline(contest))
+    while True:
+        cnf.make_room(0)
+        meter.rounds += 1
+        meter.literals = cnf.literals
+        if (values := session.solve(cnf)) is None:
+            return None
+        if (steps := _follow(lemmas, cnf.support(values))) is not None:
+            return steps
+        if cnf.literals == meter.literals:
+            raise RuntimeError("a model overlooks why its solution fails; please report this")
+
+
+def _follow(lemmas: Lemmas, support: set[int]) -> Steps | None:
+    """Return the witness that a solution leads to, or else add clauses that rule it out."""
+    model, contest = lemmas.model, lemmas.contest
+    plan = read_plan(model, support)
+    attempt = Attempt(model, plan, lemmas.find_helpers(plan, support))
+    for phase in contest.phases:
+        if not attempt.complete(phase):
+            lemmas.explain(attempt, phase)
+            break
+    else:
+        if not contest.outranking[attempt.pool].any():
+            return tuple(attempt.steps.items())
+        lemmas.explain_tie(attempt)
+    for cycle in sorted(plan.cycles, key=len)[:_CYCLES_AT_ONCE]:
+        model.forbid_cycle(cycle)
+    return None

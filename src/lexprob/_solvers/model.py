@@ -1,0 +1,146 @@
+"""The variables, and the kinds of clause. encodings/sat.md is their specification."""
+
+import bisect
+import itertools
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from lexprob._solvers.cnf import FALSE, TRUE, Cnf
+from lexprob._solvers.contest import Contest, Mask, Ranks
+
+
+class Model:
+    """Clauses that every witness satisfies. A variable is made when a clause first needs it."""
+
+    def __init__(self, contest: Contest, cnf: Cnf) -> None:
+        self.contest = contest
+        self.cnf = cnf
+        self.ladders: dict[int, list[tuple[int, int]]] = {}
+        """Per step, its levels from the lowest, each with the literal for cutting that high."""
+        self.strict: dict[int, int] = {}
+        """Per step that has the choice, the variable for taking it without epsilon."""
+        self.earlier: dict[int, dict[int, int]] = {}
+        """`earlier[c][d]` is the literal for d coming before c."""
+        self.counts_steps = False
+        """Whether the clauses keep the number of used steps within the depth."""
+        self._removes: dict[tuple[int, int], int] = {}
+        self._both: dict[tuple[int, int], int] = {}
+        self._triangles: set[tuple[int, int, int]] = set()
+        self._late: list[bool] = contest.late.tolist()
+        self._late_reached = 0
+
+    def used(self, step: int, surely: bool = False) -> int:
+        """Return the literal for taking `step` at all. With `surely`, a new one is TRUE."""
+        if step not in self.ladders:
+            base, own = int(self.contest.base[step]), int(self.contest.own[step])
+            used = TRUE if surely else self.cnf.new_variable()
+            self.ladders[step] = [(base, used)]
+            if self._late[step]:
+                self.cnf.imply([used], [self._all_early_used()])
+            if self.contest.may_be_strict and own > base:
+                self.strict[step] = self.cnf.new_variable()
+                self.cnf.imply([self.strict[step]], [self.cut(step, own)])
+        return self.ladders[step][0][1]
+
+    def cut(self, step: int, level: int) -> int:
+        """Return the literal for `step` being used, and cutting at `level` or higher."""
+        self.used(step)
+        ladder = self.ladders[step]
+        at = bisect.bisect_left(ladder, (level, 0))
+        if at == len(ladder) or ladder[at][0] != level:
+            cut = self.cnf.new_variable()
+            self.cnf.imply([cut], [ladder[at - 1][1]])
+            if at < len(ladder):
+                self.cnf.imply([ladder[at][1]], [cut])
+            ladder.insert(at, (level, cut))
+        return ladder[at][1]
+
+    def removes(self, step: int, rank: int) -> int:
+        """Return the literal for `step` cutting above `rank`."""
+        if (step, rank) not in self._removes:
+            self._removes[step, rank] = self.cut(step, self.contest.level(step, rank))
+        return self._removes[step, rank]
+
+    def before(self, first: int, second: int) -> int:
+        """Return the literal for one step coming before another."""
+        if self._late[first] != self._late[second]:
+            return TRUE if self._late[second] else FALSE
+        earlier = self.earlier.setdefault(second, {})
+        if first not in earlier:
+            earlier[first] = self.cnf.new_variable()
+            self.earlier.setdefault(first, {})[second] = -earlier[first]
+        return earlier[first]
+
+    def removals(self, ranks: Ranks, among: Mask, step: int | None = None) -> list[int]:
+        """Return a literal for each step `among` these that may cut above `ranks`.
+
+        It says that the step does so, and that it comes before `step` if one is given.
+        """
+        if step is None:
+            return [cut for _, cut in self._threats(ranks, among)]
+        options = []
+        for remover, cut in self._threats(ranks, among):
+            before = self.before(remover, step)
+            if cut == TRUE or before == FALSE:
+                options.append(before)
+                continue
+            if (cut, step) not in self._both:
+                both = self._both[cut, step] = self.cnf.new_variable()
+                self.cnf.imply([both], [cut])
+                self.cnf.imply([both], [before])
+            options.append(self._both[cut, step])
+        return options
+
+    def still_in(self, ranks: Ranks, step: int) -> int:
+        """Return a variable that is true only if no step before `step` cuts above `ranks`."""
+        is_in = self.cnf.new_variable()
+        for remover, cut in self._threats(ranks, np.True_):
+            self.cnf.imply([is_in, cut], [self.before(step, remover)])
+        return is_in
+
+    def forbid_cycle(self, cycle: Sequence[int]) -> None:
+        """Rule out a cycle of steps by cutting it into triangles, which other cycles can share."""
+        # A solver would otherwise close much the same cycle through one step after another.
+        for a, b in itertools.pairwise([*cycle, cycle[0]]):
+            for c in self.earlier[a].keys() & self.earlier[b].keys():
+                self._forbid_triangle(a, b, c)
+        for b, c in itertools.pairwise(cycle[1:]):
+            self._forbid_triangle(cycle[0], b, c)
+
+    def count_steps(self) -> None:
+        """Let no more steps be used than truncation takes."""
+        phase = self.contest.phases[-1]
+        if phase.spare and not self.counts_steps:
+            self.counts_steps = True
+            self.at_most(phase.quota, list(map(self.used, np.flatnonzero(phase.columns).tolist())))
+
+    def at_most(self, most: int, literals: Sequence[int]) -> None:
+        """Let at most so many of the literals hold, by a sequential counter (Sinz, 2005)."""
+        self.cnf.make_room(5 * (most + 1) * (len(literals) - most))
+        reached = {0: TRUE}
+        for seen, literal in enumerate(literals, 1):
+            # A count matters only if the remaining literals can still take it over the limit.
+            counts = range(max(1, most + 1 - len(literals) + seen), min(seen, most) + 1)
+            onward = {count: self.cnf.new_variable() for count in counts} | {most + 1: FALSE}
+            for count, variable in onward.items():
+                self.cnf.imply([reached.get(count, FALSE)], [variable])
+                self.cnf.imply([literal, reached.get(count - 1, FALSE)], [variable])
+            reached = {0: TRUE} | onward
+
+    def _threats(self, ranks: Ranks, among: Mask | np.bool_) -> Iterable[tuple[int, int]]:
+        steps = np.flatnonzero((ranks < self.contest.top) & among)
+        listed = steps.tolist()
+        return zip(listed, map(self.removes, listed, ranks[steps].tolist()), strict=True)
+
+    def _forbid_triangle(self, a: int, b: int, c: int) -> None:
+        if (triangle := min((a, b, c), (b, c, a), (c, a, b))) not in self._triangles:
+            self._triangles.add(triangle)
+            self.cnf.imply([self.before(a, b), self.before(b, c), self.before(c, a)], [])
+
+    def _all_early_used(self) -> int:
+        if not self._late_reached:
+            self._late_reached = self.cnf.new_variable()
+            for step in np.flatnonzero((self.contest.top > 0) & ~self.contest.late).tolist():
+                self.cnf.imply([self._late_reached], [self.used(step)])
+        return self._late_reached

@@ -1,0 +1,109 @@
+"""What a solution of a relaxed model intends, and how far that gets on the real population."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from lexprob._solvers.contest import Contest, Mask, Phase, Ranks, Rows
+from lexprob._solvers.graphs import sort_topologically
+from lexprob._solvers.model import Model
+from lexprob._solvers.stopping import check_time
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The few steps that a solution relies on."""
+
+    levels: dict[int, int]
+    """The steps in their order, each with the least cut that it is meant to make."""
+    strict: set[int]
+    cycles: list[list[int]]
+    """Where the solution's precedences contradict each other, and so the order."""
+
+
+def read_plan(model: Model, support: set[int]) -> Plan:
+    """Return the plan behind the literals that support a solution."""
+    contest, levels = model.contest, {}
+    for step, ladder in model.ladders.items():
+        if ladder[0][1] in support:
+            levels[step] = max(level for level, cut in ladder if cut in support)
+    # A step that needs a helper comes as early as it may, before others can remove that helper.
+    earlier = {
+        step: [d for d, v in model.earlier.get(step, {}).items() if v in support and d in levels]
+        for step in sorted(levels, key=lambda c: (contest.late[c], levels[c] == contest.base[c]))
+    }
+    order, cycles = sort_topologically(earlier)
+    strict = {step for step, variable in model.strict.items() if variable in support}
+    return Plan({step: levels[step] for step in order}, strict, cycles)
+
+
+class Attempt:
+    """A real selection that follows a plan, and takes whatever other steps do it no harm.
+
+    `helpers` names a row for each planned step that needs one. No step may remove that row before
+    its step is taken. Every step that is taken is one that the contest's row survives.
+    """
+
+    def __init__(self, model: Model, plan: Plan, helpers: Mapping[int, int]) -> None:
+        self.contest: Contest = model.contest
+        self.plan = plan
+        self.helpers = dict(helpers)
+        self.pool: Rows = self.contest.everyone
+        self.steps: dict[int, bool] = {}
+        """The steps taken, each with whether it used epsilon."""
+        self.blocked: Mask = self.contest.blocked
+        self.ceiling = self._ceiling()
+        """Per column, the highest cut that spares the row and the helpers."""
+        self.saves_room = False
+        """Whether steps were passed over, to leave room for the planned ones within the depth."""
+        self._counts_steps = model.counts_steps
+
+    def complete(self, phase: Phase) -> bool:
+        """Take steps until the phase is over, and return whether it is."""
+        contest, goal = self.contest, len(self.steps) + phase.quota
+        planned = [step for step in self.plan.levels if phase.columns[step]]
+        unplanned = phase.columns.copy()
+        unplanned[planned] = False
+        room = phase.quota - len(planned) * self._counts_steps
+        while True:
+            size, taken = len(self.pool), len(self.steps)
+            for step in planned:
+                if len(self.steps) < goal and step not in self.steps and not self.blocked[step]:
+                    self._try(step)
+            for step in np.flatnonzero(unplanned & ~self.blocked & (contest.top > 0)).tolist():
+                if len(self.steps) < goal and room and self._try(step):
+                    unplanned[step] = False
+                    room -= 1
+            if len(self.pool) < size:
+                self.blocked = contest.best(self.pool) > contest.harmless
+            if len(self.steps) == taken:
+                break
+        # The steps that remove no one come last, where they use up none of the depth before time.
+        idle = np.flatnonzero(unplanned & ~self.blocked & (contest.top == 0))
+        idle = idle[: min(room, goal - len(self.steps))]
+        self.steps.update(zip(idle.tolist(), contest.lenient[idle].tolist(), strict=True))
+        self.saves_room = room == len(idle)
+        return len(self.steps) == goal
+
+    def _try(self, step: int) -> bool:
+        """Take a step that no one blocks, unless it would spoil the plan."""
+        contest = self.contest
+        check_time(contest.budget)
+        ranks = contest.column(step)[self.pool]
+        best = ranks.max()
+        cut, lenient = contest.floors[step][best], bool(contest.lenient[step])
+        if contest.may_be_strict and cut < best <= self.ceiling[step]:
+            cut, lenient = best, False
+        if cut > self.ceiling[step] or (lenient and step in self.plan.strict):
+            return False
+        self.pool = self.pool[ranks >= cut]
+        self.steps[step] = lenient
+        if self.helpers.pop(step, None) is not None:
+            self.ceiling = self._ceiling()
+        return True
+
+    def _ceiling(self) -> Ranks:
+        helpers = self.contest.ranks[list(self.helpers.values())]
+        ceiling: Ranks = np.vstack([self.contest.own, helpers]).min(axis=0)
+        return ceiling

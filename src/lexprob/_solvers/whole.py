@@ -1,0 +1,169 @@
+"""The whole model: every rival that matters, with all its clauses. See encodings/sat.md."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lexprob._solvers.cnf import FALSE
+from lexprob._solvers.contest import Contest, Mask, Ranks, Rows, tally
+from lexprob._solvers.dominance import undominated
+from lexprob._solvers.graphs import eliminate
+from lexprob._solvers.model import Model
+from lexprob._solvers.stopping import WAY_ON, check_time
+
+# The literals of a sparse model: per row and column, and in all.
+_SPARSE, _MOST_SPARSE = 5, 30_000
+_BYTES_PER_CELL = 24
+_BYTES_PER_PAIR = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """The rivals that matter, and the columns that can remove any of them."""
+
+    rivals: Rows
+    active: Mask
+    idle: list[list[int]]
+    """The other columns, as closing steps: one per phase, or one per column under truncation."""
+
+
+def is_sparse(contest: Contest) -> bool:
+    """Return whether the whole model is small, with few literals per row and column."""
+    if _BYTES_PER_CELL * contest.ranks.size > contest.budget.memory:
+        return False
+    room = min(_SPARSE * sum(contest.ranks.shape), _MOST_SPARSE)
+    room -= sum(phase.quota * phase.spare for phase in contest.phases)
+    for part in contest.chunks(contest.everyone):
+        room -= _count_literals(contest, part, contest.top > 0)
+        if room < 0:
+            return False
+    return True
+
+
+def _count_literals(contest: Contest, ranks: Ranks, active: Mask) -> int:
+    """Return about how many literals the clauses that put these rivals out have."""
+    acts = ranks > contest.neutral
+    clauses = tally(acts & active) + (acts & ~active).any(axis=1)
+    return int(clauses @ (1 + tally(ranks < contest.top)))
+
+
+def outline(contest: Contest) -> Outline:
+    """Drop the rivals that have no say, or that another one makes redundant."""
+    reached = np.any([phase.columns for phase in contest.phases], axis=0)
+    rivals = contest.everyone
+    rivals = rivals[contest.above(rivals, contest.neutral, reached) | contest.outranking]
+    settled = False
+    while True:
+        active = np.any([(p < contest.top).any(axis=0) for p in contest.chunks(rivals)], axis=0)
+        idle = []
+        for phase in contest.phases:
+            columns = np.flatnonzero(phase.columns & ~active).tolist()
+            idle += [[c] for c in columns] if phase.spare or not columns else [columns]
+        if settled:
+            return Outline(rivals, active, idle)
+        contest.budget.require_memory(
+            _BYTES_PER_CELL * len(rivals) * (int(active.sum()) + len(idle)),
+            f"a model of {len(rivals):,} rivals and {active.sum():,} criteria",
+            WAY_ON,
+        )
+        keys: list[Ranks] = [
+            _grade(contest, rivals, column) for column in np.flatnonzero(active).tolist()
+        ]
+        keys += [blocks(contest, rivals, columns) for columns in idle]
+        kept = undominated(np.array([*keys, contest.outranking[rivals]], np.int32), contest.budget)
+        # Dropping rivals leaves more columns idle, which lets more rivals go.
+        rivals, settled = rivals[kept], len(kept) >= 0.9 * len(rivals)
+
+
+def blocks(contest: Contest, rivals: Rows, columns: list[int]) -> Mask:
+    """Return for each rival whether it blocks any of `columns`."""
+    check_time(contest.budget)
+    if len(columns) == 1:
+        found: Mask = contest.ranks[rivals, columns[0]] > contest.harmless[columns[0]]
+        return found
+    among = np.isin(np.arange(len(contest.own)), columns)
+    return contest.above(rivals, contest.harmless, among)
+
+
+def _grade(contest: Contest, rivals: Rows, column: int) -> NDArray[np.intp]:
+    """Return grades that rise with the rank, and are equal where the rivals' parts are."""
+    check_time(contest.budget)
+    floors, ranks = contest.floors[column], contest.ranks[rivals, column]
+    top, harmless = int(contest.top[column]), int(contest.harmless[column])
+    parts = np.select(
+        [ranks < contest.base[column], ranks < top, ranks <= contest.neutral[column]],
+        [0, floors.searchsorted(ranks, side="right"), len(floors) + 1],
+        np.where(
+            ranks > harmless, 2 * len(floors) + 2, floors[ranks].astype(int) + len(floors) + 2
+        ),
+    )
+    return np.unique(parts, return_inverse=True)[1]
+
+
+def add_rivals(model: Model, outline: Outline) -> None:
+    """Add all clauses but those against cycles."""
+    contest, cnf = model.contest, model.cnf
+    ranks, active = contest.ranks[outline.rivals], outline.active
+    cnf.make_room(_count_literals(contest, ranks, active))
+    for phase in contest.phases:
+        columns = np.flatnonzero(phase.columns & (active | bool(phase.spare))).tolist()
+        used = [model.used(column, surely=not phase.spare) for column in columns]
+        if phase.spare:
+            model.at_most(phase.spare, [-literal for literal in used])
+    # A step's clauses speak of all its levels, so these come first.
+    anywhere = [model.removals(rival, active) for rival in ranks]
+
+    for rival in np.flatnonzero(contest.outranking[outline.rivals]).tolist():
+        model.count_steps()
+        cnf.imply([], anywhere[rival])
+    for columns in outline.idle:
+        late = bool(contest.late[columns[0]])
+        premises = [model.used(columns[0])] if contest.phases[late].spare else []
+        for rival in np.flatnonzero(blocks(contest, outline.rivals, columns)).tolist():
+            cnf.imply(premises, model.removals(ranks[rival], ~contest.late | late))
+    for step in np.flatnonzero(active).tolist():
+        _add_step(model, step, ranks[ranks[:, step] > contest.neutral[step]], active)
+
+
+def _add_step(model: Model, step: int, rivals: Ranks, active: Mask) -> None:
+    """Make a step wait for its blockers, and cut as high as the helpers that are in make it."""
+    contest, cnf = model.contest, model.cnf
+    levels, cuts = zip(*model.ladders[step], strict=True)
+    strict = model.strict.get(step, FALSE)
+    givers: list[list[int]] = [[] for _ in levels]
+    given = np.searchsorted(levels, contest.floors[step][rivals[:, step]], side="right") - 1
+    for ranks, rung in zip(rivals, given.tolist(), strict=True):
+        if ranks[step] > contest.harmless[step]:
+            cnf.imply([cuts[0]], model.removals(ranks, active, step))
+            continue
+        if strict != FALSE:
+            cnf.imply([strict], model.removals(ranks, active, step))
+        if rung:
+            cnf.imply([cuts[0]], [cuts[rung], *model.removals(ranks, active, step)])
+            givers[rung].append(model.still_in(ranks, step))
+    for cut, higher, helpers in zip(cuts[1:], [*cuts[1:], strict][1:], givers[1:], strict=True):
+        cnf.imply([cut], [higher, *helpers])
+
+
+def forbid_all_cycles(model: Model) -> None:
+    """Forbid cycles by vertex elimination, which adds the precedences that it needs.
+
+    See Rankooh and Rintanen, "Propositional encodings of acyclicity and reachability by using
+    vertex elimination" (arXiv:2105.12908). One variable serves both directions of a pair here.
+    """
+    steps, budget = list(model.earlier), model.contest.budget
+    size = len(steps)
+    budget.require_memory(_BYTES_PER_PAIR * size**2, f"an ordering of {size:,} criteria", WAY_ON)
+    place = {step: at for at, step in enumerate(steps)}
+    before = np.zeros((size, size), np.int32)
+    for step, earlier in model.earlier.items():
+        before[[place[other] for other in earlier], place[step]] = list(earlier.values())
+    links = eliminate(before != 0, budget)
+    model.cnf.make_room(sum(3 * len(others) * (len(others) - 1) for _, others in links))
+    for vertex, others in links:
+        before[vertex, others] = [model.before(steps[vertex], steps[k]) for k in others.tolist()]
+        before[others, vertex] = -before[vertex, others]
+    for vertex, others in links:
+        a, b = others[np.array(np.nonzero(~np.eye(len(others), dtype=bool)))]
+        model.cnf.add_table(-before[vertex, a], -before[a, b], -before[b, vertex])
