@@ -106,13 +106,16 @@ def test_a_time_out_is_never_a_no(run):
 
 
 def test_filter_keeps_the_verdicts_reached_in_time(run, monkeypatch):
-    solve, calls = _solvers.solve, itertools.count()
+    find_witness, calls = _solvers.lazy.find_witness, itertools.count()
 
     def solve_two(*question):
-        return solve(*question) if next(calls) < 2 else _solvers.Verdict(None, None, "sat")
+        if next(calls) >= 2:
+            raise _solvers.OutOfTime
+        return find_witness(*question)
 
-    monkeypatch.setattr(_solvers, "solve", solve_two)
-    done = run("filter helper.csv --epsilon 1 --solver sat --format csv --keep k.csv", code=3)
+    monkeypatch.setattr(_solvers.lazy, "find_witness", solve_two)
+    flags = "--epsilon 1 --solver sat --threads 1"
+    done = run(f"filter helper.csv {flags} --format csv --keep k.csv", code=3)
     found = done.column("selectable")
     assert found.count("") == 1
     assert all(a in ("", b) for a, b in zip(found, ["true", "false", "true"], strict=True))
