@@ -75,12 +75,13 @@ def _clauses(
     form: NormalForm, contest: Contest, outline: whole.Outline, first_variable: int
 ) -> tuple[list[str], Cnf]:
     """Return the comments and the whole formula, for a format that counts from 0 or from 1."""
-    model = Model(contest, Cnf(contest.budget, _BYTES_PER_LITERAL))
+    places = whole.places(contest, outline)
+    model = Model(contest, Cnf(contest.budget, _BYTES_PER_LITERAL), places)
     whole.add_rivals(model, outline)
     whole.forbid_all_cycles(model)
     steps = _steps(outline)
     legend = [*_describe_steps(form, steps)]
-    legend += _describe_order(model, outline, steps, first_variable - 1)
+    legend += _describe_order(model, places, steps, first_variable - 1)
     legend += _describe_choices(form, model, steps, first_variable - 1)
     return legend, model.cnf
 
@@ -129,12 +130,12 @@ def _describe_steps(form: NormalForm, steps: list[list[int]]) -> Iterator[str]:
 
 
 def _describe_order(
-    model: Model, outline: whole.Outline, steps: list[list[int]], shift: int
+    model: Model, places: list[int], steps: list[list[int]], shift: int
 ) -> Iterator[str]:
     step_of = {columns[0]: step for step, columns in enumerate(steps)}
-    groups: dict[tuple[bool, bool], list[int]] = {}
+    groups: dict[int, list[int]] = {}
     for column, step in step_of.items():
-        groups.setdefault((model.contest.late[column], ~outline.active[column]), []).append(step)
+        groups.setdefault(places[column], []).append(step)
     yield "'group S...': the groups come in the order listed; the solution orders each one's steps."
     for key in sorted(groups):
         yield _line("group", *groups[key])

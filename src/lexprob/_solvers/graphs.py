@@ -1,6 +1,6 @@
 """Graph algorithms for keeping precedences free of cycles."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +27,31 @@ def sort_topologically(earlier: Mapping[int, Sequence[int]]) -> tuple[list[int],
             elif vertex not in order:
                 path[vertex] = iter(earlier[vertex])
     return list(order), cycles
+
+
+def strong_components(edges: NDArray[np.bool_]) -> list[list[int]]:
+    """Return the strongly connected components in topological order (Kosaraju's algorithm)."""
+    finished = [vertex for tree in _searches(edges, range(len(edges))) for vertex in tree]
+    return [sorted(tree) for tree in _searches(np.ascontiguousarray(edges.T), finished[::-1])]
+
+
+def _searches(edges: NDArray[np.bool_], roots: Iterable[int]) -> Iterator[list[int]]:
+    """Search depth first from each root not yet seen, and yield its vertices as they finish."""
+    unseen = np.ones(len(edges), dtype=bool)
+    for root in roots:
+        if not unseen[root]:
+            continue
+        unseen[root] = False
+        path, finished = [root], []
+        while path:
+            onward = edges[path[-1]] & unseen
+            vertex = int(onward.argmax())
+            if onward[vertex]:
+                unseen[vertex] = False
+                path.append(vertex)
+            else:
+                finished.append(path.pop())
+        yield finished
 
 
 def eliminate(links: NDArray[np.bool_], budget: Budget) -> list[tuple[int, NDArray[np.intp]]]:

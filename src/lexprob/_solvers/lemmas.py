@@ -61,22 +61,18 @@ class Lemmas:
                 self._explain_step(attempt, pool, step)
         if not due:
             blockers = pool[contest.above(pool, contest.harmless, phase.columns)]
-            for rival in self._some(blockers):
+            # A row that is stuck often gets more clauses at once. Neighbours would give the same.
+            self._rivals_at_once = min(self._rivals_at_once + _MORE_RIVALS, _MOST_RIVALS)
+            for rival in blockers[:: 1 + (len(blockers) - 1) // self._rivals_at_once].tolist():
                 self._learn([], self._landmark(attempt, pool, rival, phase=phase))
 
     def explain_tie(self, attempt: Attempt) -> None:
         """Say that those who win the tie-break at the end of an attempt must be removed."""
+        contest = self.contest
         self.model.count_steps()
-        pool = self.contest.strongest_first(attempt.pool)
-        for rival in self._some(pool[self.contest.outranking[pool]]):
-            self._learn([], self._landmark(attempt, pool, rival))
-
-    def _some(self, rivals: Rows) -> list[int]:
-        """Return the rivals to get a clause each. A row that gets stuck often gets more of them."""
-        self._rivals_at_once = min(self._rivals_at_once + _MORE_RIVALS, _MOST_RIVALS)
-        # Neighbours tend to be alike, and so to give the same clause.
-        spread: list[int] = rivals[:: 1 + (len(rivals) - 1) // self._rivals_at_once].tolist()
-        return spread
+        rivals = contest.strongest_first(attempt.pool[contest.outranking[attempt.pool]])
+        for ranks in contest.ranks[rivals[:_MOST_RIVALS]]:
+            self._learn([], self.model.removals(ranks, contest.top > 0))
 
     def _explain_step(self, attempt: Attempt, pool: Rows, step: int) -> None:
         """Say that a rival must be out before a planned step, if that is to go as planned."""

@@ -11,9 +11,12 @@ from lexprob._solvers.contest import Contest, Mask, Ranks
 
 
 class Model:
-    """Clauses that every witness satisfies. A variable is made when a clause first needs it."""
+    """Clauses that a witness satisfies. A variable is made when a clause first needs it.
 
-    def __init__(self, contest: Contest, cnf: Cnf) -> None:
+    `places` has a number per column, and lower ones come first. The default is its phase.
+    """
+
+    def __init__(self, contest: Contest, cnf: Cnf, places: Sequence[int] = ()) -> None:
         self.contest = contest
         self.cnf = cnf
         self.ladders: dict[int, list[tuple[int, int]]] = {}
@@ -27,7 +30,7 @@ class Model:
         self._removes: dict[tuple[int, int], int] = {}
         self._both: dict[tuple[int, int], int] = {}
         self._triangles: set[tuple[int, int, int]] = set()
-        self._late: list[bool] = contest.late.tolist()
+        self._places = places or contest.late.tolist()
         self._late_reached = 0
 
     def used(self, step: int, surely: bool = False) -> int:
@@ -36,7 +39,7 @@ class Model:
             base, own = int(self.contest.base[step]), int(self.contest.own[step])
             used = TRUE if surely else self.cnf.new_variable()
             self.ladders[step] = [(base, used)]
-            if self._late[step]:
+            if self.contest.late[step]:
                 self.cnf.imply([used], [self._all_early_used()])
             if self.contest.may_be_strict and own > base:
                 self.strict[step] = self.cnf.new_variable()
@@ -64,8 +67,8 @@ class Model:
 
     def before(self, first: int, second: int) -> int:
         """Return the literal for one step coming before another."""
-        if self._late[first] != self._late[second]:
-            return TRUE if self._late[second] else FALSE
+        if self._places[first] != self._places[second]:
+            return TRUE if self._places[first] < self._places[second] else FALSE
         earlier = self.earlier.setdefault(second, {})
         if first not in earlier:
             earlier[first] = self.cnf.new_variable()
@@ -82,8 +85,8 @@ class Model:
         options = []
         for remover, cut in self._threats(ranks, among):
             before = self.before(remover, step)
-            if cut == TRUE or before == FALSE:
-                options.append(before)
+            if TRUE in (cut, before) or before == FALSE:
+                options.append(cut if before == TRUE else before)
                 continue
             if (cut, step) not in self._both:
                 both = self._both[cut, step] = self.cnf.new_variable()

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from lexprob._solvers.cnf import FALSE
 from lexprob._solvers.contest import Contest, Mask, Ranks, Rows, tally
 from lexprob._solvers.dominance import undominated
-from lexprob._solvers.graphs import eliminate
+from lexprob._solvers.graphs import eliminate, strong_components
 from lexprob._solvers.model import Model
 from lexprob._solvers.stopping import WAY_ON, check_time
 
@@ -101,6 +101,30 @@ def _grade(contest: Contest, rivals: Rows, column: int) -> NDArray[np.intp]:
     return np.unique(parts, return_inverse=True)[1]
 
 
+def places(contest: Contest, outline: Outline) -> list[int]:
+    """Return per column the place of its group, within which alone the order is left open.
+
+    Clauses only ever ask for a precedence to hold. So one that is on no cycle of such wishes can
+    be granted at once.
+    """
+    steps = np.flatnonzero(outline.active)
+    size, late = len(steps), contest.late[steps]
+    what = f"an ordering of {size:,} criteria"
+    contest.budget.require_memory(_BYTES_PER_PAIR * size**2, what, WAY_ON)
+    ranks = contest.ranks[np.ix_(outline.rivals, steps)]
+    removable = ranks < contest.top[steps]
+    asked = np.zeros((size, size), bool)
+    for at, step in enumerate(steps.tolist()):
+        check_time(contest.budget)
+        acts = ranks[:, at] > contest.neutral[step]
+        asked[:, at] |= removable[acts].any(axis=0)
+        asked[at] |= removable[acts & (ranks[:, at] <= contest.harmless[step])].any(axis=0)
+    found = np.full(len(contest.own), size)
+    for place, group in enumerate(strong_components(asked & (late[:, None] == late))):
+        found[steps[group]] = place
+    return list(map(int, found + (size + 1) * contest.late))
+
+
 def add_rivals(model: Model, outline: Outline) -> None:
     """Add all clauses but those against cycles."""
     contest, cnf = model.contest, model.cnf
@@ -152,14 +176,12 @@ def forbid_all_cycles(model: Model) -> None:
     See Rankooh and Rintanen, "Propositional encodings of acyclicity and reachability by using
     vertex elimination" (arXiv:2105.12908). One variable serves both directions of a pair here.
     """
-    steps, budget = list(model.earlier), model.contest.budget
-    size = len(steps)
-    budget.require_memory(_BYTES_PER_PAIR * size**2, f"an ordering of {size:,} criteria", WAY_ON)
+    steps = list(model.earlier)
     place = {step: at for at, step in enumerate(steps)}
-    before = np.zeros((size, size), np.int32)
+    before = np.zeros((len(steps), len(steps)), np.int32)
     for step, earlier in model.earlier.items():
         before[[place[other] for other in earlier], place[step]] = list(earlier.values())
-    links = eliminate(before != 0, budget)
+    links = eliminate(before != 0, model.contest.budget)
     model.cnf.make_room(sum(3 * len(others) * (len(others) - 1) for _, others in links))
     for vertex, others in links:
         before[vertex, others] = [model.before(steps[vertex], steps[k]) for k in others.tolist()]
