@@ -82,8 +82,8 @@ class Contest:
         self.top: Ranks = (self.own if self.may_be_strict else marks[:, 3]).copy()
         """The highest cut that the row survives. It is 0 where a column removes no one."""
 
-        self.blocked: Mask = np.array([len(f) - 1 for f in self.floors]) > self.harmless
-        """Whether anyone in the population blocks the row."""
+        self.highest: Ranks = np.array([len(f) - 1 for f in self.floors], self.ranks.dtype)
+        """The highest rank in the population."""
 
         self.late = np.arange(len(own)) >= arrays.early
         quota = min(arrays.depth, arrays.early)

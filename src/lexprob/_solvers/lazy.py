@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from lexprob._solvers import whole
+from lexprob._solvers.bands import Bands
 from lexprob._solvers.cnf import Cnf, TracedCnf
 from lexprob._solvers.contest import Contest
 from lexprob._solvers.lemmas import Lemmas
@@ -33,7 +34,7 @@ def find_witness(contest: Contest, session: Session, meter: Meter) -> Steps | No
     """Return the steps of a witness, or None once the solver has refuted the model."""
     cnf = TracedCnf(contest.budget, session.bytes_per_literal)
     model = Model(contest, cnf)
-    lemmas = Lemmas(model)
+    bands, lemmas = Bands(model), Lemmas(model)
     if whole.is_sparse(contest):
         whole.add_rivals(model, whole.outline(contest))
     while True:
@@ -42,17 +43,17 @@ def find_witness(contest: Contest, session: Session, meter: Meter) -> Steps | No
         meter.literals = cnf.literals
         if (values := session.solve(cnf)) is None:
             return None
-        if (steps := _follow(lemmas, cnf.support(values))) is not None:
+        if (steps := _follow(bands, lemmas, cnf.support(values))) is not None:
             return steps
         if cnf.literals == meter.literals:
             raise RuntimeError("a model overlooks why its solution fails; please report this")
 
 
-def _follow(lemmas: Lemmas, support: set[int]) -> Steps | None:
+def _follow(bands: Bands, lemmas: Lemmas, support: set[int]) -> Steps | None:
     """Return the witness that a solution leads to, or else add clauses that rule it out."""
     model, contest = lemmas.model, lemmas.contest
     plan = read_plan(model, support)
-    attempt = Attempt(model, plan, lemmas.find_helpers(plan, support))
+    attempt = Attempt(model, plan, bands.find_helpers(plan, support))
     for phase in contest.phases:
         if not attempt.complete(phase):
             lemmas.explain(attempt, phase)

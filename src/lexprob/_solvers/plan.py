@@ -52,12 +52,27 @@ class Attempt:
         self.pool: Rows = self.contest.everyone
         self.steps: dict[int, bool] = {}
         """The steps taken, each with whether it used epsilon."""
-        self.blocked: Mask = self.contest.blocked
+        self.best = self.contest.highest
+        """Per column, the highest rank in the pool."""
         self.ceiling = self._ceiling()
         """Per column, the highest cut that spares the row and the helpers."""
         self.saves_room = False
         """Whether steps were passed over, to leave room for the planned ones within the depth."""
         self._counts_steps = model.counts_steps
+
+    @property
+    def blocked(self) -> Mask:
+        """Per column, whether anyone in the pool blocks it."""
+        return self.best > self.contest.harmless
+
+    def bearable(self) -> Ranks:
+        """Return per column the highest rank that neither blocks it nor makes it spoil the plan."""
+        contest, ceiling = self.contest, self.ceiling
+        ranks = contest.harmless.copy()
+        depends = (contest.base <= ceiling) & (ceiling < contest.top) & ~self.blocked
+        for column in np.flatnonzero(depends).tolist():
+            ranks[column] = contest.floors[column].searchsorted(ceiling[column], "right") - 1
+        return ranks
 
     def complete(self, phase: Phase) -> bool:
         """Take steps until the phase is over, and return whether it is."""
@@ -76,7 +91,7 @@ class Attempt:
                     unplanned[step] = False
                     room -= 1
             if len(self.pool) < size:
-                self.blocked = contest.best(self.pool) > contest.harmless
+                self.best = contest.best(self.pool)
             if len(self.steps) == taken:
                 break
         # The steps that remove no one come last, where they use up none of the depth before time.
