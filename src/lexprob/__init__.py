@@ -20,8 +20,9 @@ from typing import TYPE_CHECKING, Any
 
 from lexprob._count import probabilities, probability
 from lexprob._count.fixed_order import fixed_order_probabilities
-from lexprob._decide import decide, selectable
 from lexprob._decide.certificate import Decision
+from lexprob._decide.individual import decide
+from lexprob._decide.population import selectable
 from lexprob._decide.replay import survivors
 from lexprob._limits import LimitExceeded
 from lexprob._population import Population

@@ -53,10 +53,6 @@ class Form:
     def tickets(self) -> NDArray[np.uint32]: ...
     @property
     def tiers(self) -> NDArray[np.uint32]: ...
-    def set_precision(self, digits: int, smallest: float, /) -> None:
-        """Say how finely the input's dtype rounds."""
-    def set_epsilon(self, epsilon: Sequence[float], budget: Budget, /) -> None:
-        """Compute the floors for one epsilon per column or, given none, for each column's MAD."""
     def set_floors(self, column: int, floors: Sequence[int], /) -> None:
         """Take a column's floors, which were computed elsewhere."""
     def set_wide_values(
@@ -79,14 +75,31 @@ def end_with_parent(starter: int, /) -> None:
     """Kill this process soon after its parent ends. `starter` is the parent's process ID."""
 
 def rank(
-    scores: NDArray[Any], maximize: Sequence[bool], keep_values: bool, budget: Budget, /
+    scores: NDArray[Any],
+    maximize: Sequence[bool],
+    epsilon: tuple[Sequence[float], bool, int, float] | None,
+    budget: Budget,
+    /,
 ) -> Form:
-    """Return the ranks of `scores`, the first stage of a form."""
+    """Return the ranks of `scores`, the first stage of a form.
 
-def decide_rows(
-    form: Form, verdicts: NDArray[np.int8], effort: float, budget: Budget, show: _Show, /
+    An epsilon has its sizes (none for a MAD), whether it is dynamic, and the significant bits and
+    the smallest step of the scores' dtype.
+    """
+
+def descend(form: Form, verdicts: NDArray[np.int8], budget: Budget, show: _Show, /) -> None:
+    """Decide most unknown rows in place, by work that they share. `show` gets how many so far."""
+
+def search_rows(
+    form: Form,
+    verdicts: NDArray[np.int8],
+    effort: float,
+    together: bool,
+    budget: Budget,
+    show: _Show,
+    /,
 ) -> None:
-    """Decide the unknown rows in place, searching at most `effort` operations for each."""
+    """Decide unknown rows in place, searching at most `effort` operations for each."""
 
 def decide_row(
     form: Form, row: int, effort: float, budget: Budget, /

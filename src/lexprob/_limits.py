@@ -110,13 +110,13 @@ class Budget:
 
     @contextlib.contextmanager
     def bar(
-        self, task: str, unit: str, total: int | None = None
+        self, task: str, unit: str = "", total: int | None = None
     ) -> Iterator[Callable[[int], object]]:
         """Yield a function that takes the amount done so far, and shows it if progress is on."""
         if not self.progress:
             yield lambda done: None
             return
-        from tqdm import tqdm
+        from lexprob._progress import bar
 
-        with tqdm(desc=task, unit=f" {unit}", total=total, unit_scale=True, leave=False) as bar:
-            yield lambda done: bar.update(done - bar.n)
+        with bar(task, unit, total) as show:
+            yield show

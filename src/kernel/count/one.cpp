@@ -144,8 +144,7 @@ Masses<Arithmetic> count_one(const Form& form, Arithmetic& numbers, const Questi
   Pool pool = form.everyone();
   Pace pace(watch);
   // Past this check every set of rivals can be got past, so no branch is a dead end.
-  const Cuts cuts(form, watch);
-  if (!Closure(cuts).run(question.focus, pool, Removal::sure, form.columns, nullptr, pace))
+  if (!Closure(form).run(question.focus, pool, Removal::sure, form.columns, nullptr, pace))
     return masses;
 
   const Rivals rivals(form, question.focus, watch);

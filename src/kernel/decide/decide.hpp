@@ -1,16 +1,11 @@
 // Who can be selected.
 #pragma once
 
-#include "form/form.hpp"
+#include "form/survey.hpp"
 
 namespace lexprob {
 
 enum Verdict : std::int8_t { kUnknown = -1, kNo = 0, kYes = 1 };
-
-struct Step {
-  u32 column;
-  bool lenient;
-};
 
 struct Finding {
   Verdict verdict = kUnknown;
@@ -29,7 +24,36 @@ Pool essential_rows(const Form& form, Watch& watch);
 // Decides one row under any rule, unless the search takes over `effort` machine operations.
 Finding decide_row(const Form& form, u32 row, double effort, Watch& watch);
 
-// Decides the rows that are still unknown in the same way. What is found stays if a limit is hit.
-void decide_rows(const Form& form, Verdict* verdicts, double effort, Watch& watch);
+// The verdicts of all rows. Each new one counts as progress, and stays if a limit is hit. Threads
+// must keep to rows of their own.
+class Verdicts {
+ public:
+  Verdicts(std::int8_t* verdicts, size_t rows, Watch& watch)
+      : verdicts_(verdicts), rows_(rows), watch_(watch) {}
+
+  Verdict operator[](u32 row) const { return Verdict(verdicts_[row]); }
+  void set(u32 row, Verdict verdict) { verdicts_[row] = verdict, watch_.advance(1); }
+  Pool rows_with(Verdict verdict) const {
+    Pool rows;
+    for (u32 row = 0; row < rows_; ++row)
+      if (verdicts_[row] == verdict) rows.push_back(row);
+    return rows;
+  }
+
+ private:
+  std::int8_t* const verdicts_;
+  const size_t rows_;
+  Watch& watch_;
+};
+
+// Decides every row of a plain form.
+void filter_plain(const Form& form, Verdicts& verdicts, Watch& watch);
+
+// Decides most unknown rows by work that they share, and all of them if the form is plain.
+void descend(const Form& form, Verdicts& verdicts, Watch& watch);
+
+// Searches for `effort` machine operations per unknown row. Rows that go `together` share each pool
+// that they are in, as in counting, but one that is hard holds up the no of the others.
+void search_rows(const Form& form, Verdicts& verdicts, double effort, bool together, Watch& watch);
 
 }  // namespace lexprob

@@ -136,8 +136,8 @@ class Index {
 // One thread's part. Rows start as unknown, and only one thread ever touches a given row's verdict.
 class Filter {
  public:
-  Filter(const Cuts& cuts, Verdict* verdicts, Watch& watch)
-      : form_(cuts.form), verdicts_(verdicts), watch_(watch), pace_(watch), closure_(cuts) {}
+  Filter(const Form& form, Verdicts& verdicts, Watch& watch)
+      : form_(form), verdicts_(verdicts), watch_(watch), pace_(watch), closure_(form) {}
 
   // Decides the open rows of each run of equal masks that starts between `first` and `last`.
   template <class Open>
@@ -178,8 +178,8 @@ class Filter {
     size_t kept = 0;
     for (u32 at : waiting) {
       const u32 row = index.row(at);
-      if (!can_start || !wins(row, rivals)) verdicts_[row] = kNo, index.rule_out(at);
-      else if (all) verdicts_[row] = kYes;
+      if (!can_start || !wins(row, rivals)) verdicts_.set(row, kNo), index.rule_out(at);
+      else if (all) verdicts_.set(row, kYes);
       else waiting[kept++] = at;
     }
     waiting.resize(kept);
@@ -201,7 +201,7 @@ class Filter {
   }
 
   const Form& form_;
-  Verdict* const verdicts_;
+  Verdicts& verdicts_;
   Watch& watch_;
   Pace pace_;
   Closure closure_;
@@ -210,30 +210,30 @@ class Filter {
 
 }  // namespace
 
-Pool selectable_rows(const Form& form, Watch& watch) {
-  const Cuts cuts(form, watch);
+void filter_plain(const Form& form, Verdicts& verdicts, Watch& watch) {
   const Pool everyone = form.everyone();
-  std::vector<Verdict> verdicts(form.rows, kUnknown);
   if (form.rows < 32 || !form.columns) {
-    Filter filter(cuts, verdicts.data(), watch);
-    for (u32 row : everyone) verdicts[row] = filter.wins(row, everyone) ? kYes : kNo;
+    Filter filter(form, verdicts, watch);
+    for (u32 row : everyone) verdicts.set(row, filter.wins(row, everyone) ? kYes : kNo);
   } else {
     constexpr size_t kChunk = 256;
     Index index(form, everyone, watch);
     Dispenser chunks((form.rows + kChunk - 1) / kChunk);
     Team(watch, threads_for(watch, 2.0 * form.rows * form.columns)).run([&](unsigned) {
-      Filter filter(cuts, verdicts.data(), watch);
+      Filter filter(form, verdicts, watch);
       for (size_t chunk; chunks.next(chunk);) {
         const size_t first = chunk * kChunk, last = std::min(first + kChunk, form.rows);
         filter.decide_runs(index, first, last, 0, [](u32) { return true; });
-        watch.advance(last - first);
       }
     });
   }
-  Pool rows;
-  for (u32 row : everyone)
-    if (verdicts[row] == kYes) rows.push_back(row);
-  return rows;
+}
+
+Pool selectable_rows(const Form& form, Watch& watch) {
+  std::vector<std::int8_t> found(form.rows, kUnknown);
+  Verdicts verdicts(found.data(), form.rows, watch);
+  filter_plain(form, verdicts, watch);
+  return verdicts.rows_with(kYes);
 }
 
 }  // namespace lexprob

@@ -2,199 +2,139 @@
 
 #include <cmath>
 
-#include "support/team.hpp"
+#include "decide/majority.hpp"
 
 namespace lexprob {
+namespace {
 
-Search::Search(const Cuts& cuts, Watch& watch)
-    : form_(cuts.form),
+// Each attempt may meet this many times as many dead ends as the last.
+constexpr double kPatienceGrowth = 1.1;
+
+template <class Items, class Unwanted>
+void erase_if(Items& items, Unwanted unwanted) {
+  items.erase(std::remove_if(items.begin(), items.end(), unwanted), items.end());
+}
+
+}  // namespace
+
+Search::Search(const Form& form, Watch& watch, OnWin on_win)
+    : form_(form),
       watch_(watch),
+      on_win_(std::move(on_win)),
       pace_(watch),
-      closure_(cuts),
-      splitter_(cuts, watch),
-      stepper_(cuts.form) {}
+      closure_(form),
+      survey_(form, pace_),
+      guide_(form, pace_, random_),
+      stepper_(form) {}
 
-Finding Search::decide(u32 row, double effort, const std::function<bool()>& moot) {
-  Finding finding;
-  for (Removal removal : {Removal::sure, Removal::possible}) {
-    if (form_.dynamic) break;
-    Pool pool = form_.everyone();
-    const bool through = closure_.run(row, pool, removal, form_.steps(), nullptr, pace_);
-    if (through != (removal == Removal::sure)) continue;
-    finding.verdict = through ? kYes : kNo;
-    for (u32 column : closure_.order()) finding.steps.push_back({column, true});
-    if (!through) finding.stuck = std::move(pool);
-    return finding;
-  }
-
-  // Short attempts in fresh random orders find most witnesses. Dead ends are remembered from one
-  // attempt to the next, and attempts grow, so the search is complete.
+// Short attempts in fresh orders find most witnesses. Dead ends are remembered from one attempt to
+// the next, and attempts grow, so the search is complete.
+Pool Search::run(const Place& start, const Pool& rows, double effort) {
   Cache dead_ends(watch_, watch_.spare() / (2 * watch_.threads), INFINITY);
   dead_ends_ = &dead_ends;
-  row_ = row;
-  random_ = Random(0, row);
-  unused_.assign(words_for(form_.columns), 0);
-  for (size_t c = 0; c < form_.columns; ++c) set_bit(unused_.data(), c);
-  path_.clear();
+  start_ = &start;
+  open_ = rows;
+  random_ = Random(same_bits<u64>(effort), rows[0]);
   stop_at_ = pace_.spent() + effort;
-  finding.searched = true;
-  const Pool everyone = form_.everyone();
-  for (double patience = 4; finding.verdict == kUnknown; patience *= 1.15) {
-    if (pace_.spent() >= stop_at_ || (moot && moot())) break;
-    patience_ = patience;
-    finding.verdict = explore(everyone);
+  for (double patience = 1; !open_.empty() && pace_.spent() < stop_at_;
+       patience *= kPatienceGrowth) {
+    patience_ = rows.size() > 1 ? INFINITY : patience;
+    if (explore(start, open_)) return open_;
   }
-  finding.steps = std::move(path_);
-  return finding;
+  return {};
 }
 
-// Adds the steps that remove someone other than the row. Those that leave few come first.
-void Search::add_moves(const Pool& pool, Phase phase, bool lenient, std::vector<Move>& moves) {
-  splitter_.split(pool.data(), pool.size(), lenient, unused_.data());
-  pace_.spend(form_.columns * (form_.dynamic && lenient ? 16 * pool.size() : 4 + pool.size() / 8));
-  const size_t member = std::lower_bound(pool.begin(), pool.end(), row_) - pool.begin();
-  for (u32 c = phase.first; c < phase.last; ++c)
-    if (has_bit(unused_.data(), c) && splitter_.splits(c) && splitter_.survives(c, member))
-      moves.push_back({splitter_.count_survivors(c) * random_.uniform(), {c, lenient}});
+void Search::note_stuck(u32 row, const Place& here) {
+  if (form_.dynamic) return;
+  left_ = here.pool;
+  closure_.run(row, left_, Removal::sure, here.steps_left, here.unused.data(), pace_);
+  guide_.learn(row, left_, closure_);
 }
 
-std::vector<u64> Search::key_of(const Pool& pool, const std::vector<u64>& spent) const {
-  std::vector<u64> key;
-  append_pool(key, pool);
-  if (form_.pool_is_state()) return key;
-  for (size_t w = 0; w < unused_.size(); ++w) key.push_back(unused_[w] & ~spent[w]);
-  const Phase phase(form_, [&](size_t c) { return has_bit(unused_.data(), c); });
-  key.push_back(2 * path_.size() + (phase.first > 0));
-  return key;
+bool Search::refutes(u32 row, const Pool& rivals) {
+  left_ = rivals;
+  if (!holds(left_, row)) left_.insert(std::upper_bound(left_.begin(), left_.end(), row), row);
+  return !closure_.run(row, left_, Removal::conceivable, form_.steps(), nullptr, pace_);
 }
 
-// On a yes `path_` ends as the witness. Otherwise it is left as it was.
-Verdict Search::explore(const Pool& pool) {
-  const size_t steps_left = form_.steps() - path_.size();
-  const Phase phase(form_, [&](size_t c) { return has_bit(unused_.data(), c); });
-  std::vector<Move> moves;
-  const auto not_splitting = [&] {
-    std::vector<u64> columns(unused_.size());
-    for (size_t c = 0; c < form_.columns; ++c)
-      columns[c / 64] |= u64(!splitter_.splits(c)) << c % 64;
-    return columns;
-  };
-  std::vector<u64> spent, idle_if_strict;  // A spent column can never remove anyone again.
-  if (!form_.spent_is_idle())
-    splitter_.find_live(pool.data(), pool.size()), spent = not_splitting();
-  if (form_.madcap()) add_moves(pool, phase, false, moves), idle_if_strict = not_splitting();
-  add_moves(pool, phase, true, moves);
-  if (form_.spent_is_idle()) spent = not_splitting();
+// Returns whether every ordering from here on was dealt with.
+bool Search::explore(const Place& here, Pool rows) {
+  if (here.is_final()) return finish(here, rows), true;
+  if (!form_.spent_is_idle()) survey_.glance(here.pool);
+  const std::vector<u64> key = key_of(here);
+  if (dead_ends_->find(key, nullptr, 0)) return --patience_, true;
+  drop_hopeless(here, rows);
+  if (rows.empty()) return --patience_, true;
 
-  // A step that removes no one can wait until the end, except under dynamic epsilon.
+  std::vector<Survey::Option> options;
   std::vector<Step> idle;
-  bool all_idle = true;
-  for (u32 c = phase.first; c < phase.last; ++c) {
-    if (!has_bit(unused_.data(), c)) continue;
-    if (!splitter_.splits(c)) idle.push_back({c, true});
-    else if (form_.madcap() && has_bit(idle_if_strict.data(), c)) idle.push_back({c, false});
-    else all_idle = false;
-    if (form_.dynamic && !splitter_.splits(c) && !has_bit(spent.data(), c))
-      moves.push_back({pool.size() * (1 + random_.uniform()), {c, true}});
-  }
-  if (idle.size() >= steps_left && !outranked(form_, row_, pool)) {
-    path_.insert(path_.end(), idle.begin(), idle.begin() + steps_left);
-    return kYes;
+  if (form_.spent_is_idle()) survey_.glance(here.pool);
+  const bool all_idle = survey_.list(here.unused.data(), options, idle);
+  if (rows.size() == 1) {
+    erase_if(options, [&](const Survey::Option& option) { return !option.keeps(form_, rows[0]); });
+    guide_.sort(rows[0], here, closure_, left_, options);
   }
 
-  const std::vector<u64> key = key_of(pool, spent);
-  bool hopeless = !steps_left || dead_ends_->find(key, nullptr, 0);
-  if (!hopeless && !form_.dynamic) {
-    scratch_ = pool;
-    hopeless = !closure_.run(row_, scratch_, Removal::possible, steps_left, unused_.data(), pace_);
+  // Idle steps can wait until they end the selection or the phase.
+  if (all_idle || idle.size() >= here.steps_left) {
+    idle.resize(std::min(idle.size(), here.steps_left));
+    if (!try_steps(here, idle, rows)) return false;
   }
-  if (!hopeless) {
-    if (!idle.empty() && idle.size() < steps_left && (all_idle || form_.dynamic))
-      if (const Verdict verdict = try_steps(pool, idle)) return verdict;
-    std::sort(moves.begin(), moves.end(), [](Move a, Move b) { return a.priority < b.priority; });
-    for (const Move& move : moves)
-      if (const Verdict verdict = try_steps(pool, {move.step})) return verdict;
-    dead_ends_->store(key, nullptr, 0);
+  for (const Survey::Option& option : options) {
+    Pool kept = rows;
+    erase_if(kept, [&](u32 row) { return !option.keeps(form_, row); });
+    if (!try_steps(here, {option.step}, std::move(kept))) return false;
   }
-  --patience_;
-  return kNo;
+  dead_ends_->store(key, nullptr, 0);
+  return --patience_, true;
 }
 
-// Takes one step, or several that remove no one, and explores what is left.
-Verdict Search::try_steps(const Pool& pool, const std::vector<Step>& steps) {
-  if (patience_ < 0 || pace_.spent() >= stop_at_) return kUnknown;
-  Pool kept;
-  stepper_.apply(pool, steps[0].column, steps[0].lenient, kept);
-  pace_.spend(4 * pool.size() + 200);
-  for (const Step& step : steps) path_.push_back(step), clear_bit(unused_.data(), step.column);
-  const Verdict verdict = explore(kept);
-  if (verdict != kYes)
-    for (const Step& step : steps) path_.pop_back(), set_bit(unused_.data(), step.column);
-  return verdict;
+bool Search::try_steps(const Place& here, const std::vector<Step>& steps, Pool rows) {
+  if (open_.empty() || patience_ <= 0 || pace_.spent() >= stop_at_) return false;
+  pace_.spend(16 * rows.size());
+  erase_if(rows, [&](u32 row) { return !holds(open_, row); });
+  if (rows.empty()) return true;
+  path_.insert(path_.end(), steps.begin(), steps.end());
+  const bool complete = explore(Place(form_, here, steps, stepper_, pace_), std::move(rows));
+  path_.resize(path_.size() - steps.size());
+  return complete;
 }
 
-Finding decide_row(const Form& form, u32 row, double effort, Watch& watch) {
-  const Cuts cuts(form, watch);
-  Finding finding;
-  Team(watch, 1, form.plain() ? 0 : form.steps()).run([&](unsigned) {
-    finding = Search(cuts, watch).decide(row, effort);
-  });
-  return finding;
-}
-
-// Rules out the rows that no first step keeps, which spares them a pass over all rivals.
-static void refute_non_starters(const Cuts& cuts, Verdict* verdicts, Watch& watch) {
-  const Form& form = cuts.form;
-  if (form.dynamic || !form.early) return;
-  Pace pace(watch);
-  form.with_ranks([&](const auto* ranks) {
-    using Rank = std::decay_t<decltype(*ranks)>;
-    const Rank* const floors = cuts.certain<Rank>();
-    std::vector<Rank> bar(form.early);
-    for (size_t row = 0; row < form.rows; ++row, pace.spend(form.columns))
-      for (size_t c = 0; c < bar.size(); ++c)
-        bar[c] = std::max(bar[c], floors[row * form.columns + c]);
-    for (size_t row = 0; row < form.rows; ++row, pace.spend(form.columns))
-      if (std::equal(bar.begin(), bar.end(), ranks + row * form.columns, std::greater<Rank>()))
-        verdicts[row] = kNo;
-  });
-}
-
-void decide_rows(const Form& form, Verdict* verdicts, double effort, Watch& watch) {
-  if (form.plain()) {
-    const Pool rows = selectable_rows(form, watch);
-    std::fill_n(verdicts, form.rows, kNo);
-    for (u32 row : rows) verdicts[row] = kYes;
-    return;
-  }
-  const Cuts cuts(form, watch);
-  refute_non_starters(cuts, verdicts, watch);
-  std::mutex mutex;
-  const auto known = [&](u32 row) {
-    const std::lock_guard lock(mutex);
-    return verdicts[row] != kUnknown;
-  };
-  Dispenser rows(form.rows);
-  const double work = 0.25 * form.rows * form.rows * form.columns;
-  Team(watch, threads_for(watch, work), form.steps()).run([&](unsigned) {
-    Search search(cuts, watch);
-    Stepper stepper(form);
-    for (size_t row; rows.next(row); watch.advance(1)) {
-      if (known(row)) continue;
-      const Finding finding = search.decide(row, effort, [&] { return known(row); });
-      // Replaying a witness checks it, and finds who else wins by it.
-      Pool pool = finding.verdict == kYes ? form.everyone() : Pool();
-      for (const Step& step : finding.steps)
-        if (pool.size() > 1) stepper.apply(pool, step.column, step.lenient, pool);
-      const Tie tie(form, pool.data(), pool.size());
-      const std::lock_guard lock(mutex);
-      if (finding.verdict == kNo) verdicts[row] = kNo;
-      for (u32 winner : pool)
-        if (form.tiers[winner] == tie.tier) verdicts[winner] = kYes;
-      if (finding.verdict == kYes && verdicts[row] != kYes)
-        throw std::logic_error("a witness failed its replay; please report this");
+void Search::finish(const Place& here, const Pool& rows) {
+  for (u32 row : rows) {
+    if (outranked(form_, row, here.pool)) {
+      note_stuck(row, here);
+      --patience_;
+      continue;
     }
+    require_replay(Place(form_, *start_, path_, stepper_, pace_).selects(form_, row));
+    open_.erase(std::find(open_.begin(), open_.end(), row));
+    on_win_(row, path_);
+  }
+}
+
+void Search::drop_hopeless(const Place& here, Pool& rows) {
+  erase_if(rows, [&](u32 row) {
+    left_ = here.pool;
+    if (closure_.run(row, left_, Removal::possible, here.steps_left, here.unused.data(), pace_))
+      return is_outnumbered(form_, row, here, left_, pace_);
+    guide_.learn(row, left_, closure_);
+    return true;
   });
+}
+
+// Where a spent column is idle, the pool tells which columns can still split it.
+std::vector<u64> Search::key_of(const Place& here) const {
+  std::vector<u64> key;
+  append_pool(key, here.pool);
+  if (form_.depth) key.push_back(here.steps_left);
+  if (form_.spent_is_idle()) return key;
+  const size_t first = key.size();
+  key.resize(first + here.unused.size());
+  for_each_bit(here.unused.data(), here.unused.size(), [&](u32 c) {
+    if (survey_.varies(c)) set_bit(&key[first], c);
+  });
+  return key;
 }
 
 }  // namespace lexprob

@@ -1,46 +1,52 @@
-// Decides one row under any rule: the two closures, then a complete search over orderings.
+// A complete search over orderings, under any rule, for one row or for several at once.
 #pragma once
 
-#include "decide/closure.hpp"
-#include "decide/decide.hpp"
+#include "decide/guide.hpp"
 #include "support/cache.hpp"
-#include "support/random.hpp"
 
 namespace lexprob {
 
 class Search {
  public:
-  Search(const Cuts& cuts, Watch& watch);
+  // Gets a row and the steps by which it wins, once they have been replayed.
+  using OnWin = std::function<void(u32, const std::vector<Step>&)>;
 
-  // The search gives up after `effort` machine operations, or as soon as `moot` returns true.
-  Finding decide(u32 row, double effort, const std::function<bool()>& moot = nullptr);
+  Search(const Form& form, Watch& watch, OnWin on_win);
+
+  // Looks for witnesses that go on from `start`, for up to `effort` machine operations. Returns
+  // those of `rows` that it has shown to have none.
+  Pool run(const Place& start, const Pool& rows, double effort);
+
+  // Returns whether `row` is stuck among `rivals` whatever help it gets, which is a no.
+  bool refutes(u32 row, const Pool& rivals);
+
+  // Tells the next run for `row` who was in its way at `here`.
+  void note_stuck(u32 row, const Place& here);
 
  private:
-  struct Move {
-    double priority;
-    Step step;
-  };
-
-  Verdict explore(const Pool& pool);
-  Verdict try_steps(const Pool& pool, const std::vector<Step>& steps);
-  std::vector<u64> key_of(const Pool& pool, const std::vector<u64>& spent) const;
-  void add_moves(const Pool& pool, Phase phase, bool lenient, std::vector<Move>& moves);
+  bool explore(const Place& here, Pool rows);
+  bool try_steps(const Place& here, const std::vector<Step>& steps, Pool rows);
+  void finish(const Place& here, const Pool& rows);
+  void drop_hopeless(const Place& here, Pool& rows);
+  std::vector<u64> key_of(const Place& here) const;
 
   const Form& form_;
   Watch& watch_;
+  const OnWin on_win_;
   Pace pace_;
+  Random random_{0, 0};
   Closure closure_;
-  Splitter splitter_;
+  Survey survey_;
+  Guide guide_;
   Stepper stepper_;
 
-  u32 row_ = 0;
-  Random random_{0, 0};
+  const Place* start_ = nullptr;
+  Pool open_;  // The rows that still have no witness.
+  Pool left_;  // Those whom the last closure left.
   Cache* dead_ends_ = nullptr;
-  std::vector<u64> unused_;
   std::vector<Step> path_;
   double patience_ = 0;  // How many more dead ends this attempt may meet.
   double stop_at_ = 0;
-  Pool scratch_;
 };
 
 }  // namespace lexprob

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 
 #include "support/simd.hpp"
 #include "support/watch.hpp"
@@ -63,6 +64,10 @@ struct Form {
   u32 rank(size_t row, size_t column) const {
     return with_ranks([&](auto* cells) -> u32 { return cells[row * columns + column]; });
   }
+  u32 floor(size_t column, u32 rank, bool lenient) const {
+    const std::vector<u32>& table = lenient ? floors : strict_floors;
+    return table.empty() ? rank : table[offsets[column] + rank];
+  }
   void allocate(size_t most_levels) {
     width = most_levels <= 1 << 8 ? 1 : most_levels <= 1 << 16 ? 2 : 4;
     ranks = Buffer<u8>(nullptr, (rows * columns + kPadding) * width);
@@ -82,15 +87,18 @@ struct Scores {
   std::ptrdiff_t row_stride, column_stride;
 };
 
-// A form is built in three stages: ranks, floors if there is an epsilon, and merging.
+struct Epsilon {
+  std::vector<double> sizes;  // Per column, or none for each column's MAD.
+  bool dynamic;
+  Precision precision;
+};
 
-// NaN ranks below everything. `keep_values` fills `values`, which floors are computed from.
+// A form is built in two stages: ranking, and merging.
+
+// NaN ranks below everything. An epsilon gives the form floors or, if it is dynamic, values.
 template <class T>
-Form rank_scores(const Scores<T>& scores, const std::vector<bool>& maximize, bool keep_values,
-                 Watch& watch);
-
-// Returns floors for one epsilon per column or, if `epsilon` is empty, for each column's MAD.
-std::vector<u32> floors_within(const Form& form, const std::vector<double>& epsilon, Watch& watch);
+Form rank_scores(const Scores<T>& scores, const std::vector<bool>& maximize,
+                 const std::optional<Epsilon>& epsilon, Watch& watch);
 
 // Turns the floors into pass and fail against the best of the whole population.
 void make_static(Form& form);

@@ -111,23 +111,30 @@ void merge_static_levels(Form& form, Pace& pace) {
 bool merge_levels(Form& form, Pace& pace) {
   if (!form.strict_floors.empty()) return merge_static_levels(form, pace), true;
   if (form.floors.empty() || !form.spent_is_idle()) return false;
-  std::vector<u32> new_ranks(form.floors.size()), floors;
+  std::vector<bool> in_classes(form.columns);
   std::vector<size_t> offsets{0};
-  bool all_classes = true;
   for (size_t c = 0; c < form.columns; ++c) {
-    const u32* old = form.floors.data() + form.offsets[c];
-    bool classes = true;
-    for (u32 r = 0; r < form.levels(c); ++r) classes &= old[old[r]] == old[r];
-    all_classes &= classes;
-    for (u32 r = 0; r < form.levels(c); ++r) {
-      if (!classes || old[r] == r) floors.push_back(classes ? floors.size() - offsets[c] : old[r]);
-      new_ranks[form.offsets[c] + r] = floors.size() - offsets[c] - 1;
-    }
-    offsets.push_back(floors.size());
+    const u32* const floors = form.floors.data() + form.offsets[c];
+    size_t classes = 0, crossings = 0;
+    for (u32 r = 0; r < form.levels(c); ++r)
+      classes += floors[r] == r, crossings += floors[floors[r]] != floors[r];
+    in_classes[c] = !crossings;
+    offsets.push_back(offsets.back() + (crossings ? form.levels(c) : classes));
   }
-  const bool fewer = floors.size() < form.floors.size();
-  if (fewer) rerank(form, form.everyone(), new_ranks, std::move(offsets), form, pace);
-  form.floors = all_classes ? std::vector<u32>() : std::move(floors);
+  const bool fewer = offsets.back() < form.floors.size();
+  if (fewer) {
+    std::vector<u32> new_ranks(form.floors.size());
+    size_t kept = 0;
+    for (size_t c = 0; c < form.columns; ++c)
+      for (u32 r = 0; r < form.levels(c); ++r) {
+        const u32 floor = form.floors[form.offsets[c] + r], next = kept - offsets[c];
+        if (!in_classes[c] || floor == r) form.floors[kept++] = in_classes[c] ? next : floor;
+        new_ranks[form.offsets[c] + r] = kept - offsets[c] - 1;
+      }
+    form.floors.resize(kept);
+    rerank(form, form.everyone(), new_ranks, std::move(offsets), form, pace);
+  }
+  if (!std::count(in_classes.begin(), in_classes.end(), false)) form.floors = std::vector<u32>();
   return fewer;
 }
 

@@ -2,7 +2,7 @@
 #include <cmath>
 #include <limits>
 
-#include "form/form.hpp"
+#include "form/tolerance.hpp"
 #include "support/team.hpp"
 
 namespace lexprob {
@@ -135,9 +135,24 @@ struct TooNarrow {
 };
 
 template <class T>
+std::vector<T> joined(std::vector<std::vector<T>> parts) {
+  size_t size = 0;
+  for (const auto& part : parts) size += part.size();
+  std::vector<T> whole;
+  whole.reserve(size);
+  for (auto& part : parts) {
+    whole.insert(whole.end(), part.begin(), part.end());
+    part = std::vector<T>();
+  }
+  return whole;
+}
+
+template <class T>
 void fill(Form& form, const Scores<T>& scores, const std::vector<bool>& maximize,
-          std::vector<std::vector<double>>& values, Watch& watch) {
+          const std::optional<Epsilon>& epsilon, Watch& watch) {
   const size_t rows = form.rows, columns = form.columns;
+  std::vector<std::vector<double>> values(epsilon ? columns : 0);
+  std::vector<std::vector<u32>> floors(values.size());
   // Several columns are read in one pass, as far as that keeps the scratch small beside the input.
   const size_t block = std::clamp<size_t>(rows < 4096 ? 8 : columns * sizeof(T) / 64, 1, 8);
   const size_t affordable = 2 + columns * sizeof(T) / (2 * (8 * block + 56));
@@ -164,10 +179,11 @@ void fill(Form& form, const Scores<T>& scores, const std::vector<bool>& maximize
         if (distinct.size() > size_t{1} << 8 * form.width) throw TooNarrow{distinct.size()};
         if (std::is_floating_point_v<T> && distinct[0] == kNanKey) has_nan = true;
         form.offsets[first + c + 1] = distinct.size();
-        if (values.empty()) continue;
-        values[first + c].resize(distinct.size());
-        for (size_t r = 0; r < distinct.size(); ++r)
-          values[first + c][r] = value_of<T>(distinct[r], higher[c]);
+        if (!epsilon) continue;
+        std::vector<double> own(distinct.size());
+        for (size_t r = 0; r < own.size(); ++r) own[r] = value_of<T>(distinct[r], higher[c]);
+        if (epsilon->dynamic) values[first + c] = std::move(own);
+        else floors[first + c] = floors_within(*epsilon, first + c, own, &keys[c * rows], rows);
       }
       form.with_ranks([&](auto* ranks) {
         const u64* const from = keys.data();
@@ -177,24 +193,26 @@ void fill(Form& form, const Scores<T>& scores, const std::vector<bool>& maximize
     }
   });
   form.has_nan = has_nan;
+  form.values = joined(std::move(values));
+  form.floors = joined(std::move(floors));
 }
 
 }  // namespace
 
 template <class T>
-Form rank_scores(const Scores<T>& scores, const std::vector<bool>& maximize, bool keep_values,
-                 Watch& watch) {
+Form rank_scores(const Scores<T>& scores, const std::vector<bool>& maximize,
+                 const std::optional<Epsilon>& epsilon, Watch& watch) {
   Form form;
   form.rows = scores.rows;
   form.columns = scores.columns;
   form.offsets.resize(form.columns + 1);
-  std::vector<std::vector<double>> values(keep_values ? form.columns : 0);
+  if (epsilon && epsilon->dynamic) form.precisions.assign(form.columns, epsilon->precision);
   // Starting narrow and starting over costs little, since a wide column mostly shows up at once.
   for (size_t levels = 1;;) {
     form.allocate(levels);
     watch.take(form.ranks.bytes());
     try {
-      if (form.rows) fill(form, scores, maximize, values, watch);
+      if (form.rows) fill(form, scores, maximize, epsilon, watch);
       break;
     } catch (TooNarrow narrow) {
       levels = narrow.levels;
@@ -202,16 +220,12 @@ Form rank_scores(const Scores<T>& scores, const std::vector<bool>& maximize, boo
     }
   }
   for (size_t c = 0; c < form.columns; ++c) form.offsets[c + 1] += form.offsets[c];
-  form.values.reserve(keep_values ? form.offsets.back() : 0);
-  for (auto& column : values) {
-    form.values.insert(form.values.end(), column.begin(), column.end());
-    column = std::vector<double>();
-  }
   return form;
 }
 
-#define LEXPROB_RANK(T) \
-  template Form rank_scores(const Scores<T>&, const std::vector<bool>&, bool, Watch&);
+#define LEXPROB_RANK(T)                                                 \
+  template Form rank_scores(const Scores<T>&, const std::vector<bool>&, \
+                            const std::optional<Epsilon>&, Watch&);
 LEXPROB_RANK(float)
 LEXPROB_RANK(double)
 LEXPROB_RANK(std::int8_t)

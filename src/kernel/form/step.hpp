@@ -38,8 +38,7 @@ u32 cut_fixed(const Form& form, const Rank* ranks, const u32* pool, size_t size,
   u32 best = 0;
   for (size_t k = 0; k < size; ++k)
     best = std::max<u32>(best, ranks[pool[k] * form.columns + column]);
-  const std::vector<u32>& floors = lenient ? form.floors : form.strict_floors;
-  return floors.empty() ? best : floors[form.offsets[column] + best];
+  return form.floor(column, best, lenient);
 }
 
 // Writes those with at least the rank `cut` to `kept`, which may be `pool`. Returns their number.

@@ -32,11 +32,15 @@ struct Tolerance {
 // An overflow gives an infinite doubt, and so counts as close.
 class Scale {
  public:
-  Scale(const Form& form, size_t column)
-      : values_(form.values.data() + form.offsets[column]),
-        residues_(form.residues.empty() ? nullptr : form.residues.data() + form.offsets[column]),
-        precision_(form.precisions[column]),
+  Scale(const double* values, const double* residues, Precision precision)
+      : values_(values),
+        residues_(residues),
+        precision_(precision),
         doubt_(precision_.digits ? 16.0 / (std::int64_t{1} << precision_.digits) : 0x1p-49) {}
+  Scale(const Form& form, size_t column)
+      : Scale(form.values.data() + form.offsets[column],
+              form.residues.empty() ? nullptr : form.residues.data() + form.offsets[column],
+              form.precisions[column]) {}
 
   bool ties(u32 best, u32 other, const Tolerance& epsilon) const {
     if (other == best) return true;
@@ -83,6 +87,18 @@ class Scale {
       result.size += 2 * size(rank);
     }
     return low == high && rank == low ? Tolerance{} : result;
+  }
+
+  // Whether `own` is so far under the middle of the other two that no rounding can matter.
+  bool is_in_lower_half(u32 own, u32 lowest, u32 best) const {
+    const double lead = about(best) + about(lowest) - 2 * about(own);
+    return lead > 0 && is_clear(lead, size(best) + size(lowest) + 2 * size(own));
+  }
+
+  // Whether `other` is so far above `own` that no rounding can matter, in a pool that it is the
+  // median of. The scores that give its MAD are then at most three times the size of these two.
+  bool is_clearly_above(u32 other, u32 own, u32 best) const {
+    return is_clear(about(other) - about(own), 3 * (size(best) + size(own)));
   }
 
  private:
@@ -146,6 +162,17 @@ class Scale {
   const double doubt_;
 };
 
+// Returns `high`, or a rank from `low` on whose next one is `beyond`.
+template <class Beyond>
+u32 last_before(u32 low, u32 high, Beyond beyond) {
+  while (low < high) {
+    const u32 middle = high - (high - low) / 2;
+    if (beyond(middle)) high = middle - 1;
+    else low = middle;
+  }
+  return low;
+}
+
 }  // namespace
 
 u32 floor_within_mad(const Form& form, size_t column, const std::vector<Level>& levels) {
@@ -156,30 +183,33 @@ u32 floor_within_mad(const Form& form, size_t column, const std::vector<Level>& 
   return levels[at].rank;
 }
 
-std::vector<u32> floors_within(const Form& form, const std::vector<double>& epsilon, Watch& watch) {
-  std::vector<u32> floors(form.offsets.back());
-  std::vector<Level> levels;
-  Pace pace(watch);
-  for (size_t c = 0; c < form.columns && form.rows; ++c) {
-    pace.spend(8 * form.rows);
-    const Scale scale(form, c);
-    Tolerance tolerance;
-    if (epsilon.empty()) {
-      levels.resize(form.levels(c));
-      for (u32 rank = 0; rank < levels.size(); ++rank) levels[rank] = {rank, 0};
-      form.with_ranks([&](auto* ranks) {
-        for (size_t row = 0; row < form.rows; ++row) ++levels[ranks[row * form.columns + c]].count;
-      });
-      tolerance = scale.mad(levels);
-    } else if (epsilon[c]) {
-      tolerance = {epsilon[c] < kInfinity ? Tolerance::fixed : Tolerance::all, epsilon[c],
-                   epsilon[c]};
-    }
-    for (u32 rank = 0, floor = 0; rank < form.levels(c); ++rank) {
-      while (!scale.ties(rank, floor, tolerance)) ++floor;
-      floors[form.offsets[c] + rank] = floor;
-    }
+u32 highest_within_mad(const Form& form, size_t column, u32 own, u32 lowest) {
+  const Scale scale(form, column);
+  return last_before(own, own == lowest ? own : form.levels(column) - 1,
+                     [&](u32 best) { return scale.is_in_lower_half(own, lowest, best); });
+}
+
+u32 highest_like(const Form& form, size_t column, u32 own, u32 best) {
+  const Scale scale(form, column);
+  return last_before(own, best,
+                     [&](u32 other) { return scale.is_clearly_above(other, own, best); });
+}
+
+std::vector<u32> floors_within(const Epsilon& epsilon, size_t column,
+                               const std::vector<double>& values, const u64* ranks, size_t rows) {
+  const Scale scale(values.data(), nullptr, epsilon.precision);
+  Tolerance tolerance;
+  if (epsilon.sizes.empty()) {
+    std::vector<Level> levels(values.size());
+    for (u32 rank = 0; rank < levels.size(); ++rank) levels[rank].rank = rank;
+    for (size_t row = 0; row < rows; ++row) ++levels[ranks[row]].count;
+    tolerance = scale.mad(levels);
+  } else if (const double size = epsilon.sizes[column]) {
+    tolerance = {size < kInfinity ? Tolerance::fixed : Tolerance::all, size, size};
   }
+  std::vector<u32> floors(values.size());
+  for (u32 rank = 0, floor = 0; rank < floors.size(); floors[rank++] = floor)
+    while (!scale.ties(rank, floor, tolerance)) ++floor;
   return floors;
 }
 

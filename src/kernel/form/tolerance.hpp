@@ -4,11 +4,13 @@
 //   if rounding can explain the excess: half a unit in the last place of each number involved.
 //   A whole number that its dtype holds exactly has no rounding.
 //
-// It is applied in exact arithmetic, so that it is the same on every machine. Two facts follow,
+// It is applied in exact arithmetic, so that it is the same on every machine. Three facts follow,
 // and the engines' shortcuts rest on no others:
 //
 //   1. Floors rise with the rank, since a score plus or minus its rounding never passes the next.
-//   2. A MAD ties no one in a pool with only two levels, since it is at most half their gap.
+//   2. A MAD is at most half of a pool's range. So it never ties the lowest level to the highest.
+//   3. A MAD is at most the gap from the median to the highest. So it ties a score under the median
+//      only if rounding can explain that the score is under it.
 #pragma once
 
 #include "form/form.hpp"
@@ -20,7 +22,19 @@ struct Level {
   u32 rank, count;
 };
 
+// Returns the floors of one column, given its distinct `values` and the rank of each of its `rows`.
+std::vector<u32> floors_within(const Epsilon& epsilon, size_t column,
+                               const std::vector<double>& values, const u64* ranks, size_t rows);
+
 // Returns the lowest of the ascending `levels` that is within their MAD of the highest.
 u32 floor_within_mad(const Form& form, size_t column, const std::vector<Level>& levels);
+
+// Returns a rank above which no best score can tie with `own`, in any pool that has no rank under
+// `lowest`. By fact 2, `own` has to be in the upper half of the range.
+u32 highest_within_mad(const Form& form, size_t column, u32 own, u32 lowest);
+
+// Returns a rank such that `own` is removed from any pool in which most are above that rank, and
+// none is above `best`. By fact 3 this is `own`, unless the next ranks are within rounding of it.
+u32 highest_like(const Form& form, size_t column, u32 own, u32 best);
 
 }  // namespace lexprob

@@ -4,10 +4,19 @@
 namespace lexprob {
 
 void bind_decide(nb::module_& module) {
-  module.def("decide_rows", [](const Form& form, Vector<std::int8_t> verdicts, double effort,
-                               nb::handle budget, nb::handle show) {
+  module.def("descend",
+             [](const Form& form, Vector<std::int8_t> found, nb::handle budget, nb::handle show) {
+               within(budget, show, [&](Watch& watch) {
+                 Verdicts verdicts(found.data(), form.rows, watch);
+                 descend(form, verdicts, watch);
+               });
+             });
+
+  module.def("search_rows", [](const Form& form, Vector<std::int8_t> found, double effort,
+                               bool together, nb::handle budget, nb::handle show) {
     within(budget, show, [&](Watch& watch) {
-      decide_rows(form, reinterpret_cast<Verdict*>(verdicts.data()), effort, watch);
+      Verdicts verdicts(found.data(), form.rows, watch);
+      search_rows(form, verdicts, effort, together, watch);
     });
   });
 

@@ -7,15 +7,14 @@ namespace {
 using Matrix = nb::ndarray<nb::ro, nb::ndim<2>, nb::device::cpu>;
 
 template <class T, class... Others>
-Form rank_as(const Matrix& matrix, const std::vector<bool>& maximize, bool keep_values,
-             Watch& watch) {
+Form rank_as(const Matrix& matrix, const std::vector<bool>& maximize,
+             const std::optional<Epsilon>& epsilon, Watch& watch) {
   if (matrix.dtype() == nb::dtype<T>()) {
     const Scores<T> scores{static_cast<const T*>(matrix.data()), matrix.shape(0), matrix.shape(1),
                            matrix.stride(0), matrix.stride(1)};
-    return rank_scores(scores, maximize, keep_values, watch);
+    return rank_scores(scores, maximize, epsilon, watch);
   }
-  if constexpr (sizeof...(Others) > 0)
-    return rank_as<Others...>(matrix, maximize, keep_values, watch);
+  if constexpr (sizeof...(Others) > 0) return rank_as<Others...>(matrix, maximize, epsilon, watch);
   throw std::invalid_argument("the kernel cannot rank scores of this dtype");
 }
 
@@ -45,13 +44,22 @@ void fill_column(std::vector<T>& table, const Form& form, size_t column,
 }  // namespace
 
 void bind_form(nb::module_& module) {
-  module.def("rank", [](const Matrix& matrix, const std::vector<bool>& maximize, bool keep_values,
-                        nb::handle budget) {
-    return within(budget, {}, [&](Watch& watch) {
-      return rank_as<double, std::int64_t, float, std::int32_t, std::int16_t, std::int8_t, u64, u32,
-                     u16, u8>(matrix, maximize, keep_values, watch);
-    });
-  });
+  using Given = std::optional<std::tuple<std::vector<double>, bool, int, double>>;
+  module.def(
+      "rank",
+      [](const Matrix& matrix, const std::vector<bool>& maximize, const Given& given,
+         nb::handle budget) {
+        std::optional<Epsilon> epsilon;
+        if (given) {
+          const auto& [sizes, dynamic, digits, smallest] = *given;
+          epsilon = {sizes, dynamic, {digits, smallest}};
+        }
+        return within(budget, {}, [&](Watch& watch) {
+          return rank_as<double, std::int64_t, float, std::int32_t, std::int16_t, std::int8_t, u64,
+                         u32, u16, u8>(matrix, maximize, epsilon, watch);
+        });
+      },
+      nb::arg(), nb::arg(), nb::arg().none(), nb::arg());
 
   nb::class_<Form>(module, "Form")
       .def_ro("rows", &Form::rows)
@@ -77,15 +85,6 @@ void bind_form(nb::module_& module) {
       .def_prop_ro("divisors", viewer(&Form::divisors))
       .def_prop_ro("tickets", viewer(&Form::tickets))
       .def_prop_ro("tiers", viewer(&Form::tiers))
-      .def("set_precision",
-           [](Form& form, int digits, double smallest) {
-             form.precisions.assign(form.columns, {digits, smallest});
-           })
-      .def("set_epsilon",
-           [](Form& form, const std::vector<double>& epsilon, nb::handle budget) {
-             form.floors = within(
-                 budget, {}, [&](Watch& watch) { return floors_within(form, epsilon, watch); });
-           })
       .def("set_floors",
            [](Form& form, size_t column, const std::vector<u32>& floors) {
              fill_column(form.floors, form, column, floors);

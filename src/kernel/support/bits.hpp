@@ -30,6 +30,12 @@ inline bool has_bit(const u64* set, size_t at) { return set[at / 64] >> at % 64 
 inline void set_bit(u64* set, size_t at) { set[at / 64] |= u64{1} << at % 64; }
 inline void clear_bit(u64* set, size_t at) { set[at / 64] &= ~(u64{1} << at % 64); }
 
+inline std::vector<u64> all_bits(size_t count) {
+  std::vector<u64> set(words_for(count), ~u64{0});
+  if (count % 64) set.back() >>= 64 - count % 64;
+  return set;
+}
+
 template <class Visit>
 inline void for_each_bit(const u64* set, size_t words, Visit visit) {
   for (size_t w = 0; w < words; ++w)

@@ -17,6 +17,7 @@ from lexprob._form.labels import by_position, find_label
 from lexprob._form.ranking import rank
 from lexprob._form.rule import Rule, parse_rule
 from lexprob._limits import Budget
+from lexprob._population import Population
 from lexprob._scores.arrays import as_population
 
 
@@ -92,10 +93,13 @@ class NormalForm:
 
 def normalize(scores: Any, given: Mapping[str, Any], budget: Budget | None = None) -> NormalForm:
     """Return the normal form of `scores` under the rule keywords in `given`."""
-    population = as_population(scores)
+    return form_of(as_population(scores), given, budget or Budget.start())
+
+
+def form_of(population: Population, given: Mapping[str, Any], budget: Budget) -> NormalForm:
+    """Return the normal form of a population that came from `as_population`."""
     matrix = population.scores
     rule = parse_rule(by_position(given, population), *matrix.shape)
-    budget = budget or Budget.start()
     try:
         form = rank(matrix, rule, budget)
         if not rule.pool_is_state:

@@ -31,19 +31,22 @@ def rank(matrix: NDArray[Any], rule: Rule, budget: Budget) -> _kernel.Form:
         cells = np.empty(matrix.shape, order="F")
         for c in range(matrix.shape[1]):
             cells[:, c] = columns[c].stand_ins() if c in columns else matrix[:, c]
-    form = _kernel.rank(cells, rule.maximize, rule.epsilon is not None, budget)
+    form = _kernel.rank(cells, rule.maximize, _epsilon(matrix.dtype, rule), budget)
     if form.has_nan and not rule.nan_is_worst:
         raise nan_error(matrix)
-    if rule.epsilon is None:
-        return form
-    info = np.finfo(matrix.dtype if kind == "f" else float)
-    form.set_precision(info.nmant + 1, float(info.smallest_subnormal))
-    if not rule.dynamic:
-        fixed = () if isinstance(rule.epsilon, str) else rule.epsilon
-        form.set_epsilon([_as_float(epsilon, kind in "biu") for epsilon in fixed], budget)
     for column in columns.values():
         column.mend(form)
     return form
+
+
+def _epsilon(dtype: np.dtype[Any], rule: Rule) -> tuple[list[float], bool, int, float] | None:
+    """Return the rule's epsilon as the kernel takes it, with how finely the scores round."""
+    if rule.epsilon is None:
+        return None
+    fixed = () if isinstance(rule.epsilon, str) else rule.epsilon
+    sizes = [_as_float(epsilon, dtype.kind in "biu") for epsilon in fixed]
+    info = np.finfo(dtype if dtype.kind == "f" else float)
+    return sizes, rule.dynamic, info.nmant + 1, float(info.smallest_subnormal)
 
 
 def _wide_columns(matrix: NDArray[Any], rule: Rule) -> list[int]:

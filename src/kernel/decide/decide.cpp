@@ -1,0 +1,78 @@
+// Puts single rows, or groups of them, to the closures and the search.
+#include "decide/decide.hpp"
+
+#include "decide/search.hpp"
+#include "support/team.hpp"
+
+namespace lexprob {
+namespace {
+
+// Returns what the two closures make of a row. Under dynamic epsilon no removal is sure.
+Finding by_closures(const Form& form, u32 row, const Place& top, Watch& watch) {
+  Finding finding;
+  Closure closure(form);
+  Pace pace(watch);
+  for (Removal removal : {Removal::sure, Removal::conceivable}) {
+    if (removal == Removal::sure && form.dynamic) continue;
+    Pool pool = top.pool;
+    const bool through = closure.run(row, pool, removal, form.steps(), nullptr, pace);
+    if (through != (removal == Removal::sure)) continue;
+    finding.verdict = through ? kYes : kNo;
+    for (u32 column : closure.order()) finding.steps.push_back({column, true});
+    if (!through) finding.stuck = std::move(pool);
+    break;
+  }
+  return finding;
+}
+
+// A search ends once the row is alone, after which the other columns can come in their order.
+void complete(const Form& form, std::vector<Step>& steps) {
+  std::vector<bool> taken(form.columns);
+  for (const Step& step : steps) taken[step.column] = true;
+  for (u32 c = 0; steps.size() < form.steps(); ++c)
+    if (!taken[c]) steps.push_back({c, true});
+}
+
+}  // namespace
+
+Finding decide_row(const Form& form, u32 row, double effort, Watch& watch) {
+  const Place top(form);
+  Finding finding = by_closures(form, row, top, watch);
+  if (finding.verdict != kUnknown) return finding;
+  finding.searched = true;
+  Team(watch, 1, form.steps()).run([&](unsigned) {
+    Search search(form, watch, [&](u32, const std::vector<Step>& steps) {
+      finding.verdict = kYes;
+      finding.steps = steps;
+    });
+    if (!search.run(top, {row}, effort).empty()) finding.verdict = kNo;
+  });
+  if (finding.verdict == kYes) complete(form, finding.steps);
+  return finding;
+}
+
+void search_rows(const Form& form, Verdicts& verdicts, double effort, bool together, Watch& watch) {
+  const Place top(form);
+  const Pool rows = verdicts.rows_with(kUnknown);
+  const size_t groups = together ? std::min<size_t>(rows.size(), watch.threads) : rows.size();
+  const double work =
+      double(rows.size()) * std::min<double>(effort, 100 * pass_cost(form, form.rows));
+  Dispenser turns(groups);
+  Team(watch, std::min(groups, threads_for(watch, work)), form.steps()).run([&](unsigned) {
+    Search search(form, watch, [&](u32 row, const auto&) { verdicts.set(row, kYes); });
+    Stepper stepper(form);
+    Pace pace(watch);
+    for (size_t turn; turns.next(turn);) {
+      const Pool group(rows.begin() + turn * rows.size() / groups,
+                       rows.begin() + (turn + 1) * rows.size() / groups);
+      const Finding finding = together ? Finding() : by_closures(form, group[0], top, watch);
+      if (finding.verdict == kYes)
+        require_replay(Place(form, top, finding.steps, stepper, pace).selects(form, group[0]));
+      if (finding.verdict != kUnknown) verdicts.set(group[0], finding.verdict);
+      else
+        for (u32 row : search.run(top, group, effort * group.size())) verdicts.set(row, kNo);
+    }
+  });
+}
+
+}  // namespace lexprob

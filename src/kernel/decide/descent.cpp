@@ -1,0 +1,131 @@
+// Finds witnesses for many rows at once, and refutes most of those that it finds none for.
+//
+// Each row takes, of the steps that it survives, the one that leaves the fewest rivals. Rows that
+// choose alike travel together, so the large pools near the top are looked at once for all of them.
+// A row that gets stuck is searched for from the pools on its way, the small ones first.
+#include "decide/decide.hpp"
+#include "decide/search.hpp"
+#include "support/team.hpp"
+
+namespace lexprob {
+namespace {
+
+// A stuck row's search starts anew from each pool on its way that is twice the last one tried, and
+// may spend this many passes over that pool.
+constexpr double kPasses = 100;
+
+// Rows that take the same steps next, and what the way so far has cost each of them.
+struct Party {
+  std::vector<Step> steps;
+  Pool rows;
+  double work;
+};
+
+class Descent {
+ public:
+  Descent(const Form& form, Verdicts& verdicts, Watch& watch)
+      : form_(form),
+        verdicts_(verdicts),
+        pace_(watch),
+        survey_(form, pace_),
+        stepper_(form),
+        search_(form, watch, [this](u32 row, const auto&) { verdicts_.set(row, kYes); }) {}
+
+  // Settles the rows whose way ends here, and returns the others by where they go.
+  std::vector<Party> disperse(const Place& here, const Pool& rows, double work) {
+    std::vector<Party> parties;
+    if (here.is_final()) return arrive(here, rows), parties;
+    const u64 before = pace_.spent();
+    survey_.glance(here.pool);
+    survey_.list(here.unused.data(), options_, idle_);
+    work += double(pace_.spent() - before) / rows.size();
+    // Where steps remove few, the closures are faster, since they take many at once.
+    if (work > 1e6 + 16.0 * pass_cost(form_, form_.rows)) return parties;
+
+    Pool left = rows;
+    std::stable_sort(options_.begin(), options_.end(),
+                     [](auto& a, auto& b) { return a.kept < b.kept; });
+    for (size_t k = 0; k < options_.size() && !left.empty(); ++k) {
+      pace_.spend(4 * left.size());
+      const Survey::Option& option = options_[k];
+      const auto going = std::partition(left.begin(), left.end(),
+                                        [&](u32 row) { return !option.keeps(form_, row); });
+      if (going != left.end()) parties.push_back({{option.step}, {going, left.end()}, work});
+      left.erase(going, left.end());
+    }
+    if (left.empty()) return parties;
+
+    idle_.resize(std::min(idle_.size(), here.steps_left));
+    if (!idle_.empty()) parties.push_back({idle_, std::move(left), work});
+    else if (here.steps_left == form_.steps())
+      for (u32 row : left) verdicts_.set(row, kNo);
+    else {
+      const Pool leaders = survey_.leaders();
+      for (u32 row : left) rescue(row, leaders, here);
+    }
+    return parties;
+  }
+
+  // The steps are taken as in a replay, so no yes rests on the survey.
+  void follow(const Place& from, const Party& party) {
+    const Place here(form_, from, party.steps, stepper_, pace_);
+    way_.push_back(&here);
+    for (const Party& next : disperse(here, party.rows, party.work)) follow(here, next);
+    way_.pop_back();
+  }
+
+ private:
+  void arrive(const Place& end, const Pool& rows) {
+    const u32 winner = *std::min_element(end.pool.begin(), end.pool.end(), [&](u32 a, u32 b) {
+      return form_.tiers[a] < form_.tiers[b];
+    });
+    for (u32 row : rows) {
+      require_replay(holds(end.pool, row));
+      if (form_.tiers[row] == form_.tiers[winner]) verdicts_.set(row, kYes);
+      else rescue(row, {winner}, end);
+    }
+  }
+
+  // Whoever no ordering can remove is in every pool of the row, so this small one refutes whatever
+  // the whole population would. Mostly a few `likely` rivals do.
+  void rescue(u32 row, const Pool& likely, const Place& here) {
+    if (search_.refutes(row, likely) || search_.refutes(row, here.pool))
+      return verdicts_.set(row, kNo);
+    search_.note_stuck(row, here);
+    size_t tried = std::max<size_t>(here.pool.size(), 4);
+    for (size_t k = way_.size(); k-- && verdicts_[row] == kUnknown;) {
+      const size_t size = way_[k]->pool.size();
+      if (size < 2 * tried) continue;
+      search_.run(*way_[k], {row}, kPasses * pass_cost(form_, size + 64));
+      tried = size;
+    }
+  }
+
+  const Form& form_;
+  Verdicts& verdicts_;
+  Pace pace_;
+  Survey survey_;
+  Stepper stepper_;
+  Search search_;
+  std::vector<const Place*> way_;  // The places between the top and here.
+  std::vector<Survey::Option> options_;
+  std::vector<Step> idle_;
+};
+
+}  // namespace
+
+void descend(const Form& form, Verdicts& verdicts, Watch& watch) {
+  const Pool rows = verdicts.rows_with(kUnknown);
+  if (rows.empty()) return;
+  if (form.plain()) return filter_plain(form, verdicts, watch);
+  const Place top(form);
+  const std::vector<Party> parties = Descent(form, verdicts, watch).disperse(top, rows, 0);
+  Dispenser turns(parties.size());
+  const double work = 16.0 * pass_cost(form, rows.size());
+  Team(watch, threads_for(watch, work), 2 * form.steps()).run([&](unsigned) {
+    Descent descent(form, verdicts, watch);
+    for (size_t turn; turns.next(turn);) descent.follow(top, parties[turn]);
+  });
+}
+
+}  // namespace lexprob

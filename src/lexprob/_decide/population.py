@@ -1,0 +1,70 @@
+"""Who in a population can be selected."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lexprob import _kernel
+from lexprob._decide.stages import NO, UNKNOWN, YES, check_solver, settle
+from lexprob._form import form_of
+from lexprob._limits import Budget, LimitExceeded
+from lexprob._scores.arrays import as_population
+
+
+def selectable(
+    scores: Any,
+    *,
+    solver: str = "auto",
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
+    threads: int | None = None,
+    progress: bool = False,
+    **rule: Any,
+) -> NDArray[np.bool_]:
+    """Return, for each individual, whether its chance of being selected is above zero.
+
+    Without epsilon this takes polynomial time. With epsilon it is NP-complete (Dolson, 2023),
+    though evolved populations are mostly easy.
+
+    Args:
+        scores: Individuals x criteria, as nested lists, an array or a data frame.
+        solver: "auto", "sat", "cpsat" or the name of a PySAT solver. A named solver decides every
+            distinct row itself.
+        time_limit: Seconds. The default is no limit.
+        memory_limit: Bytes. The default is half of what the process may use.
+        threads: The default is one per usable core.
+        progress: Show a progress bar on standard error.
+        **rule: The rule keywords, which `help(lexprob)` lists.
+
+    Raises:
+        LimitExceeded: Someone was left undecided. Its `partial` has the other verdicts.
+
+    >>> selectable([[2, 0], [0, 2], [1, 1]]).tolist()
+    [True, True, False]
+    """
+    budget = Budget.start(time_limit, memory_limit, threads, progress)
+    population = as_population(scores)
+    try:
+        form = form_of(population, rule, budget)
+    except LimitExceeded as error:
+        raise _with_partial(error, np.full(len(population.scores), UNKNOWN, np.int8)) from None
+    verdicts = np.full(form.native.rows, UNKNOWN, np.int8)
+    try:
+        settle(form, verdicts, check_solver(form, solver), budget)
+    except LimitExceeded as error:
+        raise _with_partial(error, verdicts[form.row_of]) from None
+    except _kernel.Stopped as stop:
+        reached = verdicts[form.row_of]
+        left = np.count_nonzero(reached == UNKNOWN)
+        way_on = f"{left:,} were left, so raise the limit, or take the rest from `partial`"
+        exceeded = budget.exceeded(str(stop), "deciding every individual", way_on)
+        raise _with_partial(exceeded, reached) from None
+    found: NDArray[np.bool_] = (verdicts == YES)[form.row_of]
+    return found
+
+
+def _with_partial(error: LimitExceeded, verdicts: NDArray[np.int8]) -> LimitExceeded:
+    # Whoever ignores the mask must not take the undecided for a no.
+    error.partial = np.ma.MaskedArray(verdicts != NO, verdicts == UNKNOWN, fill_value=True)
+    return error
