@@ -15,6 +15,7 @@ import pytest
 
 import lexprob
 from lexprob import _kernel
+from lexprob._decide import stages
 from lexprob._form import normalize
 from lexprob._limits import Budget
 from lexprob._solvers import SOLVERS, cpsat, process, sat, whole, worker
@@ -110,7 +111,8 @@ def test_a_lazy_model_stops_growing_at_the_memory_limit(back_end, monkeypatch):
 
 
 def test_auto_searches_when_the_model_does_not_fit(monkeypatch):
-    monkeypatch.setattr("lexprob._decide._EFFORT", 0)
+    monkeypatch.setattr(stages, "_EFFORT", 0)
+    monkeypatch.setattr(stages, "_EFFORT_PER_CELL", 0)
     scores = problems.compact_population([[1], [-1]])
     roomy = lexprob.decide(scores, 0, epsilon=1)
     monkeypatch.setattr(sat.Session, "bytes_per_literal", 10**15)

@@ -7,7 +7,7 @@ solvers themselves are imported on first use.
 """
 
 import contextlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from functools import partial
 
 from lexprob._form import NormalForm
@@ -63,7 +63,7 @@ def solve(form: NormalForm, row: int, solver: str, budget: Budget) -> Verdict:
 
 def solve_rows(
     form: NormalForm, rows: Iterable[int], solver: str, budget: Budget
-) -> Iterator[tuple[int, Outcome]]:
+) -> Generator[tuple[int, Outcome], None, None]:
     """Yield each row with what `solve` returns or raises, in the order in which they finish.
 
     This uses `budget.threads` cores, as far as the memory allows. Rows are taken only as they are
