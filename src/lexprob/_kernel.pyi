@@ -91,13 +91,7 @@ def descend(form: Form, verdicts: NDArray[np.int8], budget: Budget, show: _Show,
     """Decide most unknown rows in place, by work that they share. `show` gets how many so far."""
 
 def search_rows(
-    form: Form,
-    verdicts: NDArray[np.int8],
-    effort: float,
-    together: bool,
-    budget: Budget,
-    show: _Show,
-    /,
+    form: Form, verdicts: NDArray[np.int8], effort: float, budget: Budget, show: _Show, /
 ) -> None:
     """Decide unknown rows in place, searching at most `effort` operations for each."""
 

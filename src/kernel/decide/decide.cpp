@@ -1,6 +1,8 @@
 // Puts single rows, or groups of them, to the closures and the search.
 #include "decide/decide.hpp"
 
+#include <cmath>
+
 #include "decide/search.hpp"
 #include "support/team.hpp"
 
@@ -33,6 +35,45 @@ void complete(const Form& form, std::vector<Step>& steps) {
     if (!taken[c]) steps.push_back({c, true});
 }
 
+void search_each(const Form& form, const Place& top, Verdicts& verdicts, double effort,
+                 Watch& watch) {
+  const Pool rows = verdicts.rows_with(kUnknown);
+  const double work = rows.size() * std::min<double>(effort, 100 * pass_cost(form, form.rows));
+  Dispenser turns(rows.size());
+  Team(watch, std::min(rows.size(), threads_for(watch, work)), form.steps()).run([&](unsigned) {
+    Search search(form, watch, [&](u32 row, const auto&) { verdicts.set(row, kYes); });
+    Stepper stepper(form);
+    Pace pace(watch);
+    for (size_t turn; turns.next(turn);) {
+      const u32 row = rows[turn];
+      const Finding finding = by_closures(form, row, top, watch);
+      if (finding.verdict == kYes)
+        require_replay(Place(form, top, finding.steps, stepper, pace).selects(form, row));
+      if (finding.verdict != kUnknown) verdicts.set(row, finding.verdict);
+      else if (search.run(top, row, effort)) verdicts.set(row, kNo);
+    }
+  });
+}
+
+// Each thread takes all rows, in an order of its own, and skips what the others have finished.
+void search_together(const Form& form, const Place& top, Verdicts& verdicts, double effort,
+                     Cache& dead_ends, Watch& watch) {
+  const Pool rows = verdicts.rows_with(kUnknown);
+  std::mutex mutex;
+  std::atomic<bool> exhausted{false};
+  Team team(watch, threads_for(watch, effort * rows.size()), form.steps());
+  team.run([&](unsigned thread) {
+    Search search(form, watch, [&](u32 row, const auto&) {
+      const std::lock_guard lock(mutex);
+      if (verdicts[row] == kUnknown) verdicts.set(row, kYes);
+    });
+    if (search.exhaust(top, rows, effort * rows.size() / team.size, dead_ends, thread))
+      exhausted = true;
+  });
+  if (exhausted)
+    for (u32 row : verdicts.rows_with(kUnknown)) verdicts.set(row, kNo);
+}
+
 }  // namespace
 
 Finding decide_row(const Form& form, u32 row, double effort, Watch& watch) {
@@ -45,34 +86,21 @@ Finding decide_row(const Form& form, u32 row, double effort, Watch& watch) {
       finding.verdict = kYes;
       finding.steps = steps;
     });
-    if (!search.run(top, {row}, effort).empty()) finding.verdict = kNo;
+    if (search.run(top, row, effort)) finding.verdict = kNo;
   });
   if (finding.verdict == kYes) complete(form, finding.steps);
   return finding;
 }
 
-void search_rows(const Form& form, Verdicts& verdicts, double effort, bool together, Watch& watch) {
+void search_rows(const Form& form, Verdicts& verdicts, double effort, Watch& watch) {
   const Place top(form);
-  const Pool rows = verdicts.rows_with(kUnknown);
-  const size_t groups = together ? std::min<size_t>(rows.size(), watch.threads) : rows.size();
-  const double work =
-      double(rows.size()) * std::min<double>(effort, 100 * pass_cost(form, form.rows));
-  Dispenser turns(groups);
-  Team(watch, std::min(groups, threads_for(watch, work)), form.steps()).run([&](unsigned) {
-    Search search(form, watch, [&](u32 row, const auto&) { verdicts.set(row, kYes); });
-    Stepper stepper(form);
-    Pace pace(watch);
-    for (size_t turn; turns.next(turn);) {
-      const Pool group(rows.begin() + turn * rows.size() / groups,
-                       rows.begin() + (turn + 1) * rows.size() / groups);
-      const Finding finding = together ? Finding() : by_closures(form, group[0], top, watch);
-      if (finding.verdict == kYes)
-        require_replay(Place(form, top, finding.steps, stepper, pace).selects(form, group[0]));
-      if (finding.verdict != kUnknown) verdicts.set(group[0], finding.verdict);
-      else
-        for (u32 row : search.run(top, group, effort * group.size())) verdicts.set(row, kNo);
-    }
-  });
+  if (std::isfinite(effort)) return search_each(form, top, verdicts, effort, watch);
+  // Rounds grow, so that no hard row holds up the rest. Each way of searching gets half the work.
+  Cache dead_ends(watch, watch.spare() / 2, INFINITY);
+  for (effort = 2e4; !verdicts.rows_with(kUnknown).empty(); effort *= 2) {
+    search_together(form, top, verdicts, effort, dead_ends, watch);
+    search_each(form, top, verdicts, effort, watch);
+  }
 }
 
 }  // namespace lexprob

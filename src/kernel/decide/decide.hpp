@@ -52,8 +52,7 @@ void filter_plain(const Form& form, Verdicts& verdicts, Watch& watch);
 // Decides most unknown rows by work that they share, and all of them if the form is plain.
 void descend(const Form& form, Verdicts& verdicts, Watch& watch);
 
-// Searches for `effort` machine operations per unknown row. Rows that go `together` share each pool
-// that they are in, as in counting, but one that is hard holds up the no of the others.
-void search_rows(const Form& form, Verdicts& verdicts, double effort, bool together, Watch& watch);
+// Searches for `effort` machine operations per unknown row, which may be infinite.
+void search_rows(const Form& form, Verdicts& verdicts, double effort, Watch& watch);
 
 }  // namespace lexprob

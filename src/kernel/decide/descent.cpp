@@ -96,7 +96,7 @@ class Descent {
     for (size_t k = way_.size(); k-- && verdicts_[row] == kUnknown;) {
       const size_t size = way_[k]->pool.size();
       if (size < 2 * tried) continue;
-      search_.run(*way_[k], {row}, kPasses * pass_cost(form_, size + 64));
+      search_.run(*way_[k], row, kPasses * pass_cost(form_, size + 64));
       tried = size;
     }
   }

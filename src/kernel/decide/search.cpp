@@ -29,19 +29,31 @@ Search::Search(const Form& form, Watch& watch, OnWin on_win)
 
 // Short attempts in fresh orders find most witnesses. Dead ends are remembered from one attempt to
 // the next, and attempts grow, so the search is complete.
-Pool Search::run(const Place& start, const Pool& rows, double effort) {
+bool Search::run(const Place& start, u32 row, double effort) {
   Cache dead_ends(watch_, watch_.spare() / (2 * watch_.threads), INFINITY);
-  dead_ends_ = &dead_ends;
+  begin(start, {row}, effort, dead_ends, row);
+  for (double patience = 1; pace_.spent() < stop_at_; patience *= kPatienceGrowth) {
+    patience_ = patience;
+    const bool complete = explore(start, open_);
+    if (complete || open_.empty()) return !open_.empty();
+  }
+  return false;
+}
+
+bool Search::exhaust(const Place& start, const Pool& rows, double effort, Cache& dead_ends,
+                     u64 seed) {
+  begin(start, rows, effort, dead_ends, seed);
+  patience_ = INFINITY;
+  return explore(start, rows);
+}
+
+void Search::begin(const Place& start, const Pool& rows, double effort, Cache& dead_ends,
+                   u64 seed) {
   start_ = &start;
   open_ = rows;
-  random_ = Random(same_bits<u64>(effort), rows[0]);
   stop_at_ = pace_.spent() + effort;
-  for (double patience = 1; !open_.empty() && pace_.spent() < stop_at_;
-       patience *= kPatienceGrowth) {
-    patience_ = rows.size() > 1 ? INFINITY : patience;
-    if (explore(start, open_)) return open_;
-  }
-  return {};
+  dead_ends_ = &dead_ends;
+  random_ = Random(same_bits<u64>(effort), seed);
 }
 
 void Search::note_stuck(u32 row, const Place& here) {
@@ -63,17 +75,19 @@ bool Search::explore(const Place& here, Pool rows) {
   if (!form_.spent_is_idle()) survey_.glance(here.pool);
   const std::vector<u64> key = key_of(here);
   if (dead_ends_->find(key, nullptr, 0)) return --patience_, true;
-  drop_hopeless(here, rows);
+  // One row with a hope is reason enough to go on, so the others are not asked.
+  while (!rows.empty() && is_hopeless(rows.back(), here)) rows.pop_back();
   if (rows.empty()) return --patience_, true;
 
   std::vector<Survey::Option> options;
   std::vector<Step> idle;
   if (form_.spent_is_idle()) survey_.glance(here.pool);
   const bool all_idle = survey_.list(here.unused.data(), options, idle);
-  if (rows.size() == 1) {
-    erase_if(options, [&](const Survey::Option& option) { return !option.keeps(form_, rows[0]); });
-    guide_.sort(rows[0], here, closure_, left_, options);
-  }
+  erase_if(options, [&](const Survey::Option& option) {
+    return std::none_of(rows.begin(), rows.end(),
+                        [&](u32 row) { return option.keeps(form_, row); });
+  });
+  guide_.sort(rows.back(), here, closure_, left_, options);
 
   // Idle steps can wait until they end the selection or the phase.
   if (all_idle || idle.size() >= here.steps_left) {
@@ -113,14 +127,12 @@ void Search::finish(const Place& here, const Pool& rows) {
   }
 }
 
-void Search::drop_hopeless(const Place& here, Pool& rows) {
-  erase_if(rows, [&](u32 row) {
-    left_ = here.pool;
-    if (closure_.run(row, left_, Removal::possible, here.steps_left, here.unused.data(), pace_))
-      return is_outnumbered(form_, row, here, left_, pace_);
-    guide_.learn(row, left_, closure_);
-    return true;
-  });
+bool Search::is_hopeless(u32 row, const Place& here) {
+  left_ = here.pool;
+  if (closure_.run(row, left_, Removal::possible, here.steps_left, here.unused.data(), pace_))
+    return is_outnumbered(form_, row, here, left_, pace_);
+  guide_.learn(row, left_, closure_);
+  return true;
 }
 
 // Where a spent column is idle, the pool tells which columns can still split it.

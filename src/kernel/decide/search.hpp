@@ -13,9 +13,14 @@ class Search {
 
   Search(const Form& form, Watch& watch, OnWin on_win);
 
-  // Looks for witnesses that go on from `start`, for up to `effort` machine operations. Returns
-  // those of `rows` that it has shown to have none.
-  Pool run(const Place& start, const Pool& rows, double effort);
+  // Looks for a witness that goes on from `start`, for up to `effort` machine operations. Returns
+  // whether it has shown that there is none.
+  bool run(const Place& start, u32 row, double effort);
+
+  // Does the same for many rows, and visits each pool once for all of them, as counting does. Calls
+  // may share `dead_ends`, also at once, if no later one has more rows. Returns whether all of
+  // `rows` that can win have now done so, in this call or in another.
+  bool exhaust(const Place& start, const Pool& rows, double effort, Cache& dead_ends, u64 seed);
 
   // Returns whether `row` is stuck among `rivals` whatever help it gets, which is a no.
   bool refutes(u32 row, const Pool& rivals);
@@ -24,10 +29,11 @@ class Search {
   void note_stuck(u32 row, const Place& here);
 
  private:
+  void begin(const Place& start, const Pool& rows, double effort, Cache& dead_ends, u64 seed);
   bool explore(const Place& here, Pool rows);
   bool try_steps(const Place& here, const std::vector<Step>& steps, Pool rows);
   void finish(const Place& here, const Pool& rows);
-  void drop_hopeless(const Place& here, Pool& rows);
+  bool is_hopeless(u32 row, const Place& here);
   std::vector<u64> key_of(const Place& here) const;
 
   const Form& form_;

@@ -13,10 +13,10 @@ void bind_decide(nb::module_& module) {
              });
 
   module.def("search_rows", [](const Form& form, Vector<std::int8_t> found, double effort,
-                               bool together, nb::handle budget, nb::handle show) {
+                               nb::handle budget, nb::handle show) {
     within(budget, show, [&](Watch& watch) {
       Verdicts verdicts(found.data(), form.rows, watch);
-      search_rows(form, verdicts, effort, together, watch);
+      search_rows(form, verdicts, effort, watch);
     });
   });
 

@@ -1,6 +1,7 @@
 """Decide many rows, from cheap to dear: a shared descent, a search, then a solver."""
 
 import contextlib
+import math
 from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
@@ -22,8 +23,6 @@ _Show: TypeAlias = Callable[[int], object]
 _EFFORT = 2e7
 # A solver's start also takes this many per cell.
 _EFFORT_PER_CELL = 50
-# Each round of search gets this many times the effort of the last.
-_GROWTH = 4
 
 
 def check_solver(form: NormalForm, solver: str) -> str:
@@ -60,21 +59,15 @@ def stages(form: NormalForm, verdicts: Verdicts, solver: str, budget: Budget) ->
         if solver == "auto":
             _kernel.descend(form.native, verdicts, budget, show())
             yield "descent"
+        if solver == "auto" and form.rule.has_model and _count_unknown(verdicts):
+            _kernel.search_rows(form.native, verdicts, search_effort(form), budget, show())
+            yield "search"
         if form.rule.has_model and _count_unknown(verdicts):
-            if solver == "auto":
-                _kernel.search_rows(
-                    form.native, verdicts, search_effort(form), False, budget, show()
-                )
-                yield "search"
             _solve(form, verdicts, solver, budget, show())
             yield "solver"
-        # There is no model, or it is too large. Short rounds come first, so that no hard row holds
-        # up the rest.
-        effort = 1e5
-        while _count_unknown(verdicts):
-            for together in (False, True):
-                _kernel.search_rows(form.native, verdicts, effort, together, budget, show())
-            effort *= _GROWTH
+        if _count_unknown(verdicts):
+            # There is no model, or it is too large for the memory.
+            _kernel.search_rows(form.native, verdicts, math.inf, budget, show())
             yield "search"
 
 
@@ -82,7 +75,7 @@ def search_briefly(form: NormalForm, verdicts: Verdicts, budget: Budget) -> None
     """Decide those unknown rows in `verdicts` that take little work and fit the budget."""
     with contextlib.suppress(_kernel.Stopped):
         _kernel.descend(form.native, verdicts, budget, int)
-        _kernel.search_rows(form.native, verdicts, _EFFORT, False, budget, int)
+        _kernel.search_rows(form.native, verdicts, _EFFORT, budget, int)
 
 
 def _count_unknown(verdicts: Verdicts) -> int:
@@ -91,11 +84,9 @@ def _count_unknown(verdicts: Verdicts) -> int:
 
 def _solve(form: NormalForm, verdicts: Verdicts, solver: str, budget: Budget, show: _Show) -> None:
     """Give the unknown rows to a solver. Under "auto", those with too large a model stay so."""
-    rows = np.flatnonzero(verdicts == UNKNOWN)
-    if not len(rows):
-        return
     from lexprob import _solvers
 
+    rows = np.flatnonzero(verdicts == UNKNOWN)
     due = (row for row in rows.tolist() if verdicts[row] == UNKNOWN)
     done, too_large = 0, None
     with contextlib.closing(_solvers.solve_rows(form, due, solver, budget)) as outcomes:
