@@ -34,8 +34,31 @@ def modelled(seed, count):
         yield scores, rule
 
 
-def mutants(name, rows, seed):
-    """Return copies of an evolved population's rows, with a few whole-number errors changed."""
-    rng, errors = np.random.default_rng(seed), cases.evolved(name)
-    copies = errors[rng.integers(0, len(errors), rows)]
-    return copies + (rng.random(copies.shape) < 0.02) * rng.integers(-1, 3, copies.shape)
+def knotted(seed, count, variant, columns=6):
+    """Yield scores whose row 0 needs helpers, in an order that is hard to find, and a rule.
+
+    Five rivals block the last two criteria or win the tie-break, and leave only at a high cut. The
+    others help or block on one criterion each, and can be removed on a few.
+    """
+    rng, free = np.random.default_rng(seed), columns - 2
+    for _ in range(count):
+        scores = np.zeros((6 + 4 * free, columns), int)
+        for rival in scores[1:6]:
+            cells = rng.choice([-1, -2], rng.integers(1, 3), p=[0.3, 0.7])
+            rival[rng.permutation(free)[: len(cells)]] = cells
+        for rival in scores[6:]:
+            below = rng.choice([-1, -2, -3], rng.integers(1, min(4, free)), p=[0.4, 0.3, 0.3])
+            cells = [rng.choice([1, 2, 3], p=[0.45, 0.4, 0.15]), *below]
+            rival[rng.permutation(free)[: len(cells)]] = cells
+        rule = {"epsilon": 2, **VARIANTS[variant]}
+        if "depth" in rule:
+            rule["depth"] = columns - 1
+        if "downsample" in rule:
+            rule["downsample"] = 0.75
+        elif rng.random() < 0.3:
+            rule["weights"] = [1, *(rng.random(columns - 2) < 0.8).astype(int).tolist(), 0]
+        if rng.random() < 0.3 or "downsample" in rule:
+            rule["tie_break"] = [int(not 1 <= j < 6) for j in range(len(scores))]
+        else:
+            scores[1:6, free:] = 3
+        yield scores.tolist(), rule

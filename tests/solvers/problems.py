@@ -32,19 +32,6 @@ def pigeonhole(holes):
     return sits.tolist() + apart
 
 
-def contested_cases(seed, count, rows=14, columns=5):
-    """Yield scores with a wide epsilon, where most cuts depend on who is still in."""
-    rng = np.random.default_rng(seed)
-    for _ in range(count):
-        scores = rng.integers(0, 8, (rows, columns))
-        rule = {"epsilon": int(rng.integers(2, 4))}
-        if rng.random() < 0.3:
-            rule["weights"] = [1, *rng.integers(0, 2, columns - 1).tolist()]
-        if rng.random() < 0.3:
-            rule["tie_break"] = rng.integers(0, 2, rows).tolist()
-        yield scores.tolist(), rule
-
-
 def compact_population(clauses):
     """Return scores whose row 0 is selectable at epsilon 1 exactly if a formula is satisfiable."""
     return sat_to_epsilon_lexicase(clauses, compact=True).scores.astype(int)

@@ -67,7 +67,7 @@ def test_every_pysat_solver(solver, monkeypatch):
         pytest.skip(f"this python-sat has no {solver}")
     monkeypatch.setattr(whole, "is_sparse", lambda contest: False)
     assert check([[2, 3, 0], [0, 2, 1], [2, 1, 2]], {"epsilon": 1}, solver) == [True, False, True]
-    for scores, rule in problems.contested_cases(0, 1, rows=5):
+    for scores, rule in populations.contested(0, 1, "epsilon", rows=5):
         check(scores, rule, solver)
 
 
