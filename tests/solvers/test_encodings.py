@@ -13,13 +13,17 @@ from ortools.sat.python import cp_model
 from pysat.formula import CNF
 from pysat.solvers import Minisat22
 
+import lexprob
 from lexprob._form import normalize
 from lexprob._limits import Budget
 from lexprob._solvers.export import export_model
+from lexprob.reductions import poset_to_lexicase
 
 from . import populations
 
 FOLDER = Path(__file__).resolve().parents[2] / "encodings" / "examples"
+# These are the examples as an earlier release wrote them. They are never rewritten.
+RELEASED = Path(__file__).parent / "a690538"
 EXAMPLES = {
     "helpers.cnf": ("dimacs", {"epsilon": 1}),
     "helpers.pbtxt": ("cpsat", {"epsilon": 1}),
@@ -60,6 +64,15 @@ def solve_dimacs(text):
         return {abs(v): v > 0 for v in solver.get_model()} if solver.solve() else None
 
 
+def varied_solutions(text):
+    """Yield solutions in which each variable that the comments name takes each value it can."""
+    named = {line[0] for key in ("before", "used", "strict") for line in comments(text, key)}
+    with Minisat22(bootstrap_with=clauses_of(text)) as solver:
+        for literal in sorted({1, *named, *(-variable for variable in named)}):
+            if solver.solve([literal]):
+                yield {abs(v): v > 0 for v in solver.get_model()}
+
+
 def solve_cpsat(text):
     model, solver = cp_model.CpModel(), cp_model.CpSolver()
     assert model.proto.parse_text_format(text)
@@ -74,8 +87,10 @@ def solve_cpsat(text):
 def witness(text, kind):
     """Return an ordering and where it uses epsilon, read as encodings/README.md says, or None."""
     values = {"dimacs": solve_dimacs, "cpsat": solve_cpsat}[kind](text)
-    if values is None:
-        return None
+    return None if values is None else read(text, values)
+
+
+def read(text, values):
     steps = [step for _, step in sorted((values[v], s) for v, s in comments(text, "time"))]
     for group in comments(text, "group"):
         sorter = graphlib.TopologicalSorter(dict.fromkeys(group, ()))
@@ -139,6 +154,50 @@ def test_models_equal_enumeration(kind):
 def test_each_variant_equals_enumeration(kind, variant):
     for scores, rule in populations.contested(1, 4, variant):
         check(scores, rule, kind)
+
+
+@pytest.mark.parametrize("variant", populations.VARIANTS)
+def test_whichever_solution_a_solver_finds_is_a_witness(variant):
+    answers = set()
+    for scores, rule in populations.knotted(0, 60, variant, columns=5):
+        text = export(scores, 0, "dimacs", rule)
+        found = [read(text, values) for values in varied_solutions(text)]
+        assert bool(found) == (lexprob.probabilities(scores, **rule)[0] > 0), (scores, rule)
+        assert all(0 in survivors(scores, each, rule) for each in found), (scores, rule)
+        answers.add(bool(found))
+    assert answers == {True, False}
+
+
+@pytest.mark.parametrize("kind", ["dimacs", "cpsat"])
+def test_a_step_that_removes_no_one_is_never_strict(kind):
+    # Without epsilon on criterion 0, row 1 would remove row 0.
+    scores = [[1, 1, 1], [2, 1, 1], [0, 0, 0]]
+    text = export(scores, 0, kind, {"epsilon": 1, "epsilon_chance": 0.5, "depth": 2})
+    assert comments(text, "used")
+    assert comments(text, "strict") == []
+
+
+@pytest.mark.parametrize("pairs", [[], [(3, 0)]], ids=["chain", "ring"])
+def test_only_precedences_on_a_cycle_of_wishes_are_left_open(pairs):
+    pairs = [(0, 1), (1, 2), (2, 3), (4, 0), (3, 5), *pairs]
+    scores = poset_to_lexicase(6, pairs).tolist()
+    text = export(scores, 0, "dimacs", {})
+    middle = [[0, 1, 2, 3]] if (3, 0) in pairs else [[0], [1], [2], [3]]
+    assert comments(text, "group") == [[4], *middle, [5]]
+    assert bool(comments(text, "before")) == ((3, 0) in pairs)
+    check(scores, {}, "dimacs")
+
+
+@pytest.mark.parametrize("name", ["helpers.cnf", "helpers.pbtxt", "dense.pbtxt"])
+def test_a_file_of_an_earlier_release_keeps_its_meaning(name):
+    (kind, rule), text = EXAMPLES[name], (RELEASED / name).read_text()
+    assert text.splitlines()[0].endswith("lexprob model format 1")
+    assert 0 in survivors(scores_of(name), witness(text, kind), rule)
+
+    def legend(text):
+        return [line for line in text.splitlines() if line[1:3] == " '"]
+
+    assert legend(text) == legend((FOLDER / name).read_text())
 
 
 def test_dominated_rivals_and_idle_criteria_get_no_place_in_the_model():

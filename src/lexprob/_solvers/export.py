@@ -7,7 +7,7 @@ import numpy as np
 from lexprob._form import NormalForm
 from lexprob._limits import Budget
 from lexprob._solvers import cpsat, times, whole
-from lexprob._solvers.cnf import FALSE, TRUE, Cnf
+from lexprob._solvers.cnf import TRUE, Cnf
 from lexprob._solvers.contest import Arrays, Contest
 from lexprob._solvers.model import Model
 from lexprob._solvers.orderings import require_plain, winning_orderings
@@ -82,7 +82,7 @@ def _clauses(
     steps = _steps(outline)
     legend = [*_describe_steps(form, steps)]
     legend += _describe_order(model, places, steps, first_variable - 1)
-    legend += _describe_choices(form, model, steps, first_variable - 1)
+    legend += _describe_choices(form, model, outline, first_variable - 1)
     return legend, model.cnf
 
 
@@ -147,18 +147,20 @@ def _describe_order(
 
 
 def _describe_choices(
-    form: NormalForm, model: Model, steps: list[list[int]], shift: int
+    form: NormalForm, model: Model, outline: whole.Outline, shift: int
 ) -> Iterator[str]:
     if form.rule.depth:
         yield "'depth D': selection ends after the first D criteria of the steps that are used."
         yield _line("depth", form.rule.depth)
         yield "'used V S': step S is left out if variable V is false. All other steps are used."
-        for step, (column, *_) in enumerate(steps):
+        for step, (column, *_) in enumerate(_steps(outline)):
             if column in model.ladders and (used := model.used(column)) != TRUE:
                 yield _line("used", used + shift, step)
     if form.rule.chance != 1:
         yield "'strict V C': criterion C goes without epsilon if variable V is true, else with it."
         for criterion, column in enumerate(form.column_of.tolist()):
-            strict = model.strict.get(column, FALSE if model.contest.lenient[column] else TRUE)
-            if strict != FALSE:
-                yield _line("strict", strict + shift, criterion)
+            if not model.contest.lenient[column]:
+                yield _line("strict", TRUE + shift, criterion)
+            # No clause says when a closing step may be strict, and it has nothing to gain by it.
+            elif column in model.strict and outline.active[column]:
+                yield _line("strict", model.strict[column] + shift, criterion)
