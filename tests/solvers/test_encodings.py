@@ -1,4 +1,4 @@
-"""Exported models, solved from their text alone. As a script, this rewrites the examples."""
+"""Exported models, solved from their text alone. Run with -m, this rewrites the examples."""
 
 import graphlib
 import re

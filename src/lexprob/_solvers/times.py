@@ -1,7 +1,7 @@
 """A CP-SAT model over the time of each step and of each rival's removal.
 
 It is as large as the matrix, where the clauses grow with the cube of the criteria, but it has no
-levels and no truncation. encodings/cpsat.md is its specification.
+levels, truncation or MADCAP. encodings/cpsat.md is its specification.
 """
 
 from collections.abc import Iterator
