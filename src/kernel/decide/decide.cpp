@@ -95,10 +95,12 @@ Finding decide_row(const Form& form, u32 row, double effort, Watch& watch) {
 void search_rows(const Form& form, Verdicts& verdicts, double effort, Watch& watch) {
   const Place top(form);
   if (std::isfinite(effort)) return search_each(form, top, verdicts, effort, watch);
-  // Rounds grow, so that no hard row holds up the rest. Each way of searching gets half the work.
+  // Rounds grow, so that no hard row holds up the rest. With few steps, visiting every pool is in
+  // reach and settles all rows at once, so it gets most of the work. Otherwise it gets half.
+  const double lead = form.steps() <= 24 ? 32 : 1;
   Cache dead_ends(watch, watch.spare() / 2, INFINITY);
   for (effort = 2e4; !verdicts.rows_with(kUnknown).empty(); effort *= 2) {
-    search_together(form, top, verdicts, effort, dead_ends, watch);
+    search_together(form, top, verdicts, lead * effort, dead_ends, watch);
     search_each(form, top, verdicts, effort, watch);
   }
 }

@@ -9,6 +9,8 @@ namespace {
 
 // Each attempt may meet this many times as many dead ends as the last.
 constexpr double kPatienceGrowth = 1.1;
+// Asking more rows than this whether they are hopeless costs more than the pools that it spares.
+constexpr size_t kMostAsked = 16;
 
 template <class Items, class Unwanted>
 void erase_if(Items& items, Unwanted unwanted) {
@@ -76,7 +78,8 @@ bool Search::explore(const Place& here, Pool rows) {
   const std::vector<u64> key = key_of(here);
   if (dead_ends_->find(key, nullptr, 0)) return --patience_, true;
   // One row with a hope is reason enough to go on, so the others are not asked.
-  while (!rows.empty() && is_hopeless(rows.back(), here)) rows.pop_back();
+  while (!rows.empty() && rows.size() <= kMostAsked && is_hopeless(rows.back(), here))
+    rows.pop_back();
   if (rows.empty()) return --patience_, true;
 
   std::vector<Survey::Option> options;
@@ -87,7 +90,10 @@ bool Search::explore(const Place& here, Pool rows) {
     return std::none_of(rows.begin(), rows.end(),
                         [&](u32 row) { return option.keeps(form_, row); });
   });
-  guide_.sort(rows.back(), here, closure_, left_, options);
+  if (rows.size() == 1) guide_.sort(rows[0], here, closure_, left_, options);
+  else
+    for (size_t k = options.size(); k > 1; --k)
+      std::swap(options[k - 1], options[random_.below(k)]);
 
   // Idle steps can wait until they end the selection or the phase.
   if (all_idle || idle.size() >= here.steps_left) {
