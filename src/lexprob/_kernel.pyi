@@ -90,6 +90,11 @@ def rank(
 def descend(form: Form, verdicts: NDArray[np.int8], budget: Budget, show: _Show, /) -> None:
     """Decide most unknown rows in place, by work that they share. `show` gets how many so far."""
 
+def search_narrow(
+    form: Form, verdicts: NDArray[np.int8], effort: float, budget: Budget, show: _Show, /
+) -> None:
+    """If the columns are few, search for all unknown rows at once, `effort` operations for each."""
+
 def search_rows(
     form: Form, verdicts: NDArray[np.int8], effort: float, budget: Budget, show: _Show, /
 ) -> None:

@@ -111,7 +111,7 @@ def test_a_lazy_model_stops_growing_at_the_memory_limit(back_end, monkeypatch):
 
 
 def test_auto_searches_when_the_model_does_not_fit(monkeypatch):
-    monkeypatch.setattr(stages, "_EFFORT", 0)
+    monkeypatch.setattr(stages, "_EFFORT", 1e-9)
     monkeypatch.setattr(stages, "_EFFORT_PER_CELL", 0)
     scores = problems.compact_population([[1], [-1]])
     roomy = lexprob.decide(scores, 0, epsilon=1)

@@ -9,6 +9,9 @@
 namespace lexprob {
 namespace {
 
+// With few columns it is often in reach to visit every pool, which settles all rows at once.
+bool is_narrow(const Form& form) { return form.columns <= 24; }
+
 // Returns what the two closures make of a row. Under dynamic epsilon no removal is sure.
 Finding by_closures(const Form& form, u32 row, const Place& top, Watch& watch) {
   Finding finding;
@@ -59,6 +62,7 @@ void search_each(const Form& form, const Place& top, Verdicts& verdicts, double 
 void search_together(const Form& form, const Place& top, Verdicts& verdicts, double effort,
                      Cache& dead_ends, Watch& watch) {
   const Pool rows = verdicts.rows_with(kUnknown);
+  if (rows.empty()) return;
   std::mutex mutex;
   std::atomic<bool> exhausted{false};
   Team team(watch, threads_for(watch, effort * rows.size()), form.steps());
@@ -92,17 +96,25 @@ Finding decide_row(const Form& form, u32 row, double effort, Watch& watch) {
   return finding;
 }
 
+void search_narrow(const Form& form, Verdicts& verdicts, double effort, Watch& watch) {
+  if (form.plain() || !is_narrow(form)) return;
+  Cache dead_ends(watch, watch.spare() / 2, INFINITY);
+  search_together(form, Place(form), verdicts, effort, dead_ends, watch);
+}
+
 void search_rows(const Form& form, Verdicts& verdicts, double effort, Watch& watch) {
   const Place top(form);
-  if (std::isfinite(effort)) return search_each(form, top, verdicts, effort, watch);
-  // Rounds grow, so that no hard row holds up the rest. With few steps, visiting every pool is in
-  // reach and settles all rows at once, so it gets most of the work. Otherwise it gets half.
-  const double lead = form.steps() <= 24 ? 32 : 1;
-  Cache dead_ends(watch, watch.spare() / 2, INFINITY);
-  for (effort = 2e4; !verdicts.rows_with(kUnknown).empty(); effort *= 2) {
-    search_together(form, top, verdicts, lead * effort, dead_ends, watch);
-    search_each(form, top, verdicts, effort, watch);
+  if (is_narrow(form) || std::isinf(effort)) {
+    // Rounds grow, so that no hard row holds up the rest, nor one way of searching the other.
+    const double lead = is_narrow(form) ? 32 : 1;
+    Cache dead_ends(watch, watch.spare() / 2, INFINITY);
+    for (double round = 2e4; lead * round < effort; round *= 2) {
+      if (verdicts.rows_with(kUnknown).empty()) return;
+      search_together(form, top, verdicts, lead * round, dead_ends, watch);
+      search_each(form, top, verdicts, round, watch);
+    }
   }
+  search_each(form, top, verdicts, effort, watch);
 }
 
 }  // namespace lexprob

@@ -52,6 +52,10 @@ void filter_plain(const Form& form, Verdicts& verdicts, Watch& watch);
 // Decides most unknown rows by work that they share, and all of them if the form is plain.
 void descend(const Form& form, Verdicts& verdicts, Watch& watch);
 
+// Where the columns are few, searches for all unknown rows at once, for `effort` machine operations
+// per row.
+void search_narrow(const Form& form, Verdicts& verdicts, double effort, Watch& watch);
+
 // Searches for `effort` machine operations per unknown row, which may be infinite.
 void search_rows(const Form& form, Verdicts& verdicts, double effort, Watch& watch);
 

@@ -1,6 +1,7 @@
 #include "decide/search.hpp"
 
 #include <cmath>
+#include <optional>
 
 #include "decide/majority.hpp"
 
@@ -121,14 +122,16 @@ bool Search::try_steps(const Place& here, const std::vector<Step>& steps, Pool r
 }
 
 void Search::finish(const Place& here, const Pool& rows) {
+  std::optional<Place> replayed;
   for (u32 row : rows) {
     if (outranked(form_, row, here.pool)) {
       note_stuck(row, here);
       --patience_;
       continue;
     }
-    require_replay(Place(form_, *start_, path_, stepper_, pace_).selects(form_, row));
-    open_.erase(std::find(open_.begin(), open_.end(), row));
+    if (!replayed) replayed.emplace(form_, *start_, path_, stepper_, pace_);
+    require_replay(replayed->selects(form_, row));
+    open_.erase(std::lower_bound(open_.begin(), open_.end(), row));
     on_win_(row, path_);
   }
 }

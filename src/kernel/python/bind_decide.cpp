@@ -12,13 +12,17 @@ void bind_decide(nb::module_& module) {
                });
              });
 
-  module.def("search_rows", [](const Form& form, Vector<std::int8_t> found, double effort,
-                               nb::handle budget, nb::handle show) {
-    within(budget, show, [&](Watch& watch) {
-      Verdicts verdicts(found.data(), form.rows, watch);
-      search_rows(form, verdicts, effort, watch);
+  const auto def_search = [&](const char* name, auto search) {
+    module.def(name, [search](const Form& form, Vector<std::int8_t> found, double effort,
+                              nb::handle budget, nb::handle show) {
+      within(budget, show, [&](Watch& watch) {
+        Verdicts verdicts(found.data(), form.rows, watch);
+        search(form, verdicts, effort, watch);
+      });
     });
-  });
+  };
+  def_search("search_narrow", search_narrow);
+  def_search("search_rows", search_rows);
 
   module.def("decide_row", [](const Form& form, u32 row, double effort, nb::handle budget) {
     Finding finding =

@@ -1,11 +1,12 @@
 """Whether one individual can be selected, with a certificate."""
 
+import contextlib
 import math
 from typing import Any
 
 from lexprob import _kernel
 from lexprob._decide.certificate import Decision, accept, refuse
-from lexprob._decide.stages import NO, UNKNOWN, YES, check_solver, search_effort
+from lexprob._decide.stages import NO, YES, check_solver, turns
 from lexprob._form import NormalForm, check_individual, normalize
 from lexprob._limits import Budget, LimitExceeded
 
@@ -37,7 +38,9 @@ def decide(
     solver = check_solver(form, solver)
     try:
         with budget.bar("deciding"):
-            return _decide_row(form, row, solver, budget)
+            if solver == "auto":
+                return _decide_in_turns(form, row, budget)
+            return _decide_by_name(form, row, solver, budget)
     except _kernel.Stopped as stop:
         way_on = "raise it" + (", or try another solver" if form.rule.has_model else "")
         error = budget.exceeded(str(stop), "the decision", way_on)
@@ -46,44 +49,48 @@ def decide(
         raise error from None
 
 
-def _decide_row(form: NormalForm, row: int, solver: str, budget: Budget) -> Decision:
-    verdict, name = UNKNOWN, solver
-    if solver == "auto":
-        effort = search_effort(form) if form.rule.has_model else math.inf
+def _decide_in_turns(form: NormalForm, row: int, budget: Budget) -> Decision:
+    allowances = turns(form)
+    while True:
+        effort, rounds = next(allowances)
         verdict, searched, steps, stuck = _kernel.decide_row(form.native, row, effort, budget)
-        name = "search" if searched else "closure"
-        if verdict == NO and not searched:
-            return refuse(form, row, steps, stuck, name)
-    if verdict == UNKNOWN:
-        verdict, steps, name = _solve(form, row, solver, budget)
-    if verdict == YES:
-        return accept(form, row, steps, name)
-    by = "an exhaustive search" if name == "search" else f"the solver {name}"
-    reason = f"{by} refuted every ordering"
-    if solver != "auto":
-        # The verdict is the solver's own. The closure can often add the rivals behind it.
-        unhurried = Budget.start(None, budget.memory, 1)
-        verdict, _, steps, stuck = _kernel.decide_row(form.native, row, 0, unhurried)
+        if verdict == YES:
+            return accept(form, row, steps, "search" if searched else "closure")
+        if verdict == NO and searched:
+            return Decision(False, None, "an exhaustive search refuted every ordering", "search")
         if verdict == NO:
-            told = refuse(form, row, steps, stuck, name)
-            return Decision(False, None, f"{reason}; {told.reason}", name, told.blockers)
-    return Decision(False, None, reason, name)
+            return refuse(form, row, steps, stuck, "closure")
+        # A model may be too large for the memory, but the search needs next to none.
+        with contextlib.suppress(LimitExceeded):
+            if (decision := _solve(form, row, "auto", budget, rounds)) is not None:
+                return decision
+        if budget.expired():
+            raise _kernel.Stopped("time")
+
+
+def _decide_by_name(form: NormalForm, row: int, solver: str, budget: Budget) -> Decision:
+    if (decision := _solve(form, row, solver, budget, math.inf)) is None:
+        raise _kernel.Stopped("time")
+    if decision.selectable:
+        return decision
+    # The verdict is the solver's own. The closure can often add the rivals behind it.
+    unhurried = Budget.start(None, budget.memory, 1)
+    verdict, _, steps, stuck = _kernel.decide_row(form.native, row, 0, unhurried)
+    if verdict != NO:
+        return decision
+    told = refuse(form, row, steps, stuck, decision.solver)
+    return Decision(False, None, f"{decision.reason}; {told.reason}", told.solver, told.blockers)
 
 
 def _solve(
-    form: NormalForm, row: int, solver: str, budget: Budget
-) -> tuple[int, list[tuple[int, bool]], str]:
-    """Return the verdict, the witness and the name of the solver."""
+    form: NormalForm, row: int, solver: str, budget: Budget, rounds: float
+) -> Decision | None:
+    """Return None if the time or the rounds run out."""
     from lexprob import _solvers
 
-    try:
-        found = _solvers.solve(form, row, solver, budget)
-    except LimitExceeded:
-        if solver != "auto":
-            raise
-        # The model is too large for the memory, but the search needs next to none.
-        verdict, _, steps, _ = _kernel.decide_row(form.native, row, math.inf, budget)
-        return verdict, steps, "search"
+    found = _solvers.solve(form, row, solver, budget, rounds)
     if found.selectable is None:
-        raise _kernel.Stopped("time")
-    return int(found.selectable), list(found.steps or ()), found.solver
+        return None
+    if found.selectable:
+        return accept(form, row, list(found.steps or ()), found.solver)
+    return Decision(False, None, f"the solver {found.solver} refuted every ordering", found.solver)

@@ -7,6 +7,7 @@ everything at once, for `export` and as the start of a sparse model; `times` is 
 """
 
 import contextlib
+import math
 from collections.abc import Callable, Generator, Iterable
 from functools import partial
 
@@ -50,19 +51,22 @@ def require_supported(form: NormalForm, solver: str) -> None:
         )
 
 
-def solve(form: NormalForm, row: int, solver: str, budget: Budget) -> Verdict:
+def solve(
+    form: NormalForm, row: int, solver: str, budget: Budget, rounds: float = math.inf
+) -> Verdict:
     """Decide whether `row` is selectable. A model too large for the memory is LimitExceeded.
 
-    The name and the rule must have passed `check_solver` and `require_supported`.
+    The name and the rule must have passed `check_solver` and `require_supported`. After `rounds`
+    of growing the model, the answer is None as at a time-out.
     """
-    outcome = _solve(Arrays.of(form), _name(solver), budget, False, row)
+    outcome = _solve(Arrays.of(form), _name(solver), rounds, budget, False, row)
     if isinstance(outcome, LimitExceeded):
         raise outcome
     return outcome
 
 
 def solve_rows(
-    form: NormalForm, rows: Iterable[int], solver: str, budget: Budget
+    form: NormalForm, rows: Iterable[int], solver: str, budget: Budget, rounds: float = math.inf
 ) -> Generator[tuple[int, Outcome], None, None]:
     """Yield each row with what `solve` returns or raises, in the order in which they finish.
 
@@ -70,7 +74,7 @@ def solve_rows(
     due. Closing the generator stops those that are under way.
     """
     arrays, name = Arrays.of(form), _name(solver)
-    task = partial(_solve, arrays, name)
+    task = partial(_solve, arrays, name, rounds)
     copy = arrays.ranks.nbytes + sum(floors.nbytes for floors in arrays.floors)
     count = min(budget.threads, budget.memory // (_BYTES_PER_WORKER + 2 * copy))
     if count > 1:
@@ -85,14 +89,16 @@ def _name(solver: str) -> str:
     return "sat" if solver == "auto" else solver
 
 
-def _solve(arrays: Arrays, name: str, budget: Budget, expendable: bool, row: int) -> Outcome:
+def _solve(
+    arrays: Arrays, name: str, rounds: float, budget: Budget, expendable: bool, row: int
+) -> Outcome:
     """Decide a row. A process is `expendable` if another one ends it at a limit."""
     meter = Meter()
     try:
         with meter.timing("loading"):
             session = _BACK_ENDS[name](budget, meter, expendable)
         with contextlib.closing(session):
-            steps = lazy.find_witness(Contest(arrays, row, budget), session, meter)
+            steps = lazy.find_witness(Contest(arrays, row, budget), session, meter, rounds)
     except OutOfTime:
         return meter.verdict(None, None, name)
     except LimitExceeded as error:

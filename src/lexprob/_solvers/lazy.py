@@ -3,6 +3,7 @@
 encodings/lazy.md is the specification.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Protocol
 
@@ -13,6 +14,7 @@ from lexprob._solvers.contest import Contest
 from lexprob._solvers.lemmas import Lemmas
 from lexprob._solvers.model import Model
 from lexprob._solvers.plan import Attempt, read_plan
+from lexprob._solvers.stopping import OutOfTime
 from lexprob._solvers.verdict import Meter, Steps
 
 _CYCLES_AT_ONCE = 32
@@ -30,14 +32,20 @@ class Session(Protocol):
         """Free the solver."""
 
 
-def find_witness(contest: Contest, session: Session, meter: Meter) -> Steps | None:
-    """Return the steps of a witness, or None once the solver has refuted the model."""
+def find_witness(
+    contest: Contest, session: Session, meter: Meter, most_rounds: float = math.inf
+) -> Steps | None:
+    """Return the steps of a witness, or None once the solver has refuted the model.
+
+    A model that still grows after `most_rounds` is OutOfTime, unless it started whole.
+    """
     cnf = TracedCnf(contest.budget, session.bytes_per_literal)
     model = Model(contest, cnf)
     bands, lemmas = Bands(model), Lemmas(model)
     if whole.is_sparse(contest):
         whole.add_rivals(model, whole.outline(contest))
-    while True:
+        most_rounds = math.inf
+    while meter.rounds < most_rounds:
         cnf.make_room(0)
         meter.rounds += 1
         meter.literals = cnf.literals
@@ -47,6 +55,7 @@ def find_witness(contest: Contest, session: Session, meter: Meter) -> Steps | No
             return steps
         if cnf.literals == meter.literals:
             raise RuntimeError("a model overlooks why its solution fails; please report this")
+    raise OutOfTime
 
 
 def _follow(bands: Bands, lemmas: Lemmas, support: set[int]) -> Steps | None:

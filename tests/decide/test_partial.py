@@ -1,0 +1,94 @@
+"""What a caller has in hand when a limit stops the deciding, and what the bar shows meanwhile."""
+
+import contextlib
+import pickle
+
+import cases
+import numpy as np
+import pytest
+
+import lexprob
+from lexprob import _kernel, _progress
+
+DYNAMIC = {"maximize": False, "epsilon": "mad", "epsilon_mode": "dynamic"}
+
+
+def partial_of(scores, **options):
+    with pytest.raises(lexprob.LimitExceeded) as caught:
+        lexprob.selectable(scores, **options)
+    partial = caught.value.partial
+    assert (partial.dtype, partial.shape) == (bool, (len(scores),))
+    assert partial.data[partial.mask].all()
+    assert partial.filled()[partial.mask].all()
+    return partial, caught.value
+
+
+@pytest.fixture
+def stop_after_descent(monkeypatch):
+    def stop(*_):
+        raise _kernel.Stopped("time")
+
+    monkeypatch.setattr(_kernel, "search_narrow", lambda *_: None)
+    monkeypatch.setattr(_kernel, "search_rows", stop)
+
+
+@pytest.fixture
+def shown(monkeypatch):
+    """Collect the total of each bar and then its counts."""
+    counts = []
+
+    @contextlib.contextmanager
+    def bar(task, unit, total):
+        counts.append(total)
+        yield counts.append
+
+    monkeypatch.setattr(_progress, "bar", bar)
+    return counts
+
+
+def test_the_decided_are_right_and_the_rest_are_masked(stop_after_descent):
+    errors = cases.evolved("gcd-g30")[:, :10]
+    partial, error = partial_of(errors, time_limit=600, **DYNAMIC)
+    possible, known = lexprob.probabilities(errors, **DYNAMIC) > 0, ~partial.mask
+    assert set(partial.compressed()) == set(possible[partial.mask]) == {True, False}
+    assert (partial.data[known] == possible[known]).all()
+    assert f"{partial.mask.sum():,} were left" in str(error)
+    assert pickle.loads(pickle.dumps(error)).partial.tolist() == partial.tolist()
+
+
+def test_a_real_time_out_never_turns_a_winner_into_a_no():
+    errors = cases.evolved("gcd-g30")
+    partial, _ = partial_of(errors, time_limit=0.5, **DYNAMIC)
+    assert partial.mask.any()
+    assert partial.filled()[lexprob.select(errors, 2000, seed=0, **DYNAMIC)].all()
+
+
+def test_a_limit_before_the_ranking_ends_masks_everyone():
+    partial, _ = partial_of(cases.hopeless(), memory_limit=1000)
+    assert partial.mask.all()
+
+
+def test_other_calls_have_no_partial():
+    with pytest.raises(lexprob.LimitExceeded) as caught:
+        lexprob.probabilities(cases.hopeless(), time_limit=0.01)
+    assert caught.value.partial is None
+
+
+def test_the_bar_counts_decided_rows_and_no_others(shown):
+    errors = cases.evolved("gcd-g30")
+    distinct = np.unique(errors, axis=0, return_index=True)[1]
+    partial, _ = partial_of(errors, time_limit=1, progress=True, **DYNAMIC)
+    total, *counts = shown
+    assert total == len(distinct)
+    assert counts == sorted(counts)
+    assert 0 < counts[-1] <= partial[distinct].count() < total
+
+
+def test_the_bar_of_a_named_solver_reaches_its_total(shown):
+    lexprob.selectable([[2, 0], [0, 2], [1, 1], [1, 1]], solver="sat", progress=True)
+    assert shown == [3, 1, 2, 3]
+
+
+def test_deciding_one_individual_shows_a_clock(capsys):
+    lexprob.decide([[2, 0], [0, 2]], 0, progress=True)
+    assert "deciding [00:00]" in capsys.readouterr().err
