@@ -25,7 +25,7 @@ _FIRST_EFFORT = 3e5
 # Machine operations of search that cost about as much as a solver's start on a small population.
 _EFFORT = 2e7
 # A solver's start also takes this many per cell.
-_EFFORT_PER_CELL = 50
+_EFFORT_PER_CELL = 3
 # Most rows that suit a solver take fewer rounds than this.
 _ROUNDS = 64
 
