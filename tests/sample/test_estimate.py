@@ -59,6 +59,16 @@ def test_samples_and_seed_settle_the_result(try_exact, columns):
             assert getattr(other, name).tobytes() == getattr(first, name).tobytes()
 
 
+def test_the_search_for_rows_that_no_draw_reached_repeats_too():
+    errors = cases.evolved("gcd-g30")[:200, :22]
+    options = {"maximize": False, "epsilon": "mad", "epsilon_mode": "dynamic", "try_exact": False}
+    alone, shared = (
+        lexprob.estimate(errors, samples=5, seed=0, threads=threads, **options).value.tolist()
+        for threads in (1, 3)
+    )
+    assert alone == shared
+
+
 @pytest.mark.parametrize(("rule", "method"), [({}, "count"), ({"depth": 2}, "recursion")])
 def test_what_is_in_reach_is_exact(rule, method):
     scores = np.random.default_rng(0).integers(0, 3, (20, 6))

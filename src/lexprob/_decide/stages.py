@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -85,11 +86,16 @@ def stages(form: NormalForm, verdicts: Verdicts, solver: str, budget: Budget) ->
 
 
 def search_briefly(form: NormalForm, verdicts: Verdicts, budget: Budget) -> None:
-    """Decide those unknown rows in `verdicts` that take little work and fit the budget."""
+    """Decide those unknown rows in `verdicts` that take little work and fit the budget.
+
+    Which those are depends on how threads meet. So without a deadline it takes one, and repeats.
+    """
+    if budget.deadline == math.inf:
+        budget = replace(budget, threads=1)
     with contextlib.suppress(_kernel.Stopped):
         _kernel.search_narrow(form.native, verdicts, _FIRST_EFFORT, budget, int)
         _kernel.descend(form.native, verdicts, budget, int)
-        _kernel.search_rows(form.native, verdicts, _EFFORT, budget, int)
+        _kernel.search_rows(form.native, verdicts, _EFFORT / 4, budget, int)
 
 
 def _count_unknown(verdicts: Verdicts) -> int:
