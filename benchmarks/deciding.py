@@ -23,7 +23,8 @@ from harness import load_population, measure, mutants, peak_bytes, print_table
 from solver_cases import ERRORS, ERRORS_MAD, Case, left_open
 
 import lexprob
-from lexprob._decide.stages import UNKNOWN, stages
+from lexprob._decide.stages import stages
+from lexprob._decide.verdicts import UNKNOWN
 
 RULES = {
     "MAD": ERRORS_MAD,
@@ -72,11 +73,13 @@ def with_lexprob(errors, before, **options):
         def note(stage):
             settled[stage] += np.count_nonzero(found != UNKNOWN) - settled.total()
 
+        running = STAGES[0]
         try:
             for stage in stages(form, found, *rest):
-                note(stage)
+                note(running)
+                running = stage
         finally:
-            note(STAGES[min(len(settled), len(STAGES) - 1)])
+            note(running)
             settled["open"] = np.count_nonzero(found == UNKNOWN)
 
     with mock.patch("lexprob._decide.population.settle", settle):

@@ -90,12 +90,12 @@ def rank(
 def descend(form: Form, verdicts: NDArray[np.int8], budget: Budget, show: _Show, /) -> None:
     """Decide most unknown rows in place, by work that they share. `show` gets how many so far."""
 
-def search_narrow(
+def search_together(
     form: Form, verdicts: NDArray[np.int8], effort: float, budget: Budget, show: _Show, /
 ) -> None:
-    """If the columns are few, search for all unknown rows at once, `effort` operations for each."""
+    """Search for all unknown rows at once, for `effort` operations per row."""
 
-def search_rows(
+def search_each(
     form: Form, verdicts: NDArray[np.int8], effort: float, budget: Budget, show: _Show, /
 ) -> None:
     """Decide unknown rows in place, searching at most `effort` operations for each."""

@@ -12,7 +12,7 @@ import pytest
 import lexprob
 from lexprob._cli import filter as command
 from lexprob._cli.output import Output
-from lexprob._decide.stages import UNKNOWN
+from lexprob._decide.verdicts import UNKNOWN
 
 DYNAMIC = "--epsilon mad --epsilon-mode dynamic"
 

@@ -28,8 +28,8 @@ def stop_after_descent(monkeypatch):
     def stop(*_):
         raise _kernel.Stopped("time")
 
-    monkeypatch.setattr(_kernel, "search_narrow", lambda *_: None)
-    monkeypatch.setattr(_kernel, "search_rows", stop)
+    monkeypatch.setattr(_kernel, "search_together", lambda *_: None)
+    monkeypatch.setattr(_kernel, "search_each", stop)
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ import pytest
 import lexprob
 from lexprob import _kernel
 from lexprob._decide import stages
-from lexprob._decide.stages import NO, UNKNOWN, YES
+from lexprob._decide.verdicts import NO, UNKNOWN, YES
 from lexprob._form import normalize
 from lexprob._limits import Budget
 from lexprob._solvers import whole
@@ -28,9 +28,8 @@ RULES = {
 }
 STAGES = {
     "descent": _kernel.descend,
-    "together": lambda form, found, *rest: _kernel.search_narrow(form, found, 1e12, *rest),
-    "search": lambda form, found, *rest: _kernel.search_rows(form, found, 1e12, *rest),
-    "rounds": lambda form, found, *rest: _kernel.search_rows(form, found, math.inf, *rest),
+    "together": lambda form, found, *rest: _kernel.search_together(form, found, 1e12, *rest),
+    "search": lambda form, found, *rest: _kernel.search_each(form, found, 1e12, *rest),
 }
 
 
@@ -46,11 +45,10 @@ def truth(scores, rule):
 
 
 def check_each_stage(scores, rule, expected, threads=1):
-    """Return the descent's verdicts. It may leave rows unknown, as plain rules do to one search."""
+    """Return the descent's verdicts. It alone may leave rows unknown."""
     for stage in reversed(STAGES):
         found = run(stage, scores, rule, threads)
-        skipped = stage == "together" and normalize(scores, rule).native.plain
-        known = found != UNKNOWN if stage == "descent" or skipped else slice(None)
+        known = found != UNKNOWN if stage == "descent" else slice(None)
         assert found[known].tolist() == expected[known].tolist(), (stage, scores, rule)
     return found
 
@@ -146,11 +144,22 @@ def test_dynamic_epsilon_on_evolved_populations_knows_what_sampling_does(name):
     assert possible[lexprob.select(errors, 2000, seed=0, **rule)].all()
 
 
+@pytest.mark.parametrize("name", RULES)
+def test_draws_give_yeses_and_never_a_no(name):
+    scores = np.random.default_rng(0).integers(0, 8, (20, 4)).tolist()
+    form = normalize(scores, RULES[name])
+    verdicts = np.full(form.native.rows, UNKNOWN, np.int8)
+    stages._draw(form, verdicts, 100_000, 0, Budget.start())
+    expected = np.where(truth(scores, RULES[name]), YES, UNKNOWN)
+    assert verdicts[form.row_of].tolist() == expected.tolist()
+
+
 @pytest.mark.parametrize("rounds", [1, 1000])
 def test_the_search_and_a_solver_take_turns_until_all_is_settled(rounds, monkeypatch):
     errors, rule = cases.evolved("regress20-g20")[:60, :8], {"maximize": False, "epsilon": "mad"}
     possible = lexprob.probabilities(errors, **rule) > 0
     monkeypatch.setattr(_kernel, "descend", lambda *_: None)
+    monkeypatch.setattr(stages, "_draw", lambda *_: None)
     monkeypatch.setattr(whole, "is_sparse", lambda contest: False)
     weak = {"_FIRST_EFFORT": 0, "_EFFORT": 1, "_EFFORT_PER_CELL": 0, "_ROUNDS": rounds}
     for name, value in weak.items():

@@ -1,14 +1,18 @@
 """Many rows at once: on several cores, taken as they are due, and stopped with their caller."""
 
+import collections
 import contextlib
 import itertools
 
 import enumeration
+import numpy as np
 import psutil
 import pytest
 
 from lexprob import LimitExceeded, _solvers
+from lexprob._decide import solving
 from lexprob._decide.certificate import replay
+from lexprob._decide.verdicts import NO, UNKNOWN
 from lexprob._form import normalize
 from lexprob._limits import Budget
 from lexprob._solvers import lanes, sat
@@ -97,3 +101,23 @@ def test_a_row_too_large_for_its_share_gets_all_the_memory(need, fits, monkeypat
     form = normalize([[1]], {})
     [(_, outcome)] = _solvers.solve_rows(form, [0], "sat", Budget.start(**TWO_CORES))
     assert outcome.selectable if fits else isinstance(outcome, LimitExceeded)
+
+
+def test_a_row_that_the_solver_gave_up_on_goes_last(hopeless, monkeypatch):
+    monkeypatch.setattr(solving, "_CONFLICTS_PER_ROUND", 1)
+    verdicts, failures = np.full(hopeless.native.rows, NO, np.int8), collections.Counter()
+    verdicts[:3], order = UNKNOWN, []
+    solve = _solvers._solve
+    monkeypatch.setattr(_solvers, "_solve", lambda *given: order.append(given[-1]) or solve(*given))
+    for _ in range(2):
+        verdicts[1] = UNKNOWN
+        solving.solve_while_it_pays(hopeless, verdicts, 500, failures, Budget.start(threads=1), int)
+    assert (order, failures) == ([0, 1, 2, 1, 0], {0: 2})
+    assert (verdicts == UNKNOWN).nonzero()[0].tolist() == [0]
+
+
+def test_a_worker_runs_out_of_patience_too(hopeless, workers, monkeypatch):
+    monkeypatch.setattr(lanes, "_WARM_UP_SECONDS", 0)
+    patience, budget = _solvers.Patience(conflicts=100), Budget.start(**TWO_CORES)
+    results = _solvers.solve_rows(hopeless, [0, 0], "auto", budget, patience)
+    assert [verdict.selectable for _, verdict in results] == [None, None]

@@ -9,9 +9,6 @@
 namespace lexprob {
 namespace {
 
-// With few columns it is often in reach to visit every pool, which settles all rows at once.
-bool is_narrow(const Form& form) { return form.columns <= 24; }
-
 // Returns what the two closures make of a row. Under dynamic epsilon no removal is sure.
 Finding by_closures(const Form& form, u32 row, const Place& top, Watch& watch) {
   Finding finding;
@@ -38,8 +35,26 @@ void complete(const Form& form, std::vector<Step>& steps) {
     if (!taken[c]) steps.push_back({c, true});
 }
 
-void search_each(const Form& form, const Place& top, Verdicts& verdicts, double effort,
-                 Watch& watch) {
+}  // namespace
+
+Finding decide_row(const Form& form, u32 row, double effort, Watch& watch) {
+  const Place top(form);
+  Finding finding = by_closures(form, row, top, watch);
+  if (finding.verdict != kUnknown) return finding;
+  finding.searched = true;
+  Team(watch, 1, form.steps()).run([&](unsigned) {
+    Search search(form, watch, [&](u32, const std::vector<Step>& steps) {
+      finding.verdict = kYes;
+      finding.steps = steps;
+    });
+    if (search.run(top, row, effort)) finding.verdict = kNo;
+  });
+  if (finding.verdict == kYes) complete(form, finding.steps);
+  return finding;
+}
+
+void search_each(const Form& form, Verdicts& verdicts, double effort, Watch& watch) {
+  const Place top(form);
   const Pool rows = verdicts.rows_with(kUnknown);
   const double work = rows.size() * std::min<double>(effort, 100 * pass_cost(form, form.rows));
   Dispenser turns(rows.size());
@@ -59,10 +74,11 @@ void search_each(const Form& form, const Place& top, Verdicts& verdicts, double 
 }
 
 // Each thread takes all rows, in an order of its own, and skips what the others have finished.
-void search_together(const Form& form, const Place& top, Verdicts& verdicts, double effort,
-                     Cache& dead_ends, Watch& watch) {
+void search_together(const Form& form, Verdicts& verdicts, double effort, Watch& watch) {
+  const Place top(form);
   const Pool rows = verdicts.rows_with(kUnknown);
   if (rows.empty()) return;
+  Cache dead_ends(watch, watch.spare() / 2, INFINITY);
   std::mutex mutex;
   std::atomic<bool> exhausted{false};
   Team team(watch, threads_for(watch, effort * rows.size()), form.steps());
@@ -76,45 +92,6 @@ void search_together(const Form& form, const Place& top, Verdicts& verdicts, dou
   });
   if (exhausted)
     for (u32 row : verdicts.rows_with(kUnknown)) verdicts.set(row, kNo);
-}
-
-}  // namespace
-
-Finding decide_row(const Form& form, u32 row, double effort, Watch& watch) {
-  const Place top(form);
-  Finding finding = by_closures(form, row, top, watch);
-  if (finding.verdict != kUnknown) return finding;
-  finding.searched = true;
-  Team(watch, 1, form.steps()).run([&](unsigned) {
-    Search search(form, watch, [&](u32, const std::vector<Step>& steps) {
-      finding.verdict = kYes;
-      finding.steps = steps;
-    });
-    if (search.run(top, row, effort)) finding.verdict = kNo;
-  });
-  if (finding.verdict == kYes) complete(form, finding.steps);
-  return finding;
-}
-
-void search_narrow(const Form& form, Verdicts& verdicts, double effort, Watch& watch) {
-  if (form.plain() || !is_narrow(form)) return;
-  Cache dead_ends(watch, watch.spare() / 2, INFINITY);
-  search_together(form, Place(form), verdicts, effort, dead_ends, watch);
-}
-
-void search_rows(const Form& form, Verdicts& verdicts, double effort, Watch& watch) {
-  const Place top(form);
-  if (is_narrow(form) || std::isinf(effort)) {
-    // Rounds grow, so that no hard row holds up the rest, nor one way of searching the other.
-    const double lead = is_narrow(form) ? 32 : 1;
-    Cache dead_ends(watch, watch.spare() / 2, INFINITY);
-    for (double round = 2e4; lead * round < effort; round *= 2) {
-      if (verdicts.rows_with(kUnknown).empty()) return;
-      search_together(form, top, verdicts, lead * round, dead_ends, watch);
-      search_each(form, top, verdicts, round, watch);
-    }
-  }
-  search_each(form, top, verdicts, effort, watch);
 }
 
 }  // namespace lexprob

@@ -52,11 +52,11 @@ void filter_plain(const Form& form, Verdicts& verdicts, Watch& watch);
 // Decides most unknown rows by work that they share, and all of them if the form is plain.
 void descend(const Form& form, Verdicts& verdicts, Watch& watch);
 
-// Where the columns are few, searches for all unknown rows at once, for `effort` machine operations
-// per row.
-void search_narrow(const Form& form, Verdicts& verdicts, double effort, Watch& watch);
+// Searches for one unknown row after another, for up to `effort` machine operations each.
+void search_each(const Form& form, Verdicts& verdicts, double effort, Watch& watch);
 
-// Searches for `effort` machine operations per unknown row, which may be infinite.
-void search_rows(const Form& form, Verdicts& verdicts, double effort, Watch& watch);
+// Visits each pool once for all unknown rows, for `effort` machine operations per row. Only a
+// search that gets through all pools gives a no.
+void search_together(const Form& form, Verdicts& verdicts, double effort, Watch& watch);
 
 }  // namespace lexprob

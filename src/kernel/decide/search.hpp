@@ -18,8 +18,8 @@ class Search {
   bool run(const Place& start, u32 row, double effort);
 
   // Does the same for many rows, and visits each pool once for all of them, as counting does. Calls
-  // may share `dead_ends`, also at once, if no later one has more rows. Returns whether all of
-  // `rows` that can win have now done so, in this call or in another.
+  // for the same rows may share `dead_ends` as they run. Returns whether all of `rows` that can win
+  // have now done so, in this call or in another.
   bool exhaust(const Place& start, const Pool& rows, double effort, Cache& dead_ends, u64 seed);
 
   // Returns whether `row` is stuck among `rivals` whatever help it gets, which is a no.

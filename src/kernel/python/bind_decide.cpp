@@ -21,8 +21,8 @@ void bind_decide(nb::module_& module) {
       });
     });
   };
-  def_search("search_narrow", search_narrow);
-  def_search("search_rows", search_rows);
+  def_search("search_each", search_each);
+  def_search("search_together", search_together);
 
   module.def("decide_row", [](const Form& form, u32 row, double effort, nb::handle budget) {
     Finding finding =

@@ -19,7 +19,8 @@ from lexprob._cli.signals import interruptible_in_worker
 from lexprob._cli.summary import summarize, summary_sentence
 from lexprob._cli.text import aligned, counted, csv_text, number_text, say
 from lexprob._cli.values import has_epsilon
-from lexprob._decide.stages import NO, UNKNOWN, YES, settle
+from lexprob._decide.stages import settle
+from lexprob._decide.verdicts import NO, UNKNOWN, YES
 from lexprob._form import NormalForm, normalize
 from lexprob._limits import Budget, LimitExceeded
 

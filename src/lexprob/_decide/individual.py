@@ -6,7 +6,9 @@ from typing import Any
 
 from lexprob import _kernel
 from lexprob._decide.certificate import Decision, accept, refuse
-from lexprob._decide.stages import NO, YES, check_solver, turns
+from lexprob._decide.solving import check_solver
+from lexprob._decide.stages import turns
+from lexprob._decide.verdicts import NO, YES
 from lexprob._form import NormalForm, check_individual, normalize
 from lexprob._limits import Budget, LimitExceeded
 
@@ -53,6 +55,7 @@ def _decide_in_turns(form: NormalForm, row: int, budget: Budget) -> Decision:
     allowances = turns(form)
     while True:
         effort, rounds = next(allowances)
+        effort = effort if form.rule.has_model else math.inf
         verdict, searched, steps, stuck = _kernel.decide_row(form.native, row, effort, budget)
         if verdict == YES:
             return accept(form, row, steps, "search" if searched else "closure")
@@ -88,7 +91,7 @@ def _solve(
     """Return None if the time or the rounds run out."""
     from lexprob import _solvers
 
-    found = _solvers.solve(form, row, solver, budget, rounds)
+    found = _solvers.solve(form, row, solver, budget, _solvers.Patience(rounds))
     if found.selectable is None:
         return None
     if found.selectable:

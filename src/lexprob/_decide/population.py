@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexprob import _kernel
-from lexprob._decide.stages import NO, UNKNOWN, YES, check_solver, settle
+from lexprob._decide.solving import check_solver
+from lexprob._decide.stages import settle
+from lexprob._decide.verdicts import NO, UNKNOWN, YES
 from lexprob._form import form_of
 from lexprob._limits import Budget, LimitExceeded
 from lexprob._scores.arrays import as_population

@@ -1,57 +1,46 @@
-"""Decide many rows, from cheap to dear: a shared descent, a search, then a solver."""
+"""Decide many rows, from cheap to dear: a shared descent, draws, searches, then a solver.
 
+An effort is a number of machine operations for each unknown row.
+"""
+
+import collections
 import contextlib
 import itertools
 import math
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import TypeAlias
-
-import numpy as np
-from numpy.typing import NDArray
 
 from lexprob import _kernel
-from lexprob._decide.certificate import replay
+from lexprob._decide.solving import solve_each, solve_while_it_pays
+from lexprob._decide.verdicts import YES, Show, Verdicts, count_unknown
 from lexprob._form import NormalForm
-from lexprob._limits import Budget, LimitExceeded
+from lexprob._limits import Budget
 
-UNKNOWN, NO, YES = -1, 0, 1
-
-Verdicts: TypeAlias = NDArray[np.int8]
-# It takes the number of rows that a stage has decided so far.
-_Show: TypeAlias = Callable[[int], object]
-
-# Machine operations per row, about what the descent takes where many rows get stuck.
+# About what the descent takes where many rows get stuck.
 _FIRST_EFFORT = 3e5
-# Machine operations of search that cost about as much as a solver's start on a small population.
-_EFFORT = 2e7
-# A solver's start also takes this many per cell.
-_EFFORT_PER_CELL = 3
+# A search of this effort, and so much per cell, costs about as much as a solver's start.
+_EFFORT, _EFFORT_PER_CELL = 2e7, 3
 # Most rows that suit a solver take fewer rounds than this.
 _ROUNDS = 64
-
-
-def check_solver(form: NormalForm, solver: str) -> str:
-    """Return the name of a solver that covers the form's rule, or raise."""
-    if isinstance(solver, str) and solver == "auto":
-        return solver
-    from lexprob import _solvers
-
-    solver = _solvers.check_solver(solver)
-    if solver != "auto":
-        _solvers.require_supported(form, solver)
-    return solver
+# With so few columns it is often in reach to visit every pool, which settles all rows at once.
+_NARROW = 24
+# A step that has to find a MAD costs this many times as much.
+_DYNAMIC_COST = 16
+# Plain selections find some witnesses that the search is slow to. They get this share of the time
+# spent so far before each turn, and so many go before a descent that has to find MADs.
+_DRAWING_SHARE, _FIRST_DRAWS = 0.15, 4096
 
 
 def turns(form: NormalForm) -> Iterator[tuple[float, int]]:
-    """Yield how far "auto" goes on a row: operations of search, and then rounds of a solver.
+    """Yield how far "auto" goes on a row: the effort of search, and then the rounds of a solver.
 
-    Scores with few levels suit the solver and real-valued ones the search, each by a hundredfold or
-    more. So they take turns that grow. Without a model, the first search has no end.
+    Scores with few levels suit the solver and real-valued ones the search, often by far. So they
+    take turns that grow, and no hard row holds up the rest.
     """
-    effort = _EFFORT + _EFFORT_PER_CELL * form.native.rows * form.native.columns
-    for turn in itertools.count():
-        yield effort * 8.0**turn if form.rule.has_model else math.inf, _ROUNDS * 4**turn
+    cells = form.native.rows * form.native.columns
+    effort = _EFFORT + _EFFORT_PER_CELL * cells * (_DYNAMIC_COST if form.rule.dynamic else 1)
+    return ((effort * 8.0**turn, _ROUNDS * 4**turn) for turn in itertools.count())
 
 
 def settle(form: NormalForm, verdicts: Verdicts, solver: str, budget: Budget) -> None:
@@ -61,28 +50,33 @@ def settle(form: NormalForm, verdicts: Verdicts, solver: str, budget: Budget) ->
 
 
 def stages(form: NormalForm, verdicts: Verdicts, solver: str, budget: Budget) -> Iterator[str]:
-    """Do what `settle` does, and yield the name of each stage as it ends."""
+    """Do what `settle` does, and yield the name of each stage as it begins."""
     with budget.bar("deciding", "distinct rows", len(verdicts)) as bar:
 
-        def show() -> _Show:
-            before = len(verdicts) - _count_unknown(verdicts)
+        def show() -> Show:
+            before = len(verdicts) - count_unknown(verdicts)
             return lambda done: bar(before + done)
 
         if solver != "auto":
-            _solve_each(form, verdicts, solver, budget, show())
             yield "solver"
+            solve_each(form, verdicts, solver, budget, show())
             return
-        _kernel.search_narrow(form.native, verdicts, _FIRST_EFFORT, budget, show())
-        _kernel.descend(form.native, verdicts, budget, show())
+        start = time.monotonic()
         yield "descent"
+        _descend(form, verdicts, budget, show)
+        failures = collections.Counter[int]()
         for effort, rounds in turns(form):
-            if not _count_unknown(verdicts):
+            if not count_unknown(verdicts):
                 return
-            _kernel.search_rows(form.native, verdicts, effort, budget, show())
             yield "search"
-            if _count_unknown(verdicts):
-                _solve_while_it_pays(form, verdicts, rounds, budget, show())
+            until = time.monotonic() + _DRAWING_SHARE * (time.monotonic() - start)
+            _draw(
+                form, verdicts, 2**50, rounds, replace(budget, deadline=min(until, budget.deadline))
+            )
+            _search(form, verdicts, effort, budget, show)
+            if form.rule.has_model and count_unknown(verdicts):
                 yield "solver"
+                solve_while_it_pays(form, verdicts, rounds, failures, budget, show())
 
 
 def search_briefly(form: NormalForm, verdicts: Verdicts, budget: Budget) -> None:
@@ -93,54 +87,38 @@ def search_briefly(form: NormalForm, verdicts: Verdicts, budget: Budget) -> None
     if budget.deadline == math.inf:
         budget = replace(budget, threads=1)
     with contextlib.suppress(_kernel.Stopped):
-        _kernel.search_narrow(form.native, verdicts, _FIRST_EFFORT, budget, int)
-        _kernel.descend(form.native, verdicts, budget, int)
-        _kernel.search_rows(form.native, verdicts, _EFFORT / 4, budget, int)
+        _descend(form, verdicts, budget, lambda: int)
+        _search(form, verdicts, _EFFORT / 4, budget, lambda: int)
 
 
-def _count_unknown(verdicts: Verdicts) -> int:
-    return int(np.count_nonzero(verdicts == UNKNOWN))
-
-
-def _solve_each(
-    form: NormalForm, verdicts: Verdicts, solver: str, budget: Budget, show: _Show
+def _descend(
+    form: NormalForm, verdicts: Verdicts, budget: Budget, show: Callable[[], Show]
 ) -> None:
-    """Have a named solver decide every unknown row itself."""
-    from lexprob import _solvers
-
-    rows, done, too_large = np.flatnonzero(verdicts == UNKNOWN).tolist(), 0, None
-    with contextlib.closing(_solvers.solve_rows(form, rows, solver, budget)) as outcomes:
-        for row, found in outcomes:
-            if isinstance(found, LimitExceeded):
-                too_large = found
-                continue
-            if found.selectable is None:
-                raise _kernel.Stopped("time")
-            if found.selectable:
-                replay(form, row, found.steps or ())
-            verdicts[row] = YES if found.selectable else NO
-            show(done := done + 1)
-    if too_large:
-        raise too_large
+    """Run the descent, after a try of whatever may be faster."""
+    if form.native.columns <= _NARROW and not form.native.plain:
+        _kernel.search_together(form.native, verdicts, _FIRST_EFFORT, budget, show())
+    if form.native.dynamic:
+        _draw(form, verdicts, _FIRST_DRAWS, 0, budget)
+    _kernel.descend(form.native, verdicts, budget, show())
 
 
-def _solve_while_it_pays(
-    form: NormalForm, verdicts: Verdicts, rounds: int, budget: Budget, show: _Show
+def _draw(form: NormalForm, verdicts: Verdicts, count: int, seed: int, budget: Budget) -> None:
+    """Run `count` selections, or as many as fit the time. A win is a yes, and a miss is nothing."""
+    if not count_unknown(verdicts):
+        return
+    with contextlib.suppress(_kernel.Stopped):
+        verdicts[_kernel.count_wins(form.native, count, seed, budget, int) > 0] = YES
+
+
+def _search(
+    form: NormalForm, verdicts: Verdicts, effort: float, budget: Budget, show: Callable[[], Show]
 ) -> None:
-    """Give the unknown rows to the default solver, until it gives up on more than it settles."""
-    from lexprob import _solvers
-
-    rows, done, given_up = np.flatnonzero(verdicts == UNKNOWN).tolist(), 0, 0
-    due = (row for row in rows if verdicts[row] == UNKNOWN and given_up <= done + 1)
-    with contextlib.closing(_solvers.solve_rows(form, due, "auto", budget, rounds)) as outcomes:
-        for row, found in outcomes:
-            if isinstance(found, LimitExceeded) or found.selectable is None:
-                if budget.expired():
-                    raise _kernel.Stopped("time")
-                given_up += 1
-                continue
-            # A witness also settles everyone else who wins by it.
-            decided = replay(form, row, found.steps or ()) if found.selectable else np.array([row])
-            done += _count_unknown(verdicts[decided])
-            verdicts[decided] = YES if found.selectable else NO
-            show(done)
+    """Search for the rows apart, and together where that may finish or no solver can help."""
+    if form.native.columns <= _NARROW:
+        _kernel.search_together(form.native, verdicts, effort, budget, show())
+        share = 1 if form.rule.has_model else 1 / 32
+        _kernel.search_each(form.native, verdicts, share * effort, budget, show())
+        return
+    _kernel.search_each(form.native, verdicts, effort, budget, show())
+    if not form.rule.has_model:
+        _kernel.search_together(form.native, verdicts, effort / 4, budget, show())

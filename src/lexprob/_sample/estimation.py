@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from lexprob import _kernel
 from lexprob._count import Floats, count, resolve_method
-from lexprob._decide.stages import NO, UNKNOWN, YES, search_briefly
+from lexprob._decide.stages import search_briefly
+from lexprob._decide.verdicts import NO, UNKNOWN, YES
 from lexprob._form import NormalForm, normalize
 from lexprob._limits import Budget, whole_number
 from lexprob._sample.evidence import TINY, Evidence, blend

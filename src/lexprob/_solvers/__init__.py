@@ -9,6 +9,7 @@ everything at once, for `export` and as the start of a sparse model; `times` is 
 import contextlib
 import math
 from collections.abc import Callable, Generator, Iterable
+from dataclasses import dataclass
 from functools import partial
 
 from lexprob._form import NormalForm
@@ -19,7 +20,15 @@ from lexprob._solvers.lanes import Outcome, solve_in_lanes
 from lexprob._solvers.stopping import OutOfTime
 from lexprob._solvers.verdict import Meter, Verdict
 
-__all__ = ["SOLVERS", "Verdict", "check_solver", "require_supported", "solve", "solve_rows"]
+__all__ = [
+    "SOLVERS",
+    "Patience",
+    "Verdict",
+    "check_solver",
+    "require_supported",
+    "solve",
+    "solve_rows",
+]
 
 _BACK_ENDS: dict[str, Callable[[Budget, Meter, bool], lazy.Session]] = {
     "sat": partial(sat.Session, name=sat.DEFAULT),
@@ -30,6 +39,18 @@ SOLVERS = ("auto", *_BACK_ENDS)
 
 # What a worker needs besides the population: Python, NumPy, a solver and a modest model.
 _BYTES_PER_WORKER = 250_000_000
+
+
+@dataclass(frozen=True)
+class Patience:
+    """When a solver gives up on a row, and answers None as it does at a time-out."""
+
+    rounds: float = math.inf
+    conflicts: int | None = None
+    """In one round. Only the default solver takes this."""
+
+
+_ENDLESS = Patience()
 
 
 def check_solver(name: object) -> str:
@@ -52,21 +73,24 @@ def require_supported(form: NormalForm, solver: str) -> None:
 
 
 def solve(
-    form: NormalForm, row: int, solver: str, budget: Budget, rounds: float = math.inf
+    form: NormalForm, row: int, solver: str, budget: Budget, patience: Patience = _ENDLESS
 ) -> Verdict:
     """Decide whether `row` is selectable. A model too large for the memory is LimitExceeded.
 
-    The name and the rule must have passed `check_solver` and `require_supported`. After `rounds`
-    of growing the model, the answer is None as at a time-out.
+    The name and the rule must have passed `check_solver` and `require_supported`.
     """
-    outcome = _solve(Arrays.of(form), _name(solver), rounds, budget, False, row)
+    outcome = _solve(Arrays.of(form), _name(solver), patience, budget, False, row)
     if isinstance(outcome, LimitExceeded):
         raise outcome
     return outcome
 
 
 def solve_rows(
-    form: NormalForm, rows: Iterable[int], solver: str, budget: Budget, rounds: float = math.inf
+    form: NormalForm,
+    rows: Iterable[int],
+    solver: str,
+    budget: Budget,
+    patience: Patience = _ENDLESS,
 ) -> Generator[tuple[int, Outcome], None, None]:
     """Yield each row with what `solve` returns or raises, in the order in which they finish.
 
@@ -74,7 +98,7 @@ def solve_rows(
     due. Closing the generator stops those that are under way.
     """
     arrays, name = Arrays.of(form), _name(solver)
-    task = partial(_solve, arrays, name, rounds)
+    task = partial(_solve, arrays, name, patience)
     copy = arrays.ranks.nbytes + sum(floors.nbytes for floors in arrays.floors)
     count = min(budget.threads, budget.memory // (_BYTES_PER_WORKER + 2 * copy))
     if count > 1:
@@ -90,15 +114,17 @@ def _name(solver: str) -> str:
 
 
 def _solve(
-    arrays: Arrays, name: str, rounds: float, budget: Budget, expendable: bool, row: int
+    arrays: Arrays, name: str, patience: Patience, budget: Budget, expendable: bool, row: int
 ) -> Outcome:
     """Decide a row. A process is `expendable` if another one ends it at a limit."""
-    meter = Meter()
+    meter, start = Meter(), _BACK_ENDS[name]
+    if patience.conflicts:
+        start = partial(sat.Session, name=sat.DEFAULT, most_conflicts=patience.conflicts)
     try:
         with meter.timing("loading"):
-            session = _BACK_ENDS[name](budget, meter, expendable)
+            session = start(budget, meter, expendable)
         with contextlib.closing(session):
-            steps = lazy.find_witness(Contest(arrays, row, budget), session, meter, rounds)
+            steps = lazy.find_witness(Contest(arrays, row, budget), session, meter, patience.rounds)
     except OutOfTime:
         return meter.verdict(None, None, name)
     except LimitExceeded as error:

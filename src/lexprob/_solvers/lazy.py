@@ -37,14 +37,13 @@ def find_witness(
 ) -> Steps | None:
     """Return the steps of a witness, or None once the solver has refuted the model.
 
-    A model that still grows after `most_rounds` is OutOfTime, unless it started whole.
+    A model that still grows after `most_rounds` is OutOfTime.
     """
     cnf = TracedCnf(contest.budget, session.bytes_per_literal)
     model = Model(contest, cnf)
     bands, lemmas = Bands(model), Lemmas(model)
     if whole.is_sparse(contest):
         whole.add_rivals(model, whole.outline(contest))
-        most_rounds = math.inf
     while meter.rounds < most_rounds:
         cnf.make_room(0)
         meter.rounds += 1

@@ -12,7 +12,7 @@ from typing import Any
 from lexprob._limits import Budget
 from lexprob._solvers.cnf import Cnf
 from lexprob._solvers.process import Worker
-from lexprob._solvers.stopping import WAY_ON
+from lexprob._solvers.stopping import WAY_ON, OutOfTime
 from lexprob._solvers.verdict import Meter
 from lexprob._solvers.worker import Work
 
@@ -41,13 +41,24 @@ def require_installed(name: str) -> None:
 
 
 class Session:
-    """The solver `name`. A process that is `expendable` has no need of another."""
+    """The solver `name`. A process that is `expendable` has no need of another.
+
+    A round that takes more than `most_conflicts` is OutOfTime.
+    """
 
     bytes_per_literal = 250
 
-    def __init__(self, budget: Budget, meter: Meter, expendable: bool, name: str) -> None:
+    def __init__(
+        self,
+        budget: Budget,
+        meter: Meter,
+        expendable: bool,
+        name: str,
+        most_conflicts: int | None = None,
+    ) -> None:
         require_installed(name)
         self._budget, self._meter, self._expendable, self._name = budget, meter, expendable, name
+        self._most_conflicts = most_conflicts
         self._here = Work()
         # On the main thread PySAT would replace the handler of Ctrl-C with one of its own.
         self._thread = ThreadPoolExecutor(1, "lexprob-solver")
@@ -58,14 +69,16 @@ class Session:
         """Return the literals of a solution, or None if there is none."""
         satisfiable = model = None
         if self._expendable:
-            satisfiable, model = self._load_and_solve(cnf, None)
+            satisfiable, model = self._load_and_solve(cnf, self._most_conflicts)
         elif not self._worker and self._name in _BRIEF and cnf.literals <= _BRIEF_LITERALS:
             satisfiable, model = self._load_and_solve(cnf, _BRIEF_CONFLICTS)
-        if satisfiable is None:
+        if satisfiable is None and not self._expendable:
             if not self._worker:
                 self._here.close()
                 self._worker, self._loaded = Worker(self._name, self._budget, WAY_ON), 0
-            satisfiable, model = self._load_and_solve(cnf, None)
+            satisfiable, model = self._load_and_solve(cnf, self._most_conflicts)
+        if satisfiable is None:
+            raise OutOfTime
         # A model stops at the highest variable that some clause holds.
         return None if model is None else model + [0] * (cnf.variables - len(model))
 

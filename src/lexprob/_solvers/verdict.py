@@ -14,7 +14,7 @@ def _no_time() -> dict[str, float]:
 
 @dataclass(frozen=True)
 class Verdict:
-    """A solver's answer, which is None if the time or its rounds ran out.
+    """A solver's answer, which is None if the time or its patience ran out.
 
     For a yes, `steps` is a witness: columns of the normal form, and whether each uses epsilon.
     """
