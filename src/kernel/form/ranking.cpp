@@ -140,6 +140,7 @@ std::vector<T> joined(std::vector<std::vector<T>> parts) {
   for (const auto& part : parts) size += part.size();
   std::vector<T> whole;
   whole.reserve(size);
+  prefer_huge_pages(whole.data(), size * sizeof(T));
   for (auto& part : parts) {
     whole.insert(whole.end(), part.begin(), part.end());
     part = std::vector<T>();

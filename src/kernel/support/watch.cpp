@@ -3,6 +3,7 @@
 #include <sys/mman.h>
 
 #include <cstdlib>
+#include <memory>
 #ifdef __GLIBC__
 #include <malloc.h>
 #endif
@@ -58,6 +59,12 @@ void Watch::take(size_t bytes) {
   throw Stop::memory;
 }
 
+void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  if (bytes >= kLargeBlock && std::align(4096, 1, data, bytes)) madvise(data, bytes, MADV_HUGEPAGE);
+#endif
+}
+
 void* allocate_zeroed(size_t bytes, Watch* watch) {
   if (watch) watch->take(bytes);
   void* data;
@@ -66,9 +73,7 @@ void* allocate_zeroed(size_t bytes, Watch* watch) {
   } else {
     data = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (data == MAP_FAILED) data = nullptr;
-#ifdef MADV_HUGEPAGE
-    if (data) madvise(data, bytes, MADV_HUGEPAGE);
-#endif
+    if (data) prefer_huge_pages(data, bytes);
   }
   if (data) return data;
   if (watch) watch->give(bytes);

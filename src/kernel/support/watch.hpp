@@ -62,6 +62,8 @@ class Pace {
   u64 spent_ = 0, next_ = 1 << 17;
 };
 
+// Speeds up scattered reads of a large block. It has to come before the first write.
+void prefer_huge_pages(void* data, size_t bytes);
 void* allocate_zeroed(size_t bytes, Watch* watch);
 void release(void* data, size_t bytes, Watch* watch);
 

@@ -40,6 +40,9 @@ def turns(form: NormalForm) -> Iterator[tuple[float, int]]:
     """
     cells = form.native.rows * form.native.columns
     effort = _EFFORT + _EFFORT_PER_CELL * cells * (_DYNAMIC_COST if form.rule.dynamic else 1)
+    # Where scores seldom tie, a solver's first turn is likely to be long and in vain.
+    if form.rule.has_model and form.native.offsets[-1] > cells / 4:
+        effort *= 32
     return ((effort * 8.0**turn, _ROUNDS * 4**turn) for turn in itertools.count())
 
 
@@ -70,8 +73,9 @@ def stages(form: NormalForm, verdicts: Verdicts, solver: str, budget: Budget) ->
                 return
             yield "search"
             until = time.monotonic() + _DRAWING_SHARE * (time.monotonic() - start)
+            count = count_unknown(verdicts) * rounds**2 // 4
             _draw(
-                form, verdicts, 2**50, rounds, replace(budget, deadline=min(until, budget.deadline))
+                form, verdicts, count, rounds, replace(budget, deadline=min(until, budget.deadline))
             )
             _search(form, verdicts, effort, budget, show)
             if form.rule.has_model and count_unknown(verdicts):
