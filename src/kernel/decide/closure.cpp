@@ -8,12 +8,13 @@ namespace {
 constexpr int kQuickRounds = 6;
 
 // This is `highest_beside` for lenient steps on all columns. The floors may be too many for any
-// cache, so the searches go side by side and wait for the memory together.
+// cache, so the searches go side by side and wait for the memory together. They start from
+// zero, since all rows then share their first probes.
 template <class Rank>
 void find_beside(const Form& form, const Rank* own, Rank* beside) {
-  std::copy_n(own, form.columns, beside);
+  std::fill_n(beside, form.columns, 0);
   size_t most = 1;
-  for (size_t c = 0; c < form.columns; ++c) most = std::max(most, form.levels(c) - own[c]);
+  for (size_t c = 0; c < form.columns; ++c) most = std::max(most, form.levels(c));
   for (size_t stride = size_t{1} << highest_bit(most); stride; stride /= 2)
     for (size_t c = 0; c < form.columns; ++c) {
       const u32 rank = std::min(beside[c] + stride, form.levels(c) - 1);
@@ -66,6 +67,7 @@ void Closure::set_bounds(u32 row, const Pool& pool, Removal removal, Pace& pace)
     if (removal == Removal::conceivable) std::copy_n(bearable, columns, reach);
     if (removal == Removal::possible)
       find_highest<decltype(isa)>(ranks, columns, pool.data(), pool.size(), reach, bearable);
+    form_.prefetch_floors(reach);
     for (size_t c = 0; c < columns; ++c) {
       if (!open_[c]) continue;
       reach[c] = form_.floor(c, reach[c], true);

@@ -10,9 +10,9 @@
 namespace lexprob {
 namespace {
 
-// A stuck row's search starts anew from each pool on its way that is twice the last one tried, and
-// may spend this many passes over that pool.
-constexpr double kPasses = 100;
+// A stuck row's search starts anew from each pool on its way that has grown by so much since the
+// last one tried, and may spend so many passes over that pool.
+constexpr double kGrowth = 1.5, kPasses = 200;
 
 // Rows that take the same steps next, and what the way so far has cost each of them.
 struct Party {
@@ -92,10 +92,10 @@ class Descent {
     if (search_.refutes(row, likely) || search_.refutes(row, here.pool))
       return verdicts_.set(row, kNo);
     search_.note_stuck(row, here);
-    size_t tried = std::max<size_t>(here.pool.size(), 4);
+    size_t tried = here.pool.size();
     for (size_t k = way_.size(); k-- && verdicts_[row] == kUnknown;) {
       const size_t size = way_[k]->pool.size();
-      if (size < 2 * tried) continue;
+      if (size < kGrowth * tried) continue;
       search_.run(*way_[k], row, kPasses * pass_cost(form_, size + 64));
       tried = size;
     }

@@ -68,6 +68,12 @@ struct Form {
     const std::vector<u32>& table = lenient ? floors : strict_floors;
     return table.empty() ? rank : table[offsets[column] + rank];
   }
+  // Asks the memory for the floor of one rank per column, all at once.
+  template <class Rank>
+  void prefetch_floors(const Rank* of) const {
+    for (size_t c = 0; sizeof(Rank) > 1 && !floors.empty() && c < columns; ++c)
+      __builtin_prefetch(&floors[offsets[c] + of[c]]);
+  }
   void allocate(size_t most_levels) {
     width = most_levels <= 1 << 8 ? 1 : most_levels <= 1 << 16 ? 2 : 4;
     ranks = Buffer<u8>(nullptr, (rows * columns + kPadding) * width);

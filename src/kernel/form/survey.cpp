@@ -31,6 +31,7 @@ bool Survey::list(const u64* unused, std::vector<Option>& options, std::vector<S
     pass([&](auto isa, const auto* ranks, auto typed) {
       auto* const cuts = typed(cuts_[lenient]);
       pace_.spend(16 * form_.columns);
+      form_.prefetch_floors(typed(best_));
       for (size_t c = phase.first; c < phase.last; ++c) {
         if (!has_bit(unused, c)) cuts[c] = 0;
         else if (!form_.dynamic || !lenient || !varies(c))
