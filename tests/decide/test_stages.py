@@ -149,7 +149,7 @@ def test_draws_give_yeses_and_never_a_no(name):
     scores = np.random.default_rng(0).integers(0, 8, (20, 4)).tolist()
     form = normalize(scores, RULES[name])
     verdicts = np.full(form.native.rows, UNKNOWN, np.int8)
-    stages._draw(form, verdicts, 100_000, 0, Budget.start())
+    stages._draw(form, verdicts, 100_000, Budget.start())
     expected = np.where(truth(scores, RULES[name]), YES, UNKNOWN)
     assert verdicts[form.row_of].tolist() == expected.tolist()
 

@@ -27,9 +27,9 @@ _ROUNDS = 64
 _NARROW = 24
 # A step that has to find a MAD costs this many times as much.
 _DYNAMIC_COST = 16
-# Plain selections find some witnesses that the search is slow to. They get this share of the time
-# spent so far before each turn, and so many go before a descent that has to find MADs.
-_DRAWING_SHARE, _FIRST_DRAWS = 0.15, 4096
+# Plain selections find some witnesses that the search is slow to. The first turn has so many for
+# each unknown row, and no turn's may take more than this share of the time spent so far.
+_DRAWS, _DRAWING_SHARE = 1024, 0.15
 
 
 def turns(form: NormalForm) -> Iterator[tuple[float, int]]:
@@ -68,15 +68,13 @@ def stages(form: NormalForm, verdicts: Verdicts, solver: str, budget: Budget) ->
         yield "descent"
         _descend(form, verdicts, budget, show)
         failures = collections.Counter[int]()
-        for effort, rounds in turns(form):
+        for turn, (effort, rounds) in enumerate(turns(form)):
             if not count_unknown(verdicts):
                 return
             yield "search"
             until = time.monotonic() + _DRAWING_SHARE * (time.monotonic() - start)
-            count = count_unknown(verdicts) * rounds**2 // 4
-            _draw(
-                form, verdicts, count, rounds, replace(budget, deadline=min(until, budget.deadline))
-            )
+            brief = replace(budget, deadline=min(until, budget.deadline))
+            _draw(form, verdicts, _DRAWS * 16**turn * count_unknown(verdicts), brief)
             _search(form, verdicts, effort, budget, show)
             if form.rule.has_model and count_unknown(verdicts):
                 yield "solver"
@@ -102,15 +100,16 @@ def _descend(
     if form.native.columns <= _NARROW and not form.native.plain:
         _kernel.search_together(form.native, verdicts, _FIRST_EFFORT, budget, show())
     if form.native.dynamic:
-        _draw(form, verdicts, _FIRST_DRAWS, 0, budget)
+        _draw(form, verdicts, 4 * _DRAWS, budget)
     _kernel.descend(form.native, verdicts, budget, show())
 
 
-def _draw(form: NormalForm, verdicts: Verdicts, count: int, seed: int, budget: Budget) -> None:
+def _draw(form: NormalForm, verdicts: Verdicts, count: int, budget: Budget) -> None:
     """Run `count` selections, or as many as fit the time. A win is a yes, and a miss is nothing."""
     if not count_unknown(verdicts):
         return
     with contextlib.suppress(_kernel.Stopped):
+        seed = count
         verdicts[_kernel.count_wins(form.native, count, seed, budget, int) > 0] = YES
 
 
