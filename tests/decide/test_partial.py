@@ -25,7 +25,8 @@ def partial_of(scores, **options):
 
 @pytest.fixture
 def stop_after_descent(monkeypatch):
-    def stop(*_):
+    def stop(form, verdicts, effort, budget, show):
+        show(0)
         raise _kernel.Stopped("time")
 
     monkeypatch.setattr(_kernel, "search_together", lambda *_: None)
@@ -74,14 +75,14 @@ def test_other_calls_have_no_partial():
     assert caught.value.partial is None
 
 
-def test_the_bar_counts_decided_rows_and_no_others(shown):
+def test_the_bar_counts_decided_rows_and_no_others(shown, stop_after_descent):
     errors = cases.evolved("gcd-g30")
     distinct = np.unique(errors, axis=0, return_index=True)[1]
-    partial, _ = partial_of(errors, time_limit=1, progress=True, **DYNAMIC)
+    partial, _ = partial_of(errors, progress=True, **DYNAMIC)
     total, *counts = shown
     assert total == len(distinct)
     assert counts == sorted(counts)
-    assert 0 < counts[-1] <= partial[distinct].count() < total
+    assert 0 < counts[-1] == partial[distinct].count() < total
 
 
 def test_the_bar_of_a_named_solver_reaches_its_total(shown):

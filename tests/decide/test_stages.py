@@ -86,7 +86,15 @@ def test_ranks_of_more_than_one_byte(name, levels, either_path):
     # The many levels of the rows at the bottom widen the ranks, but those rows go at once.
     scores = np.vstack([rng.integers(0, 8, (30, 3)), -rng.random((levels, 3)) - 100])
     scores[:30] *= 0.1
-    check_each_stage(scores, rule, lexprob.probabilities(scores, **rule) > 0)
+    form, expected = normalize(scores, rule), lexprob.probabilities(scores, **rule)[:30] > 0
+    assert form.ranks.itemsize == (2 if levels < 2**16 else 4)
+    for stage in ("together", "search", "descent"):
+        verdicts = np.full(form.native.rows, NO, np.int8)
+        verdicts[form.row_of[:30]] = UNKNOWN
+        STAGES[stage](form.native, verdicts, Budget.start(), int)
+        found = verdicts[form.row_of[:30]]
+        assert ((found == expected) | ((found == UNKNOWN) & (stage == "descent"))).all()
+        assert {YES, NO} <= set(found.tolist())
 
 
 def bound_that_refutes(scores, i):
