@@ -66,7 +66,7 @@ def stages(form: NormalForm, verdicts: Verdicts, solver: str, budget: Budget) ->
             return
         start = time.monotonic()
         yield "descent"
-        _descend(form, verdicts, budget, show)
+        _descend(form, verdicts, 4 * _DRAWS, budget, show)
         failures = collections.Counter[int]()
         for turn, (effort, rounds) in enumerate(turns(form)):
             if not count_unknown(verdicts):
@@ -89,18 +89,19 @@ def search_briefly(form: NormalForm, verdicts: Verdicts, budget: Budget) -> None
     if budget.deadline == math.inf:
         budget = replace(budget, threads=1)
     with contextlib.suppress(_kernel.Stopped):
-        _descend(form, verdicts, budget, lambda: int)
+        _descend(form, verdicts, 0, budget, lambda: int)
         _search(form, verdicts, _EFFORT / 4, budget, lambda: int)
 
 
 def _descend(
-    form: NormalForm, verdicts: Verdicts, budget: Budget, show: Callable[[], Show]
+    form: NormalForm, verdicts: Verdicts, draws: int, budget: Budget, show: Callable[[], Show]
 ) -> None:
     """Run the descent, after a try of whatever may be faster."""
     if form.native.columns <= _NARROW and not form.native.plain:
         _kernel.search_together(form.native, verdicts, _FIRST_EFFORT, budget, show())
-    if form.native.dynamic:
-        _draw(form, verdicts, 4 * _DRAWS, budget)
+    # Under these rules most rows can get stuck, and the descent is then long.
+    if draws and not form.native.plain and (form.native.dynamic or form.tiers.any()):
+        _draw(form, verdicts, draws, budget)
     _kernel.descend(form.native, verdicts, budget, show())
 
 
