@@ -5,7 +5,7 @@ python benchmarks/deciding.py [large] [named] [dynamic] [--seed 1] [--limit 300]
 large    `selectable` on mutants, beside numpy.argsort(scores, axis=0), with the distinct rows that
          each stage settles. Extra memory is the rise of the process's peak during the call.
 named    The slowest `decide` by a named solver, over all of regress100-g20, and over those rows of
-         3,000 mutants of gcd-g30 that the closures and a brief search leave open.
+         3,000 mutants of gcd-g30 that the descent and a brief search leave open.
 dynamic  The distinct rows that stay open under dynamic epsilon, beside those that `estimate` and
          `probabilities` leave open in the same time.
 """

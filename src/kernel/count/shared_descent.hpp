@@ -43,8 +43,7 @@ class Climber {
   bool scouting(size_t depth) const { return index_ && depth < 4; }
   template <class Branch>
   void reorder(std::vector<Branch>& branches, size_t depth) {
-    for (size_t k = branches.size(); scouting(depth) && k > 1; --k)
-      std::swap(branches[k - 1], branches[random_.below(k)]);
+    if (scouting(depth)) random_.shuffle(branches);
   }
   void spend(size_t work) {
     pace_.spend(work);

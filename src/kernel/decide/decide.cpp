@@ -75,9 +75,9 @@ void search_each(const Form& form, Verdicts& verdicts, double effort, Watch& wat
 
 // Each thread takes all rows, in an order of its own, and skips what the others have finished.
 void search_together(const Form& form, Verdicts& verdicts, double effort, Watch& watch) {
-  const Place top(form);
   const Pool rows = verdicts.rows_with(kUnknown);
   if (rows.empty()) return;
+  const Place top(form);
   Cache dead_ends(watch, watch.spare() / 2, INFINITY);
   std::mutex mutex;
   std::atomic<bool> exhausted{false};

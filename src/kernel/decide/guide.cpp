@@ -139,7 +139,7 @@ double Guide::score_dynamic(u32 row, const Place& here, const Pool& left, const 
   find_helpers(here.pool, kManyHelpers);
   for (const Need& need : needs_) {
     const std::vector<u32>& kept = count_survivors(need.helpers, options);
-    // A step on the need's own column, if the row survives it, meets the need.
+    // The row survives each option, so one on the need's own column meets the need.
     for (size_t k = 0; k < options.size(); ++k) {
       const double share = std::min((kept[k] + 1e-3) / options[k].kept, kAmpleShare);
       scores_[k] += need.worth * (options[k].step.column == need.column ? 0.5 : std::log(share));

@@ -19,7 +19,7 @@ class Guide {
   // Remembers some of the rivals among which `closure` has left `row` stuck, as its foes.
   void learn(u32 row, const Pool& stuck, const Closure& closure);
 
-  // Sorts `options` for `row`. `closure` got it through from `here`, with `left` left.
+  // Sorts `options`, which `row` survives. `closure` got it through from `here`, with `left` left.
   void sort(u32 row, const Place& here, const Closure& closure, const Pool& left, Options& options);
 
  private:

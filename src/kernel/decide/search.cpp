@@ -92,9 +92,7 @@ bool Search::explore(const Place& here, Pool rows) {
                         [&](u32 row) { return option.keeps(form_, row); });
   });
   if (rows.size() == 1) guide_.sort(rows[0], here, closure_, left_, options);
-  else
-    for (size_t k = options.size(); k > 1; --k)
-      std::swap(options[k - 1], options[random_.below(k)]);
+  else random_.shuffle(options);
 
   // Idle steps can wait until they end the selection or the phase.
   if (all_idle || idle.size() >= here.steps_left) {

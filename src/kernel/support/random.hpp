@@ -1,6 +1,8 @@
 // Random streams named by a seed and a position, so that no result depends on which thread ran.
 #pragma once
 
+#include <utility>
+
 #include "support/bits.hpp"
 
 namespace lexprob {
@@ -13,6 +15,11 @@ class Random {
   u64 next() { return scramble(state_ += 0x9E3779B97F4A7C15u); }
   size_t below(size_t bound) { return size_t(u128(next()) * bound >> 64); }
   double uniform() { return double(std::int64_t(next() >> 11)) * 0x1p-53; }
+  // std::shuffle draws differently in each standard library.
+  template <class Items>
+  void shuffle(Items& items) {
+    for (size_t k = items.size(); k > 1; --k) std::swap(items[k - 1], items[below(k)]);
+  }
 
  private:
   static u64 scramble(u64 z) {
