@@ -23,7 +23,7 @@ from solver_races import problems, race
 from solver_reports import plot, print_stages, print_times, write_csv
 
 import lexprob
-from lexprob._count import METHODS
+from lexprob._count.methods import METHODS
 from lexprob._machine import usable_cores
 from lexprob._solvers import SOLVERS
 

@@ -50,4 +50,19 @@ size_t Stepper::apply(const u32* pool, size_t size, size_t column, bool lenient,
   });
 }
 
+void Splitter::split_dynamic(const u32* pool, size_t size, const u64* wanted) {
+  const Form& form = cuts_.form;
+  plane_count_ = (size + 7) / 8;
+  planes_.reserve((plane_count_ + 1) * pitch_);
+  std::fill_n(planes_.data(), (plane_count_ + 1) * pitch_, 0);
+  for (size_t c = 0; c < form.columns; ++c) {
+    const u32 lowest = !wanted || has_bit(wanted, c) ? stepper_.cut(pool, size, c, true) : 0;
+    for (size_t k = 0; k < size; ++k) {
+      const bool survives = form.rank(pool[k], c) >= lowest;
+      planes_[(k / 8 + 1) * pitch_ + c] |= survives << k % 8;
+      planes_[c] |= !survives;
+    }
+  }
+}
+
 }  // namespace lexprob

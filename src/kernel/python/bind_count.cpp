@@ -1,60 +1,7 @@
-#include "count/count.hpp"
-#include "decide/decide.hpp"
+#include "count/job.hpp"
 #include "python/binding.hpp"
 
 namespace lexprob {
-namespace {
-
-// An engine, the form that it runs on, and which rows of the whole form that has.
-class Job {
- public:
-  Job(const Form& whole, const std::string& engine, std::optional<u32> focus, double most_pools,
-      Watch& watch)
-      : whole_(whole), engine_(engine), question_{focus.value_or(kNoRow), most_pools} {
-    if (engine != "sweep" || whole.essential) return;
-    rows_ = essential_rows(whole, watch);
-    if (rows_.size() == whole.rows) return;
-    part_ = restrict_to(whole, rows_, watch);
-    if (!focus) return;
-    const auto place = std::lower_bound(rows_.begin(), rows_.end(), *focus);
-    dropped_ = place == rows_.end() || *place != *focus;
-    question_.focus = place - rows_.begin();
-  }
-
-  const Form& form() const { return part_ ? *part_ : whole_; }
-
-  template <class Arithmetic>
-  Masses<Arithmetic> run(Arithmetic& numbers, Watch& watch) const {
-    if (engine_ == "one") return count_one(whole_, numbers, question_, watch);
-    if (engine_ == "recursion") return recurse(whole_, numbers, question_, watch);
-    if (!part_) return sweep(whole_, numbers, question_, watch);
-    Masses<Arithmetic> masses(whole_.rows);
-    if (dropped_) return masses;
-    const Masses<Arithmetic> found = sweep(*part_, numbers, question_, watch);
-    for (size_t k = 0; k < rows_.size(); ++k) masses[rows_[k]] = found[k];
-    return masses;
-  }
-
- private:
-  const Form& whole_;
-  const std::string& engine_;
-  Question question_;
-  Pool rows_;
-  std::optional<Form> part_;
-  bool dropped_ = false;
-};
-
-std::vector<double> count_floats(const Job& job, const Form& form, Watch& watch) {
-  Floats numbers(job.form());
-  std::vector<double> masses = job.run(numbers, watch), chances(form.row_of.size());
-  for (size_t i = 0; i < chances.size(); ++i) {
-    const double mass = form.row_of[i] == kNoRow ? 0 : masses[form.row_of[i]];
-    chances[i] = Floats::probability(mass ? std::max(mass / form.divisors[i], 0x1p-100) : 0);
-  }
-  return chances;
-}
-
-}  // namespace
 
 void bind_count(nb::module_& module) {
   using namespace nb::literals;

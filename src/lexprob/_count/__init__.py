@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexprob import _kernel
+from lexprob._count.methods import engine_for
 from lexprob._form import NormalForm, check_individual, normalize
 from lexprob._limits import Budget
 
-METHODS = ("auto", "count", "recursion", "ganak")
 WAY_ON = "raise the limit, or call lexprob.estimate for values with intervals"
 
 _BRIEF_SEARCH = 2e6
@@ -94,27 +94,6 @@ def probability(
     i = check_individual(form, i)
     found = count(form, int(form.row_of[i]), method, fractions, budget)
     return found[i] if isinstance(found, list) else float(found[i])
-
-
-def resolve_method(form: NormalForm, method: str) -> str:
-    """Return the method that "auto" stands for, or raise if `method` cannot do the rule."""
-    if not isinstance(method, str) or method not in METHODS:
-        raise ValueError(f"unknown method {method!r}; the methods are {', '.join(METHODS)}")
-    if method == "auto":
-        return "count" if form.native.pool_is_state else "recursion"
-    if method == "count" and not form.rule.pool_is_state:
-        raise ValueError(
-            f'method="count" cannot do {form.rule.variant}, where the pool is not the whole '
-            'state; use method="recursion" or "auto"'
-        )
-    return method
-
-
-def engine_for(form: NormalForm, method: str, focus: int | None) -> str:
-    """Return the kernel's engine for a method other than Ganak."""
-    if resolve_method(form, method) == "recursion":
-        return "recursion"
-    return "one" if focus is not None and form.native.plain else "sweep"
 
 
 def count(

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexprob import _kernel
-from lexprob._count import Floats, count, resolve_method
+from lexprob._count import Floats, count
+from lexprob._count.methods import resolve_method
 from lexprob._decide.stages import search_briefly
 from lexprob._decide.verdicts import NO, UNKNOWN, YES
 from lexprob._form import NormalForm, normalize

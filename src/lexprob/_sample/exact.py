@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexprob import _kernel
-from lexprob._count import Floats, count_floats, engine_for
+from lexprob._count import Floats, count_floats
+from lexprob._count.methods import engine_for
 from lexprob._form import NormalForm
 from lexprob._limits import Budget
 
