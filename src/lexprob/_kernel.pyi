@@ -15,12 +15,34 @@ _Show: TypeAlias = Callable[[int], object]
 class Stopped(Exception):
     """A limit was reached. The message is "time", "memory" or "work"."""
 
+class Rule:
+    """What building a form needs of a rule. src/kernel/form/rule.hpp describes the fields.
+
+    An epsilon has its sizes (none for a MAD), whether it is dynamic, and the significant bits and
+    the smallest step of the scores' dtype.
+    """
+
+    def __init__(
+        self,
+        maximize: Sequence[bool],
+        epsilon: tuple[Sequence[float], bool, int, float] | None,
+        static: bool,
+        chances: Sequence[float],
+        depth: int,
+        weights: Sequence[float],
+        tiers: Sequence[int],
+        distinct: bool,
+    ) -> None: ...
+
 class Form:
     """The normal form. src/kernel/form/form.hpp describes the fields."""
 
-    depth: int
-    chances: Sequence[float]
-    dynamic: bool
+    @property
+    def depth(self) -> int: ...
+    @property
+    def chances(self) -> Sequence[float]: ...
+    @property
+    def dynamic(self) -> bool: ...
     @property
     def rows(self) -> int: ...
     @property
@@ -59,12 +81,8 @@ class Form:
         self, column: int, values: Sequence[float], residues: Sequence[float], /
     ) -> None:
         """Take each score of a column as the exact sum of two floats."""
-    def make_static(self) -> None:
-        """Turn the floors into pass and fail against the population's best."""
-    def merge(
-        self, tiers: Sequence[int], distinct: bool, weights: Sequence[float], budget: Budget, /
-    ) -> None:
-        """Merge equal rows and columns, which completes the form."""
+    def complete(self, rule: Rule, budget: Budget, /) -> None:
+        """Apply the rest of the rule to the ranks, and merge equal rows and columns."""
     def cut(self, pool: _Rows, column: int, lenient: bool, /) -> int:
         """Return the lowest rank that survives one step."""
 
@@ -74,18 +92,14 @@ def use_avx2(wanted: bool, /) -> bool:
 def end_with_parent(starter: int, /) -> None:
     """Kill this process soon after its parent ends. `starter` is the parent's process ID."""
 
-def rank(
-    scores: NDArray[Any],
-    maximize: Sequence[bool],
-    epsilon: tuple[Sequence[float], bool, int, float] | None,
-    budget: Budget,
-    /,
-) -> Form:
-    """Return the ranks of `scores`, the first stage of a form.
+def read_lists(lists: object, dimensions: int, /) -> NDArray[Any] | None:
+    """Return a matrix or a stack of plain Python numbers as an array, or None for anything unusual.
 
-    An epsilon has its sizes (none for a MAD), whether it is dynamic, and the significant bits and
-    the smallest step of the scores' dtype.
+    The dtype is int64 or float64, and is the one that each matrix would get by itself.
     """
+
+def rank(scores: NDArray[Any], rule: Rule, budget: Budget, /) -> Form:
+    """Return the ranks of `scores`, the first stage of a form."""
 
 def descend(form: Form, verdicts: NDArray[np.int8], budget: Budget, show: _Show, /) -> None:
     """Decide most unknown rows in place, by work that they share. `show` gets how many so far."""
@@ -112,6 +126,24 @@ def count_floats(
     form: Form, engine: str, focus: int | None, most_pools: float, budget: Budget, show: _Show
 ) -> tuple[_Floats, int]:
     """Return a chance per individual, and the pools visited."""
+
+def count_stack(
+    stack: NDArray[Any],
+    rule: Rule,
+    engine_for: Callable[[Form], str],
+    chances: _Floats,
+    done: NDArray[np.bool_],
+    budget: Budget,
+    show: _Show,
+    /,
+) -> None:
+    """Count populations side by side into the rows of `chances`, and mark them as `done`.
+
+    Some are left if one did not fit its share of the memory. `show` gets how many are done.
+    """
+
+def count_lists(lists: object, epsilon: object, budget: Budget, /) -> list[float] | None:
+    """Return the chances under `ties="distinct"` and one epsilon, or None for anything unusual."""
 
 def count_residues(
     form: Form,

@@ -7,6 +7,10 @@ better and a final tie is split among distinct rows.
 from collections.abc import Sequence
 
 import lexprob
+from lexprob import _kernel
+from lexprob._count import count, unfinished
+from lexprob._form import normalize
+from lexprob._limits import Budget
 
 __all__ = ["LexicaseFitness", "LexicaseFitnessIndividual"]
 
@@ -17,7 +21,15 @@ def LexicaseFitness(pop: Sequence[Sequence[float]], epsilon: float = 0.0) -> lis
     >>> LexicaseFitness([[1, 0], [1, 0], [0, 1], [0, 0]])
     [0.25, 0.25, 0.5, 0.0]
     """
-    return [float(p) for p in lexprob.probabilities(pop, epsilon=epsilon, ties="distinct")]
+    budget = Budget.start()
+    try:
+        # Simulations make many small calls, where arrays and keywords cost more than counting.
+        if (chances := _kernel.count_lists(pop, epsilon, budget)) is not None:
+            return chances
+    except _kernel.Stopped as stop:
+        raise unfinished(stop, budget) from None
+    form = normalize(pop, {"epsilon": epsilon, "ties": "distinct"}, budget)
+    return [float(p) for p in count(form, None, "auto", False, budget)]
 
 
 def LexicaseFitnessIndividual(

@@ -81,13 +81,20 @@ def test_inputs_stay_unchanged(call):
         (np.ma.masked_equal([[1, 2], [3, 4]], 2), ValueError, "row 0, column 1 is NaN"),
         (pd.DataFrame({"a": [1, 2], "b": ["x", "y"]}), TypeError, "row 0, column 1"),
         ([1, 2, 3], ValueError, r"two dimensions.*\(3,\)"),
-        (np.zeros((2, 2, 2)), ValueError, "two dimensions"),
+        (np.zeros((2, 2, 2, 2)), ValueError, "two dimensions"),
         ("scores.csv", TypeError, "rows of numbers"),
     ],
 )
 def test_bad_scores_name_the_place(call, scores, error, place):
     with pytest.raises(error, match=place):
         call(scores)
+
+
+@pytest.mark.parametrize("name", [name for name in CALLS if name != "probabilities"])
+@pytest.mark.parametrize("stack", [np.zeros((2, 2, 2)), [[[1, 2]], [[3, 4]]]])
+def test_only_probabilities_takes_a_stack(name, stack):
+    with pytest.raises(ValueError, match=r"two dimensions.*only lexprob\.probabilities"):
+        CALLS[name](stack)
 
 
 @pytest.mark.parametrize("call", [lexprob.probability, lexprob.decide])

@@ -91,3 +91,17 @@ def test_a_chance_without_an_epsilon_is_warned_of(epsilon):
     with pytest.warns(UserWarning, match="epsilon_chance has no effect") as caught:
         found = lexprob.select([[1, 0], [0, 0]], 1, epsilon_chance=0.5, **epsilon)
     assert (found.tolist(), [warning.filename for warning in caught]) == ([0], [__file__])
+
+
+def test_a_repeated_rule_is_told_from_one_that_only_compares_equal():
+    scores = [[1, 0], [0, 1]]
+    for name, good, bad in [("maximize", True, 1), ("depth", 1, True), ("depth", 1, 1.0)]:
+        assert lexprob.probabilities(scores, **{name: good}).tolist() == [0.5, 0.5]
+        with pytest.raises(TypeError, match=name):
+            lexprob.probabilities(scores, **{name: bad})
+
+
+def test_a_repeated_rule_warns_each_time():
+    for _ in range(2):
+        with pytest.warns(UserWarning, match="no effect"):
+            lexprob.probabilities([[1, 0], [0, 1]], epsilon_chance=0.5)

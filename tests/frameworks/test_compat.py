@@ -1,3 +1,9 @@
+import math
+import random
+from decimal import Decimal
+from fractions import Fraction
+
+import cases
 import enumeration
 import numpy as np
 import pandas as pd
@@ -51,3 +57,64 @@ def test_index_out_of_range():
 def test_a_data_frame_is_scores():
     frame = pd.DataFrame({"a": [2, 1, 0], "b": [0.5, 1.5, 1.0]}, index=["x", "y", "z"])
     assert lexprob.probabilities(frame).tolist() == LexicaseFitness(frame) == [0.5, 0.5, 0.0]
+
+
+def outcome(call):
+    try:
+        return list(call())
+    except (TypeError, ValueError) as error:
+        return type(error), str(error)
+
+
+def assert_as_the_general_way(pop, epsilon):
+    # No compiled reader takes a subclass of list.
+    general = type("Rows", (list,), {})(pop)
+    expected = outcome(lambda: lexprob.probabilities(general, epsilon=epsilon, ties="distinct"))
+    assert outcome(lambda: LexicaseFitness(pop, epsilon)) == expected
+    assert outcome(lambda: lexprob.probabilities(pop, epsilon=epsilon, ties="distinct")) == expected
+
+
+EPSILONS = [0, -0.0, 1, True, 0.1, 0.3, 1.5, math.nextafter(1, 0), 5e-324, 1e308, math.inf, 2**52]
+EPSILONS += [10**400, Fraction(1, 3), np.float32(0.1), "mad", [1, 0], -1, math.nan, None]
+CELLS = [
+    [0, 1],
+    [False, True],
+    [0, 1, 2, 3, True],
+    [0.1, 0.2, 0.3, 0.1 + 0.2, 0.4, 1, -0.0],
+    [math.inf, -math.inf, 1e308, -1e308, 5e-324, 0],
+    [2**52 - 1, 2**52 - 2, 1 - 2**52, 0],
+    [2**53, 2**53 + 1, 2**53 + 2, 0.5],
+    [2**63, 2**63 - 1, -(2**63) - 1, 10**400],
+    [Fraction(1, 3), Fraction(2, 3), Decimal("0.1"), 1],
+    [np.float32(0.1), np.float64(0.2), np.int8(1), 0.3],
+    [0, 1, 2, 3, 4, 5, 6, math.nan],
+    [0, 1, 2, 3, 4, 5, 6, None, "1"],
+]
+
+
+@pytest.mark.parametrize("cells", CELLS)
+def test_lists_give_the_bits_and_errors_of_the_general_way(cells):
+    rng = random.Random(0)
+    for epsilon in EPSILONS * 5:
+        columns = rng.randint(1, 5)
+        pop = [rng.choice([list, tuple])(rng.choices(cells, k=columns)) for _ in range(8)]
+        assert_as_the_general_way(pop[: rng.randint(1, 8)], epsilon)
+
+
+@pytest.mark.parametrize(
+    "pop", [[[1, 2], [3]], [[1], [2, 3]], [[], [1]], [[1], 2], [[1], "2"], [1, 2], [[1], [[2]]]]
+)
+def test_odd_shapes_give_the_errors_of_the_general_way(pop):
+    assert_as_the_general_way(pop, 0.0)
+
+
+@pytest.mark.parametrize("pop", [[[[1, 0], [0, 1]]], np.zeros((2, 2, 2))])
+def test_a_stack_is_no_population(pop):
+    with pytest.raises(ValueError, match="two dimensions"):
+        LexicaseFitness(pop)
+
+
+def test_the_memory_limit_holds(monkeypatch):
+    monkeypatch.setattr("lexprob._limits.usable_memory", lambda: 2_000_000)
+    with pytest.raises(lexprob.LimitExceeded, match=r"exact answer .* memory limit of 1\.0 MB"):
+        LexicaseFitness(cases.hopeless()[:64, :64].tolist())

@@ -4,17 +4,16 @@
 namespace lexprob {
 namespace {
 
-using Matrix = nb::ndarray<nb::ro, nb::ndim<2>, nb::device::cpu>;
-
 template <class T, class... Others>
-Form rank_as(const Matrix& matrix, const std::vector<bool>& maximize,
-             const std::optional<Epsilon>& epsilon, Watch& watch) {
-  if (matrix.dtype() == nb::dtype<T>()) {
-    const Scores<T> scores{static_cast<const T*>(matrix.data()), matrix.shape(0), matrix.shape(1),
-                           matrix.stride(0), matrix.stride(1)};
-    return rank_scores(scores, maximize, epsilon, watch);
+Form rank_as(const Cells& cells, size_t index, const Rule& rule, Watch& watch) {
+  if (cells.dtype() == nb::dtype<T>()) {
+    const size_t rows = cells.ndim() - 2, columns = rows + 1;
+    const Scores<T> scores{
+        static_cast<const T*>(cells.data()) + std::ptrdiff_t(index) * cells.stride(0),
+        cells.shape(rows), cells.shape(columns), cells.stride(rows), cells.stride(columns)};
+    return rank_scores(scores, rule.maximize, rule.epsilon, watch);
   }
-  if constexpr (sizeof...(Others) > 0) return rank_as<Others...>(matrix, maximize, epsilon, watch);
+  if constexpr (sizeof...(Others) > 0) return rank_as<Others...>(cells, index, rule, watch);
   throw std::invalid_argument("the kernel cannot rank scores of this dtype");
 }
 
@@ -43,32 +42,43 @@ void fill_column(std::vector<T>& table, const Form& form, size_t column,
 
 }  // namespace
 
+Form rank_cells(const Cells& cells, size_t index, const Rule& rule, Watch& watch) {
+  return rank_as<double, std::int64_t, float, std::int32_t, std::int16_t, std::int8_t, u64, u32,
+                 u16, u8>(cells, index, rule, watch);
+}
+
 void bind_form(nb::module_& module) {
+  using namespace nb::literals;
   using Given = std::optional<std::tuple<std::vector<double>, bool, int, double>>;
-  module.def(
-      "rank",
-      [](const Matrix& matrix, const std::vector<bool>& maximize, const Given& given,
-         nb::handle budget) {
-        std::optional<Epsilon> epsilon;
-        if (given) {
-          const auto& [sizes, dynamic, digits, smallest] = *given;
-          epsilon = {sizes, dynamic, {digits, smallest}};
-        }
-        return within(budget, {}, [&](Watch& watch) {
-          return rank_as<double, std::int64_t, float, std::int32_t, std::int16_t, std::int8_t, u64,
-                         u32, u16, u8>(matrix, maximize, epsilon, watch);
-        });
-      },
-      nb::arg(), nb::arg(), nb::arg().none(), nb::arg());
+
+  nb::class_<Rule>(module, "Rule")
+      .def(
+          "__init__",
+          [](Rule* rule, const std::vector<bool>& maximize, const Given& given, bool is_static,
+             std::array<double, 2> chances, size_t depth, const std::vector<double>& weights,
+             const std::vector<u32>& tiers, bool distinct) {
+            std::optional<Epsilon> epsilon;
+            if (given) {
+              const auto& [sizes, dynamic, digits, smallest] = *given;
+              epsilon = {sizes, dynamic, {digits, smallest}};
+            }
+            new (rule) Rule{maximize, epsilon, is_static, chances, depth, weights, tiers, distinct};
+          },
+          "maximize"_a, "epsilon"_a.none(), "static"_a, "chances"_a, "depth"_a, "weights"_a,
+          "tiers"_a, "distinct"_a);
+
+  module.def("rank", [](const Cells& matrix, const Rule& rule, nb::handle budget) {
+    return within(budget, {}, [&](Watch& watch) { return rank_cells(matrix, 0, rule, watch); });
+  });
 
   nb::class_<Form>(module, "Form")
       .def_ro("rows", &Form::rows)
       .def_ro("columns", &Form::columns)
       .def_ro("early", &Form::early)
       .def_ro("has_nan", &Form::has_nan)
-      .def_rw("depth", &Form::depth)
-      .def_rw("chances", &Form::chances)
-      .def_rw("dynamic", &Form::dynamic)
+      .def_ro("depth", &Form::depth)
+      .def_ro("chances", &Form::chances)
+      .def_ro("dynamic", &Form::dynamic)
       .def_prop_ro("has_epsilon", &Form::has_epsilon)
       .def_prop_ro("pool_is_state", &Form::pool_is_state)
       .def_prop_ro("plain", &Form::plain)
@@ -96,12 +106,9 @@ void bind_form(nb::module_& module) {
              fill_column(form.residues, form, column, residues);
              form.precisions[column] = {0, 0};
            })
-      .def("make_static", &make_static)
-      .def("merge",
-           [](Form& form, std::vector<u32> tiers, bool distinct, const std::vector<double>& weights,
-              nb::handle budget) {
-             within(budget, {},
-                    [&](Watch& watch) { merge(form, std::move(tiers), distinct, weights, watch); });
+      .def("complete",
+           [](Form& form, const Rule& rule, nb::handle budget) {
+             within(budget, {}, [&](Watch& watch) { complete(form, rule, watch); });
            })
       .def("cut", [](const Form& form, Vector<const u32> pool, size_t column, bool lenient) {
         return Stepper(form).cut(pool.data(), pool.size(), column, lenient);

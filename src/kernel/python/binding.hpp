@@ -9,7 +9,7 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
-#include "form/form.hpp"
+#include "form/rule.hpp"
 
 namespace lexprob {
 
@@ -19,10 +19,17 @@ void bind_text(nb::module_& module);
 void bind_form(nb::module_& module);
 void bind_decide(nb::module_& module);
 void bind_count(nb::module_& module);
+void bind_stack(nb::module_& module);
+void bind_lists(nb::module_& module);
 void bind_sample(nb::module_& module);
 
 template <class T>
 using Vector = nb::ndarray<T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+using Cells = nb::ndarray<nb::ro, nb::device::cpu>;
+
+// Returns the ranks of a matrix, or of the one at `index` in a stack of them.
+Form rank_cells(const Cells& cells, size_t index, const Rule& rule, Watch& watch);
 
 // Returns `work(watch)`, run without the GIL and within a `Budget`. Every so often it lets Python
 // handle signals, and calls `show` with the amount done.

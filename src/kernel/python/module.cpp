@@ -25,5 +25,7 @@ NB_MODULE(_kernel, module) {
   bind_form(module);
   bind_decide(module);
   bind_count(module);
+  bind_stack(module);
+  bind_lists(module);
   bind_sample(module);
 }

@@ -10,21 +10,24 @@ from numpy.typing import NDArray
 from lexprob import _kernel
 from lexprob._count.methods import engine_for
 from lexprob._form import NormalForm, check_individual, normalize
-from lexprob._limits import Budget
+from lexprob._limits import Budget, LimitExceeded
+from lexprob._scores.stacks import is_stack
 
 WAY_ON = "raise the limit, or call lexprob.estimate for values with intervals"
 
 _BRIEF_SEARCH = 2e6
 
 Floats = NDArray[np.float64]
+# A stack gives one list of fractions per population.
+Fractions = list[Fraction] | list[Any]
 
 
 @overload
-def probabilities(scores: Any, *, fractions: Literal[True], **options: Any) -> list[Fraction]: ...
+def probabilities(scores: Any, *, fractions: Literal[True], **options: Any) -> Fractions: ...
 @overload
 def probabilities(scores: Any, *, fractions: Literal[False] = False, **options: Any) -> Floats: ...
 @overload
-def probabilities(scores: Any, *, fractions: bool, **options: Any) -> Floats | list[Fraction]: ...
+def probabilities(scores: Any, *, fractions: bool, **options: Any) -> Floats | Fractions: ...
 def probabilities(
     scores: Any,
     *,
@@ -35,14 +38,15 @@ def probabilities(
     threads: int | None = None,
     progress: bool = False,
     **rule: Any,
-) -> Floats | list[Fraction]:
+) -> Floats | Fractions:
     """Return each individual's exact chance of being picked by one lexicase selection.
 
     The problem is #P-hard. Time and memory grow with the number of different pools that selection
     can reach, which at worst is exponential in the number of criteria.
 
     Args:
-        scores: Individuals x criteria, as nested lists, an array or a data frame.
+        scores: Individuals x criteria, as nested lists, an array or a data frame. Three
+            dimensions are a stack of populations under one rule, and give one row each.
         method: "count", "recursion", "ganak", or "auto" for the fastest that fits the rule.
         fractions: Return a list of `Fraction` in place of a float64 array.
         time_limit: Seconds. The default is no limit.
@@ -56,8 +60,14 @@ def probabilities(
 
     >>> probabilities([[2, 0], [0, 2], [1, 1]]).tolist()
     [0.5, 0.5, 0.0]
+    >>> probabilities([[[2, 0], [0, 2]], [[2, 2], [0, 2]]]).tolist()
+    [[0.5, 0.5], [1.0, 0.0]]
     """
     budget = Budget.start(time_limit, memory_limit, threads, progress)
+    if is_stack(scores):
+        from lexprob._count.stack import count_stack
+
+        return count_stack(scores, rule, method, fractions, budget)
     return count(normalize(scores, rule, budget), None, method, fractions, budget)
 
 
@@ -115,12 +125,17 @@ def count(
             return count_floats(form, engine, focus, budget)
         by_row = _row_fractions(form, engine, focus, budget)
     except _kernel.Stopped as stop:
-        raise budget.exceeded(str(stop), "the exact answer", WAY_ON) from None
+        raise unfinished(stop, budget) from None
     pairs = zip(form.row_of.tolist(), form.native.divisors.tolist(), strict=True)
     shares = [by_row[row] / divisor for row, divisor in pairs]
     if fractions:
         return shares
     return np.array([max(float(share), math.ulp(0)) if share else 0.0 for share in shares])
+
+
+def unfinished(stop: _kernel.Stopped, budget: Budget) -> LimitExceeded:
+    """Return the error for a count that reached a limit."""
+    return budget.exceeded(str(stop), "the exact answer", WAY_ON)
 
 
 def _is_refuted(form: NormalForm, row: int, budget: Budget) -> bool:

@@ -3,7 +3,6 @@
 Direction, epsilon, NaN, dtype and rounding end here, so no two engines can disagree on a boundary.
 """
 
-import math
 import numbers
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -14,8 +13,9 @@ from numpy.typing import NDArray
 
 from lexprob import _kernel
 from lexprob._form.labels import by_position, find_label
-from lexprob._form.ranking import rank
-from lexprob._form.rule import Rule, parse_rule
+from lexprob._form.ranking import build
+from lexprob._form.recipe import recipe_for
+from lexprob._form.rule import Rule
 from lexprob._limits import Budget
 from lexprob._population import Population
 from lexprob._scores.arrays import as_population
@@ -99,24 +99,9 @@ def normalize(scores: Any, given: Mapping[str, Any], budget: Budget | None = Non
 def form_of(population: Population, given: Mapping[str, Any], budget: Budget) -> NormalForm:
     """Return the normal form of a population that came from `as_population`."""
     matrix = population.scores
-    rule = parse_rule(by_position(given, population), *matrix.shape)
-    try:
-        form = rank(matrix, rule, budget)
-        if not rule.pool_is_state:
-            form.depth = rule.depth or 0
-            # A MAD never ties two levels alone: fact 2 of src/kernel/form/tolerance.hpp.
-            form.dynamic = rule.dynamic and bool((np.diff(form.offsets) > 2).any())
-            if rule.chance != 1:
-                # Each is rounded by itself, since one minus a chance near one would cancel.
-                form.chances = [max(float(p), math.ulp(0)) for p in (1 - rule.chance, rule.chance)]
-        if rule.static:
-            form.make_static()
-        unit = min(filter(None, rule.weights)) if rule.weights else 1
-        weights = [weight / unit for weight in rule.weights or ()]
-        form.merge(rule.tiers, rule.distinct, weights, budget)
-    except _kernel.Stopped as stop:
-        raise budget.exceeded(str(stop), "ranking the scores", "raise it") from None
-    return NormalForm(form, rule, population.names, population.criteria)
+    recipe = recipe_for(by_position(given, population), matrix.dtype, *matrix.shape)
+    native = build(matrix, recipe, budget)
+    return NormalForm(native, recipe.rule, population.names, population.criteria)
 
 
 def check_individual(form: NormalForm, i: Any) -> int:

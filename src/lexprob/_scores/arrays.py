@@ -9,12 +9,17 @@ from typing import Any
 
 import numpy as np
 
+from lexprob import _kernel
 from lexprob._matrix import Array, from_numbers, has_large, stack, unmasked
 from lexprob._population import Population
 
 _MOST_ROWS = 2**31 - 1
 # NumPy joins these without spelling out a narrow float's rounding error, or dropping a mask.
 _PLAIN = {int, float, bool, np.float64, np.int64, np.bool_}
+_HINTS = {
+    1: "; for a single criterion write [[a], [b], ...]",
+    3: "; only lexprob.probabilities takes a stack of populations, as an array or nested lists",
+}
 
 
 def as_population(scores: Any) -> Population:
@@ -29,11 +34,11 @@ def as_population(scores: Any) -> Population:
                 raise ValueError(f"the population has {found} {what}, but its scores have {count}")
         return replace(scores, scores=matrix)
     if not _has_columns(scores):
-        return Population(_as_matrix(scores), [], [])
+        return Population(as_matrix(scores), [], [])
     from lexprob._scores.frames import from_frame, warn_of_doubts
 
     population = from_frame(scores)
-    population = replace(population, scores=_as_matrix(population.scores))
+    population = replace(population, scores=as_matrix(population.scores))
     warn_of_doubts(population)
     return population
 
@@ -46,29 +51,42 @@ def _has_columns(scores: Any) -> bool:
     return hasattr(scores, "columns") and any(hasattr(scores, x) for x in ("to_numpy", "schema"))
 
 
-def _as_matrix(scores: Any) -> Array:
+def as_matrix(scores: Any) -> Array:
+    """Return the matrix of scores that have no labels."""
+    if (matrix := _kernel.read_lists(scores, 2)) is not None:
+        return matrix
     matrix = unmasked(scores) if isinstance(scores, np.ndarray) else _from_rows(scores)
     if matrix.shape == (0,):
         return np.empty((0, 0))
     if matrix.ndim == 1 and matrix.dtype == object and np.ndim(matrix[0]):
-        return _as_matrix(list(matrix))
+        return as_matrix(list(matrix))
     if matrix.ndim != 2:
-        hint = "; for a single criterion write [[a], [b], ...]" if matrix.ndim == 1 else ""
+        hint = _HINTS.get(matrix.ndim, "")
         need = "two dimensions, individuals x criteria"
         raise ValueError(f"scores must have {need}, not shape {matrix.shape}{hint}")
-    if max(matrix.shape) > _MOST_ROWS:
-        raise ValueError(f"scores has shape {matrix.shape}; the limit is {_MOST_ROWS:,} each way")
+    check_size(matrix)
     if matrix.dtype.kind not in "biuf":
         return _from_objects(matrix)
-    if matrix.dtype == bool:
-        # Any byte but zero is True.
-        return np.not_equal(matrix.view(np.uint8), 0)
     if matrix.itemsize > 8:
         with np.errstate(over="ignore"):
             narrow = matrix.astype(float)
         return narrow if np.array_equal(narrow, matrix, equal_nan=True) else matrix.astype(object)
-    native = matrix.dtype.isnative and matrix.flags.aligned
-    return matrix if native else matrix.astype(matrix.dtype.newbyteorder("="))
+    return in_native_layout(matrix)
+
+
+def check_size(cells: Array) -> None:
+    """Raise if there are more individuals or criteria than the kernel can number."""
+    if max(cells.shape) > _MOST_ROWS:
+        raise ValueError(f"scores has shape {cells.shape}; the limit is {_MOST_ROWS:,} each way")
+
+
+def in_native_layout(cells: Array) -> Array:
+    """Return the same real numbers in the bytes that compiled code expects."""
+    if cells.dtype.kind == "b":
+        # Any byte but zero is True.
+        return np.not_equal(cells.view(np.uint8), 0)
+    native = cells.dtype.isnative and cells.flags.aligned
+    return cells if native else cells.astype(cells.dtype.newbyteorder("="))
 
 
 def _from_rows(rows: Any) -> Array:

@@ -1,0 +1,30 @@
+// A rule, as far as building a form needs it. One rule serves any number of populations.
+#pragma once
+
+#include "form/form.hpp"
+
+namespace lexprob {
+
+struct Rule {
+  std::vector<bool> maximize;  // Per criterion.
+  std::optional<Epsilon> epsilon;
+  bool is_static = false;
+  std::array<double, 2> chances{0, 1};  // As in a form.
+  size_t depth = 0;
+  std::vector<double> weights;  // Per criterion, or none if all are equal.
+  std::vector<u32> tiers;       // Per individual, or none if all are equal.
+  bool distinct = false;
+};
+
+// Turns the ranks that `rank_scores` gave into the normal form.
+inline void complete(Form& form, const Rule& rule, Watch& watch) {
+  form.depth = rule.depth;
+  form.chances = rule.chances;
+  // A MAD never ties two levels alone: fact 2 of form/tolerance.hpp.
+  for (size_t c = 0; rule.epsilon && rule.epsilon->dynamic && c < form.columns; ++c)
+    form.dynamic |= form.levels(c) > 2;
+  if (rule.is_static) make_static(form);
+  merge(form, rule.tiers, rule.distinct, rule.weights, watch);
+}
+
+}  // namespace lexprob

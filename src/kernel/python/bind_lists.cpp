@@ -1,0 +1,120 @@
+// Reads nested lists of plain numbers, which NumPy takes longer over than a small count takes.
+//
+// Whatever is unusual is declined, so that Python alone converts other numbers and words errors.
+#include "count/job.hpp"
+#include "python/binding.hpp"
+
+namespace lexprob {
+namespace {
+
+// A double holds any gap between whole numbers below this.
+constexpr long long kNarrow = 1LL << 52;
+// In cells. Python checks the shape of more than the first, and costs little beside the second.
+constexpr double kMostRead = 0x1p31 - 1, kMostCounted = 4096;
+
+// Returns whether `cell` is a float, a bool or a narrow int, and none of their subclasses.
+bool read_number(PyObject* cell, double& number) {
+  if (PyFloat_CheckExact(cell)) return number = PyFloat_AsDouble(cell), true;
+  if (!PyLong_CheckExact(cell) && !PyBool_Check(cell)) return false;
+  int overflow;
+  const long long whole = PyLong_AsLongLongAndOverflow(cell, &overflow);
+  number = double(whole);
+  return !overflow && -kNarrow < whole && whole < kNarrow;
+}
+
+// Anything but a list or a tuple counts as empty.
+size_t length(PyObject* list) {
+  return PyList_CheckExact(list)    ? PyList_Size(list)
+         : PyTuple_CheckExact(list) ? PyTuple_Size(list)
+                                    : 0;
+}
+
+PyObject* item(PyObject* list, size_t at) {
+  return PyList_CheckExact(list) ? PyList_GetItem(list, at) : PyTuple_GetItem(list, at);
+}
+
+// No Python code runs while this reads, so the lists cannot change under it.
+struct Lists {
+  // Returns whether `lists` is a matrix, or a stack of matrices that all have floats or all none.
+  bool read(PyObject* lists, size_t dimensions, double most_cells) {
+    PyObject* first = lists;
+    double size = 1;
+    for (size_t axis = 3 - dimensions; axis < 3; ++axis, first = item(first, 0)) {
+      size *= shape[axis] = length(first);
+      if (!size || size > most_cells) return false;
+    }
+    cells.reserve(size_t(size));
+    if (dimensions == 2) return read_matrix(lists);
+    for (size_t k = 0; k < shape[0]; ++k) {
+      const bool others_whole = std::exchange(whole, true);
+      if (!read_matrix(item(lists, k)) || (k && whole != others_whole)) return false;
+    }
+    return true;
+  }
+
+  bool read_matrix(PyObject* rows) {
+    if (length(rows) != shape[1]) return false;
+    for (size_t r = 0; r < shape[1]; ++r) {
+      PyObject* const row = item(rows, r);
+      if (length(row) != shape[2]) return false;
+      for (size_t c = 0; c < shape[2]; ++c) {
+        PyObject* const cell = item(row, c);
+        if (!read_number(cell, cells.emplace_back())) return false;
+        whole &= !PyFloat_CheckExact(cell);
+      }
+    }
+    return true;
+  }
+
+  size_t shape[3] = {1, 0, 0};
+  std::vector<double> cells;
+  bool whole = true;
+};
+
+nb::object read_lists(nb::handle given, size_t dimensions) try {
+  auto lists = std::make_unique<Lists>();
+  if (!lists->read(given.ptr(), dimensions, kMostRead)) return nb::none();
+  if (lists->whole)
+    for (double& cell : lists->cells) {
+      const std::int64_t number = cell;
+      std::memcpy(&cell, &number, sizeof cell);
+    }
+  Lists* const read = lists.release();
+  const nb::capsule owner(read, [](void* p) noexcept { delete static_cast<Lists*>(p); });
+  return nb::cast(nb::ndarray<nb::numpy>(
+      read->cells.data(), dimensions, read->shape + 3 - dimensions, owner, nullptr,
+      read->whole ? nb::dtype<std::int64_t>() : nb::dtype<double>()));
+} catch (const std::bad_alloc&) {
+  return nb::none();
+}
+
+std::optional<std::vector<double>> count_lists(nb::handle given, nb::handle size,
+                                               nb::handle budget) {
+  Lists lists;
+  double epsilon;
+  if (!read_number(size.ptr(), epsilon) || !(epsilon >= 0) ||
+      !lists.read(given.ptr(), 2, kMostCounted))
+    return std::nullopt;
+  const size_t rows = lists.shape[1], columns = lists.shape[2];
+  Rule rule;
+  rule.maximize.assign(columns, true);
+  rule.distinct = true;
+  if (epsilon) rule.epsilon = {std::vector<double>(columns, epsilon), false, {}};
+  return within(budget, {}, [&](Watch& watch) -> std::optional<std::vector<double>> {
+    const Scores<double> scores{lists.cells.data(), rows, columns, std::ptrdiff_t(columns), 1};
+    Form form = rank_scores(scores, rule.maximize, rule.epsilon, watch);
+    if (form.has_nan) return std::nullopt;
+    complete(form, rule, watch);
+    const std::string engine = "sweep";
+    return count_floats(Job(form, engine, std::nullopt, INFINITY, watch), form, watch);
+  });
+}
+
+}  // namespace
+
+void bind_lists(nb::module_& module) {
+  module.def("read_lists", &read_lists, nb::arg().none(), nb::arg());
+  module.def("count_lists", &count_lists, nb::arg().none(), nb::arg().none(), nb::arg());
+}
+
+}  // namespace lexprob
