@@ -38,13 +38,18 @@ double value_of(u64 key, bool maximize) {
 
 class Ranker {
  public:
-  explicit Ranker(size_t rows) : rows_(rows), most_hashed_(rows / 8 + 16), ids_(rows) {
+  explicit Ranker(size_t rows) : rows_(rows), most_hashed_(rows / 8 + 16) {
+    if (rows <= kMostCompared) return;
+    ids_.resize(rows);
+    items_.reserve(most_hashed_);
+    taken_.reserve(most_hashed_);
     while (size_t{1} << slot_bits_ < 4 * most_hashed_) ++slot_bits_;
     slots_.resize(size_t{1} << slot_bits_);
   }
 
   // Replaces a column's keys by their ranks, and returns the distinct keys in order.
   const std::vector<u64>& rank(u64* keys) {
+    if (rows_ <= kMostCompared) return compare_all(keys);
     const bool few = hash(keys);
     if (!few) {
       items_.resize(rows_);
@@ -69,6 +74,27 @@ class Ranker {
     u64 key;
     u32 id;
   };
+
+  static constexpr size_t kMostCompared = 16;
+
+  // For a handful of keys, comparing all pairs beats sorting, since it has no branch to mispredict.
+  const std::vector<u64>& compare_all(u64* keys) {
+    u8 below[kMostCompared], rank_at[kMostCompared] = {};
+    for (size_t row = 0; row < rows_; ++row) {
+      size_t count = 0;
+      for (size_t other = 0; other < rows_; ++other) count += keys[other] < keys[row];
+      rank_at[below[row] = count] = 1;
+    }
+    u8 levels = 0;
+    for (size_t at = 0; at < rows_; ++at) levels += std::exchange(rank_at[at], levels);
+    distinct_.resize(rows_);
+    for (size_t row = 0; row < rows_; ++row) {
+      const u8 rank = rank_at[below[row]];
+      distinct_[rank] = std::exchange(keys[row], rank);
+    }
+    distinct_.resize(levels);
+    return distinct_;
+  }
 
   // Most criteria have few levels, and then only those need sorting. Returns false if not.
   bool hash(const u64* keys) {
