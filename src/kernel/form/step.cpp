@@ -1,8 +1,11 @@
 #include "form/step.hpp"
 
+#include "form/survey.hpp"
+
 namespace lexprob {
 
-Cuts::Cuts(const Form& form, Watch& watch) : form(form) {
+Cuts::Cuts(const Form& form, Watch& watch)
+    : form(form), gaps(form.dynamic ? Gaps(form, watch) : Gaps()) {
   std::vector<u32> lower = form.strict_floors;
   for (size_t at = 0; at < lower.size(); ++at) lower[at] = std::min(lower[at], form.floors[at]);
   for (int kind : {0, 1, 2}) {
@@ -54,15 +57,26 @@ void Splitter::split_dynamic(const u32* pool, size_t size, const u64* wanted) {
   const Form& form = cuts_.form;
   plane_count_ = (size + 7) / 8;
   planes_.reserve((plane_count_ + 1) * pitch_);
-  std::fill_n(planes_.data(), (plane_count_ + 1) * pitch_, 0);
-  for (size_t c = 0; c < form.columns; ++c) {
-    const u32 lowest = !wanted || has_bit(wanted, c) ? stepper_.cut(pool, size, c, true) : 0;
-    for (size_t k = 0; k < size; ++k) {
-      const bool survives = form.rank(pool[k], c) >= lowest;
-      planes_[(k / 8 + 1) * pitch_ + c] |= survives << k % 8;
-      planes_[c] |= !survives;
+  dynamic_cuts_.resize(form.columns + kPadding);
+  with_lanes(form, [&](auto isa, const auto* ranks, auto typed) {
+    using Row = Lanes<std::decay_t<decltype(*ranks)>, decltype(isa)>;
+    using Vector = typename Row::Vector;
+    stepper_.cut_all(cuts_.gaps, pool, size, wanted, typed(dynamic_cuts_));
+    for (size_t c = 0, columns = form.columns; c < columns; c += Row::count) {
+      const Row cut(typed(dynamic_cuts_) + c);
+      Row removes;
+      for (size_t first = 0; first < size; first += 8) {
+        Row bits;
+        for (size_t k = std::min(first + 8, size); k-- > first;) {
+          const Vector survives = Vector(Row(ranks + pool[k] * columns + c).v >= cut.v);
+          bits.v = bits.v + bits.v - survives;
+          removes.v |= ~survives;
+        }
+        bits.store_low_bytes(&planes_[(first / 8 + 1) * pitch_ + c]);
+      }
+      removes.store_low_bytes(&planes_[c]);
     }
-  }
+  });
 }
 
 }  // namespace lexprob

@@ -26,6 +26,7 @@ class Cuts {
   }
 
   const Form& form;
+  const Gaps gaps;  // Only under dynamic epsilon.
 
  private:
   Buffer<u8> cells_[3];
@@ -60,6 +61,10 @@ class Stepper {
 
   // Returns the lowest rank that survives.
   u32 cut(const u32* pool, size_t size, size_t column, bool lenient);
+  // Writes the same for a dynamic step on each column in the bitset `wanted`, or on all if that is
+  // null, and zero for the others. `cuts` needs padding.
+  template <class Rank>
+  void cut_all(const Gaps& gaps, const u32* pool, size_t size, const u64* wanted, Rank* cuts);
   // Writes the survivors to `kept`, which may be `pool`, and returns their number.
   size_t apply(const u32* pool, size_t size, size_t column, bool lenient, u32* kept);
   void apply(const Pool& pool, size_t column, bool lenient, Pool& kept) {
@@ -70,7 +75,8 @@ class Stepper {
  private:
   const Form& form_;
   std::vector<Level> levels_;
-  std::vector<u32> counts_;
+  std::vector<u32> counts_, individuals_;
+  std::vector<float> sorted_;
 };
 
 // Applies every column to a pool, side by side.
@@ -129,6 +135,7 @@ class Splitter {
   size_t plane_count_ = 0;
   Buffer<u8> planes_;
   Stepper stepper_;
+  std::vector<u32> dynamic_cuts_;  // These are ranks of the form's own width.
 };
 
 // Who shares the win if selection ends with this pool: the rows of `tier`, by their tickets.

@@ -101,6 +101,33 @@ class Scale {
     return is_clear(about(other) - about(own), 3 * (size(best) + size(own)));
   }
 
+  // Writes the gap of each rank up to `top`, and the doubts of the column.
+  //
+  // No gap beyond three times the median has a say in a step. With gaps that are each off by a
+  // share e, the bar and a gap near it are therefore off by less than 32e times the median.
+  void measure(u32 top, float* own, Gaps& gaps, size_t column) const {
+    constexpr double kLeast = 0x1p-100, kMost = 16 * Gaps::kLargestMedian;
+    // Floats hold the quarters of whole numbers up to here.
+    double exact = 0x1p22;
+    u32 last = 0, drift = 0;
+    for (u32 rank = top + 1; rank--;) {
+      const double gap =
+          rank == top ? 0 : std::max(std::min(kMost, about(top) - about(rank)), kLeast);
+      if (gap < exact &&
+          !(precision_.digits && finite(rank) && !last_place(values_[rank], precision_)))
+        exact = gap;
+      // A gap that would round to the one before it takes the next float.
+      const u32 nearest = same_bits<u32>(float(gap));
+      last = std::max(nearest, last + (rank < top));
+      own[rank] = same_bits<float>(last);
+      if (gap < kMost) drift = std::max(drift, last - nearest);
+    }
+    const double absolute = size(top) * doubt_ + 32 * std::max(precision_.smallest, kLeast);
+    gaps.relative[column] = float((drift + 1) * 0x1p-18 + doubt_);
+    gaps.absolute[column] = float(absolute < kMost && drift < 1 << 16 ? absolute : kInfinity);
+    gaps.exact_under[column] = float(exact / 4);
+  }
+
  private:
   bool finite(u32 rank) const { return std::isfinite(values_[rank]); }
   double about(u32 rank) const { return values_[rank] + (residues_ ? residues_[rank] : 0); }
@@ -193,6 +220,25 @@ u32 highest_like(const Form& form, size_t column, u32 own, u32 best) {
   const Scale scale(form, column);
   return last_before(own, best,
                      [&](u32 other) { return scale.is_clearly_above(other, own, best); });
+}
+
+Gaps::Gaps(const Form& form, Watch& watch)
+    : cells(&watch, form.rows * form.columns + kPadding),
+      relative(form.columns + kPadding),
+      absolute(relative),
+      exact_under(relative) {
+  Pace pace(watch);
+  // A few columns at a time fill whole cache lines, and keep the table by rank small.
+  std::vector<float> by_rank;
+  for (size_t first = 0; first < form.columns && form.rows; first += 16) {
+    const size_t last = std::min(first + 16, form.columns), start = form.offsets[first];
+    by_rank.resize(form.offsets[last] - start);
+    for (size_t c = first; c < last; pace.spend(16 * form.levels(c++)))
+      Scale(form, c).measure(form.levels(c) - 1, &by_rank[form.offsets[c] - start], *this, c);
+    for (size_t row = 0; row < form.rows; ++row, pace.spend(64))
+      for (size_t c = first; c < last; ++c)
+        cells[row * form.columns + c] = by_rank[form.offsets[c] - start + form.rank(row, c)];
+  }
 }
 
 std::vector<u32> floors_within(const Epsilon& epsilon, size_t column,

@@ -37,4 +37,20 @@ u32 highest_within_mad(const Form& form, size_t column, u32 own, u32 lowest);
 // none is above `best`. By fact 3 this is `own`, unless the next ranks are within rounding of it.
 u32 highest_like(const Form& form, size_t column, u32 own, u32 best);
 
+// The scores of a dynamic form as floats, which settle a step unless it is a close call. A cell is
+// about its gap to the column's best, and cells of different ranks always differ.
+//
+// Let floats give a pool's median gap m, and the bar: its best's gap plus its MAD. The rule agrees
+// with the bar on each cell that is farther from it than m * `relative` + `absolute`, and on every
+// cell if m is under `exact_under`. Nothing is promised from `kLargestMedian` on.
+struct Gaps {
+  static constexpr float kLargestMedian = 0x1p60f;
+
+  Gaps() = default;
+  Gaps(const Form& form, Watch& watch);
+
+  Buffer<float> cells;                                 // Rows x columns.
+  std::vector<float> relative, absolute, exact_under;  // Per column.
+};
+
 }  // namespace lexprob

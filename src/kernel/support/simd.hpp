@@ -110,6 +110,7 @@ struct Lanes {
     std::memcpy(to, &low, sizeof low);
   }
   void raise_to(const Lanes& other) { v = v > other.v ? v : other.v; }
+  void lower_to(const Lanes& other) { v = v < other.v ? v : other.v; }
   bool any() const {
     u64 words[Isa::bytes / 8], all = 0;
     std::memcpy(words, &v, sizeof v);
