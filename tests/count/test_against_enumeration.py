@@ -31,7 +31,7 @@ def test_known_answers(known):
     scores, rule = known["scores"], known["rule"]
     expected = [Fraction(p) for p in known["probabilities"]]
     assert enumeration.probabilities(scores, **rule) == expected
-    beyond = {"depth", "epsilon_chance"} & set(rule) or rule.get("epsilon_mode") == "dynamic"
+    beyond = "epsilon_chance" in rule or rule.get("epsilon_mode") == "dynamic"
     check(scores, rule, expected, ["auto", "recursion"] + ([] if beyond else ["count"]))
     assert lexprob.selectable(scores, **rule).tolist() == [p > 0 for p in expected]
 

@@ -48,7 +48,6 @@ def test_a_bad_option_is_named(call, rule, error, message):
 @pytest.mark.parametrize(
     "rule",
     [
-        {"depth": 2},
         {"epsilon": 1, "epsilon_chance": 0.5},
         {"epsilon": "mad", "epsilon_mode": "dynamic"},
     ],

@@ -2,6 +2,7 @@
 //
 // A "mass" is a probability. A "factor" is a weight, a chance or an inverse. They differ only for
 // floats, whose masses are scaled up. `scale` is `times` for a weight, which is at least one.
+// `count` undoes `whole`, and gives zero for a weight that it could not have come from.
 #pragma once
 
 #include <cmath>
@@ -22,6 +23,7 @@ class Floats {
 
   static Value certain() { return 0x1p1000; }
   static Value whole(u32 number) { return number; }
+  static u32 count(Value weight) { return weight < 0x1p32 && weight == u32(weight) ? weight : 0; }
   static Value add(Value a, Value b) { return a + b; }
   static Value times(Value a, Value b) { return std::max(a * b, a > 0 && b > 0 ? kTiny : 0); }
   static Value both(Value a, Value b) { return times(times(a, 0x1p-500), times(b, 0x1p-500)); }
@@ -60,6 +62,7 @@ class Residues {
 
   Value certain() const { return whole(1); }
   Value whole(u64 number) const { return times(number, radix_squared_); }
+  u32 count(Value weight) const { return u32(residue(weight)); }
   Value add(Value a, Value b) const { return std::min(a + b, a + b - prime_); }
   Value times(Value a, Value b) const {
     const u128 product = u128(a) * b;
@@ -127,6 +130,7 @@ class Tape {
 
   static Value certain() { return 1; }
   Value whole(u32 number) { return number < 2 ? number : kHeld | number; }
+  static u32 count(Value weight) { return is_whole(weight) ? u32(weight) : 0; }
   Value add(Value a, Value b) {
     if (is_whole(a) && is_whole(b)) return whole(u32(a) + u32(b));
     return a && b ? combine(kAdd, a, b) : a + b;

@@ -14,7 +14,7 @@ struct Question {
 template <class Arithmetic>
 using Masses = std::vector<typename Arithmetic::Value>;
 
-// The shared sweep, for rules where the pool is the state.
+// The shared sweep, for a fixed epsilon or none. Under truncation it takes no weights.
 template <class Arithmetic>
 Masses<Arithmetic> sweep(const Form&, Arithmetic&, const Question&, Watch&);
 

@@ -15,9 +15,13 @@ class Job {
       Watch& watch)
       : whole_(whole), engine_(engine), question_{focus.value_or(kNoRow), most_pools} {
     if (engine != "sweep" || whole.essential) return;
+    // A tiny population is swept sooner than it is thinned out.
+    if (!focus && whole.rows * whole.columns <= 128) return;
     rows_ = essential_rows(whole, watch);
-    if (rows_.size() == whole.rows) return;
+    if (rows_.size() == whole.rows && !whole.depth) return;
+    // The sweep counts equal criteria as one column, under truncation too.
     part_ = restrict_to(whole, rows_, watch);
+    part_->depth = whole.depth;
     if (!focus) return;
     const auto place = std::lower_bound(rows_.begin(), rows_.end(), *focus);
     dropped_ = place == rows_.end() || *place != *focus;

@@ -19,10 +19,10 @@ class PoolTable {
     return any;
   }
 
-  // Adds the mass of each letter to its pool. The slots are fetched well ahead of their use.
-  template <class Count, class Arithmetic>
-  void add(const u64* letter, const u64* end, Count words, Arithmetic& numbers, Watch& watch) {
-    using Value = typename Arithmetic::Value;
+  // Calls `merge` on the masses of each letter's pool and of the letter. The slots are fetched well
+  // ahead of their use.
+  template <class Count, class Merge>
+  void add(const u64* letter, const u64* end, Count words, Merge merge, Watch& watch) {
     constexpr size_t kAhead = 16;
     const size_t length = words + 1;
     while (letter != end) {
@@ -38,10 +38,14 @@ class PoolTable {
       const auto file = [&](u64* slot) {
         const u64* const own = std::exchange(letter, letter + length);
         while (__builtin_expect(!same_key(slot, own, words), 0)) {
-          if (!is_full(slot, words)) return copy_words(own, length, slot), ++size_ < room_;
+          if (!is_full(slot, words)) {
+            copy_words(own + 1, words, slot + 1);
+            merge(slot[0], own[0]);
+            return ++size_ < room_;
+          }
           if ((slot += length) == last) slot = first;
         }
-        slot[0] = same_bits<u64>(numbers.add(same_bits<Value>(slot[0]), same_bits<Value>(own[0])));
+        merge(slot[0], own[0]);
         return true;
       };
       size_t turn = 0;

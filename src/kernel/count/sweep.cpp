@@ -7,9 +7,11 @@
 
 #include "count/children.hpp"
 #include "count/count.hpp"
+#include "count/flow.hpp"
 #include "count/mail.hpp"
 #include "count/pool_code.hpp"
 #include "count/pool_table.hpp"
+#include "count/truncated_flow.hpp"
 #include "support/team.hpp"
 
 namespace lexprob {
@@ -21,13 +23,14 @@ constexpr size_t kWorthStarting = 30000, kWorthThreads = 4;
 // The boxes grow in number with the square of the shards.
 constexpr unsigned kMostShards = 64;
 
-template <class Arithmetic>
+template <class Arithmetic, class Flow>
 class alignas(64) Shard {
   using Value = typename Arithmetic::Value;
   using Child = typename Children<Arithmetic>::Child;
 
  public:
-  Shard(const Cuts& cuts, Arithmetic& numbers, u32 focus, size_t shards, Watch& watch)
+  Shard(const Cuts& cuts, const typename Flow::Course& course, Arithmetic& numbers, u32 focus,
+        size_t shards, Watch& watch)
       : tables(cuts.form.rows + 1),
         masses(cuts.form.rows),
         form_(cuts.form),
@@ -36,6 +39,7 @@ class alignas(64) Shard {
         focus_(focus),
         watch_(watch),
         pace_(watch),
+        flow_(course, numbers, watch),
         splitter_(cuts, watch),
         children_(form_, numbers),
         parent_(form_.rows),
@@ -47,25 +51,26 @@ class alignas(64) Shard {
 
   void start_with_everyone() {
     u64* const letter = key_.data();
-    letter[0] = same_bits<u64>(numbers_.certain());
+    letter[0] = flow_.first_letter();
     for (size_t row = 0; row < form_.rows; ++row) set_bit(letter + 1, row);
-    tables.back().add(letter, letter + 1 + code_.set_words, code_.set_words, numbers_, watch_);
+    tables.back().add(letter, letter + 1 + code_.set_words, code_.set_words, merger(flow_), watch_);
   }
 
   // Expands pools of this size until the mail fills a batch, and frees the table after the last.
   void expand_batch(size_t size) {
     outbox_.clear();
+    flow_.forget_letters();
     PoolTable& table = tables[size];
     const size_t words = code_.words(size), before = expanded;
     vectorized([&](auto isa) {
-      for (size_t posted = 0; cursor_ < table.capacity() && posted < kBatchWords;) {
+      for (size_t posted = 0;
+           cursor_ < table.capacity() && posted + flow_.words_sent() < kBatchWords;) {
         const u64* full[32];
         size_t count = 0, at = cursor_;
         for (cursor_ = std::min(at + 32, table.capacity()); at < cursor_; ++at)
           count += PoolTable::is_full(full[count] = table.slot(at, words), words);
         for (size_t k = 0; k < count; ++k)
-          posted +=
-              (1 + words) * expand<decltype(isa)>(full[k] + 1, size, same_bits<Value>(*full[k]));
+          posted += (1 + words) * expand<decltype(isa)>(full[k] + 1, size, *full[k]);
         expanded += count;
       }
     });
@@ -77,7 +82,8 @@ class alignas(64) Shard {
   void receive(const std::vector<std::unique_ptr<Shard>>& senders, size_t own, size_t from) {
     vectorized([&](auto) {
       for (size_t size = 1; size < std::min(from, kLargestSorted + 2); ++size)
-        for (const auto& sender : senders) file(sender->outbox_.box(own, size), size);
+        for (const auto& sender : senders)
+          file(sender->outbox_.box(own, size), size, sender->flow_);
     });
   }
 
@@ -86,20 +92,26 @@ class alignas(64) Shard {
   size_t expanded = 0;
 
  private:
-  void file(const Mailbox& box, size_t size) {
+  auto merger(const Flow& sender) {
+    return [&](u64& held, u64 letter) { flow_.add(held, letter, sender); };
+  }
+
+  void file(const Mailbox& box, size_t size, const Flow& sender) {
     const u64 *letter = box.begin(), *const end = box.end();
     const size_t words = code_.words(size);
-    const auto add = [&](auto count) { tables[size].add(letter, end, count, numbers_, watch_); };
+    const auto add = [&](auto count) {
+      tables[size].add(letter, end, count, merger(sender), watch_);
+    };
     if (size == 1) {
       Value* const won = masses.data();
       for (const bool is_list = code_.is_list(1); letter != end; letter += 2) {
         Value& own = won[is_list ? letter[1] : lowest_bit(letter[1])];
-        own = numbers_.add(own, same_bits<Value>(letter[0]));
+        own = numbers_.add(own, sender.won(letter[0]));
       }
     } else if (size > kLargestSorted) {
       for (size_t length; letter != end; letter += length) {
         length = 2 + code_.words(letter[0]);
-        tables[letter[0]].add(letter + 1, letter + length, length - 2, numbers_, watch_);
+        tables[letter[0]].add(letter + 1, letter + length, length - 2, merger(sender), watch_);
       }
     } else if (words == 1) {
       add(Fixed<1>());
@@ -114,34 +126,37 @@ class alignas(64) Shard {
     }
   }
 
-  // Shares a pool's mass among its children, and returns their number.
+  // Shares what a pool holds among its children, and returns their number.
   template <class Isa>
-  size_t expand(const u64* key, size_t size, Value mass) {
+  size_t expand(const u64* key, size_t size, u64 held) {
     pace_.spend(form_.columns * (4 + size / 8) + 64);
     u32* const pool = pool_.data();
     code_.decode(key, size, pool);
+    if (!flow_.has_steps_left(held)) return part(held, size, Value{}), 0;
     splitter_.split(pool, size, true);
     const Phase phase(form_, [&](size_t c) { return splitter_.splits(c); });
     const size_t focus = focus_ == kNoRow ? 0 : std::lower_bound(pool, pool + size, focus_) - pool;
     parent_.assign(key, pool, size);
-    const size_t count = size <= 64 ? expand_small<Isa>(size, phase, focus, mass)
-                                    : expand_large<Isa>(size, phase, focus, mass);
-    if (!count)
-      share_tie(form_, numbers_, pool, size, mass, [&](size_t k, Value share) {
-        masses[pool[k]] = numbers_.add(masses[pool[k]], share);
+    return size <= 64 ? expand_small<Isa>(size, phase, focus, held)
+                      : expand_large<Isa>(size, phase, focus, held);
+  }
+
+  auto part(u64 held, size_t size, Value total) {
+    return flow_.part(held, total, [&](Value mass) {
+      share_tie(form_, numbers_, pool_.data(), size, mass, [&](size_t k, Value share) {
+        masses[pool_[k]] = numbers_.add(masses[pool_[k]], share);
       });
-    return count;
+    });
   }
 
   template <class Isa>
-  size_t expand_large(size_t size, Phase phase, size_t focus, Value mass) {
+  size_t expand_large(size_t size, Phase phase, size_t focus, u64 held) {
     const Value* const weights = numbers_.weights.data();
     Value total{};
     size_t count = 0;
     for (size_t c = phase.first; c < phase.last; ++c)
       if (splitter_.splits(c)) total = numbers_.add(total, weights[c]), ++count;
-    if (!count) return 0;
-    const Value each = numbers_.times(mass, numbers_.per_weight(total));
+    const auto share = part(held, size, total);
     const auto members = [&](size_t at) { return PoolCode::read(members_.data(), at); };
     for (size_t c = phase.first; c < phase.last; ++c) {
       if (!splitter_.splits(c) || (focus_ != kNoRow && !splitter_.survives(c, focus))) continue;
@@ -149,32 +164,31 @@ class alignas(64) Shard {
       for (size_t w = 0; w < words_for(size); ++w)
         kept += count_bits(members_[w] = splitter_.survivors(c, w));
       members_[words_for(size)] = 0;
-      post<Isa>(members, kept, numbers_.scale(each, weights[c]));
+      post<Isa>(members, kept, share(weights[c]));
     }
     return count;
   }
 
   template <class Isa>
-  size_t expand_small(size_t size, Phase phase, size_t focus, Value mass) {
+  size_t expand_small(size_t size, Phase phase, size_t focus, u64 held) {
     const size_t count = children_.find(splitter_, size, phase);
-    if (!count) return 0;
-    const Value each = numbers_.times(mass, numbers_.per_weight(children_.total()));
+    const auto share = part(held, size, children_.total());
     Child *const first = children_.data(), *last = first + count;
     if (focus_ != kNoRow)
       last =
           std::remove_if(first, last, [&](Child child) { return !(child.members >> focus & 1); });
-    if (code_.set_words > 1 && size > code_.per_word + 1) last = post_long<Isa>(first, last, each);
+    if (code_.set_words > 1 && size > code_.per_word + 1) last = post_long<Isa>(first, last, share);
 
     parent_.template with_short_keys<Isa>([&](auto key_of) {
-      post_all(first, last, each, [=](u64 members) { return std::array{key_of(members)}; });
+      post_all(first, last, share, [=](u64 members) { return std::array{key_of(members)}; });
     });
     return count;
   }
 
   // Posts the children whose keys take several words, and returns the end of the others. Sorting
   // them first spares a branch that cannot be predicted.
-  template <class Isa>
-  Child* post_long(Child* first, Child* last, Value each) {
+  template <class Isa, class Share>
+  Child* post_long(Child* first, Child* last, Share share) {
     Child *shorter = first, *longer = long_children_.data();
     for (const size_t per_word = code_.per_word; first != last; ++first) {
       const size_t is_long = count_bits(first->members) > per_word;
@@ -184,36 +198,36 @@ class alignas(64) Shard {
       shorter += 1 - is_long;
     }
     const Child* const begin = long_children_.data();
-    if (code_.set_words == 2) post_sets<Isa, 2>(begin, longer, each);
-    else if (code_.set_words == 3) post_sets<Isa, 3>(begin, longer, each);
+    if (code_.set_words == 2) post_sets<Isa, 2>(begin, longer, share);
+    else if (code_.set_words == 3) post_sets<Isa, 3>(begin, longer, share);
     else
       for (const Child* child = begin; child != longer; ++child)
         post<Isa>([members = child->members](size_t at) { return members >> at % 64; },
-                  count_bits(child->members), numbers_.scale(each, child->weight));
+                  count_bits(child->members), share(child->weight));
     return shorter;
   }
 
   // With so few rows, every key of several words is a bitset.
-  template <class Isa, size_t words>
-  void post_sets(const Child* child, const Child* last, Value each) {
-    post_all(child, last, each, parent_.template set_keys<Isa, words>());
+  template <class Isa, size_t words, class Share>
+  void post_sets(const Child* child, const Child* last, Share share) {
+    post_all(child, last, share, parent_.template set_keys<Isa, words>());
   }
 
   // `key_of` turns members into an array of words.
-  template <class KeyOf>
-  void post_all(const Child* child, const Child* last, Value each, KeyOf key_of) {
+  template <class Share, class KeyOf>
+  void post_all(const Child* child, const Child* last, Share share, KeyOf key_of) {
     for (; child != last; ++child) {
       const auto key = key_of(child->members);
       constexpr size_t words = std::tuple_size_v<decltype(key)>;
       Mailbox& box = outbox_.boxes_for(key.data(), Fixed<words>())[count_bits(child->members)];
       u64* const letter = box.append(Fixed<1 + words>(), watch_);
-      letter[0] = same_bits<u64>(numbers_.scale(each, child->weight));
+      letter[0] = share(child->weight);
       copy_words(key.data(), Fixed<words>(), letter + 1);
     }
   }
 
   template <class Isa, class Members>
-  void post(Members members, size_t kept, Value mass) {
+  void post(Members members, size_t kept, u64 mass) {
     u64* const key = key_.data();
     std::fill_n(key, kPaddedKey, 0);
     parent_.template write_key<Isa>(members, kept, key);
@@ -222,7 +236,7 @@ class alignas(64) Shard {
       Mailbox& box = outbox_.boxes_for(key, padded)[unsorted ? kLargestSorted + 1 : kept];
       u64* letter = box.append(unsorted + 1 + words, watch_);
       if (unsorted) *letter++ = kept;
-      letter[0] = same_bits<u64>(mass);
+      letter[0] = mass;
       copy_words(key, padded, letter + 1);
     };
     if (code_.words(kept) <= kPaddedKey) send(Fixed<kPaddedKey>());
@@ -235,6 +249,7 @@ class alignas(64) Shard {
   const u32 focus_;
   Watch& watch_;
   Pace pace_;
+  Flow flow_;
   Splitter splitter_;
   Children<Arithmetic> children_;
   Parent parent_;
@@ -245,19 +260,18 @@ class alignas(64) Shard {
   Outbox outbox_;
 };
 
-}  // namespace
-
-template <class Arithmetic>
-Masses<Arithmetic> sweep(const Form& form, Arithmetic& numbers, const Question& question,
-                         Watch& watch) {
+template <class Flow, class Arithmetic>
+Masses<Arithmetic> sweep_by(const Form& form, Arithmetic& numbers, const Question& question,
+                            Watch& watch) {
   const Cuts cuts(form, watch);
+  const typename Flow::Course course(form, numbers, watch);
   const bool small = form.rows < 12 || form.columns < 8 || !Arithmetic::kThreaded;
   Team team(watch, small ? 1 : std::min(watch.threads, kMostShards));
   watch.take(team.size * form.rows * (sizeof(PoolTable) + 16));
-  std::vector<std::unique_ptr<Shard<Arithmetic>>> shards;
+  std::vector<std::unique_ptr<Shard<Arithmetic, Flow>>> shards;
   for (unsigned s = 0; s < team.size; ++s)
-    shards.push_back(
-        std::make_unique<Shard<Arithmetic>>(cuts, numbers, question.focus, team.size, watch));
+    shards.push_back(std::make_unique<Shard<Arithmetic, Flow>>(cuts, course, numbers,
+                                                               question.focus, team.size, watch));
   shards[0]->start_with_everyone();
 
   bool started = false;
@@ -283,6 +297,15 @@ Masses<Arithmetic> sweep(const Form& form, Arithmetic& numbers, const Question& 
     for (size_t row = 0; row < form.rows; ++row)
       masses[row] = numbers.add(masses[row], shards[s]->masses[row]);
   return masses;
+}
+
+}  // namespace
+
+template <class Arithmetic>
+Masses<Arithmetic> sweep(const Form& form, Arithmetic& numbers, const Question& question,
+                         Watch& watch) {
+  return form.depth ? sweep_by<TruncatedFlow<Arithmetic>>(form, numbers, question, watch)
+                    : sweep_by<FullFlow<Arithmetic>>(form, numbers, question, watch);
 }
 
 LEXPROB_ENGINE(sweep)

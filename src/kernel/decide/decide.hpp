@@ -17,7 +17,7 @@ struct Finding {
 // Returns the selectable rows of a plain form.
 Pool selectable_rows(const Form& form, Watch& watch);
 
-// Returns the rows that can have a say in who wins, for a rule where the pool is the state. Without
+// Returns the rows that can have a say in who wins, under a fixed epsilon or none. Without
 // epsilon those are the selectable ones; with it, only dominated rows can go.
 Pool essential_rows(const Form& form, Watch& watch);
 

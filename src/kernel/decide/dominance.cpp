@@ -3,11 +3,26 @@
 #include "form/step.hpp"
 
 namespace lexprob {
+namespace {
 
-// A rival that matches a row everywhere and removes it somewhere outlasts it under every ordering.
-// It has the higher sum of ranks, and whoever dominates it dominates the row too.
+Pool unrefuted_rows(const Form& form, Watch& watch) {
+  std::vector<std::int8_t> found(form.rows, kUnknown);
+  Verdicts verdicts(found.data(), form.rows, watch);
+  descend(form, verdicts, watch);
+  Pool rows = form.everyone();
+  rows.erase(std::remove_if(rows.begin(), rows.end(), [&](u32 row) { return found[row] == kNo; }),
+             rows.end());
+  return rows;
+}
+
+}  // namespace
+
+// A rival outlasts a row under every ordering if it matches the row everywhere, and removes it on
+// more criteria than are left out. It has the higher sum of ranks, and whoever dominates it
+// dominates the row too.
 Pool essential_rows(const Form& form, Watch& watch) {
   if (form.plain() || !form.rows) return selectable_rows(form, watch);
+  if (!form.has_epsilon()) return unrefuted_rows(form, watch);
   const Cuts cuts(form, watch);
   const size_t columns = form.columns;
   // Keeping a dominated row does no harm, so a large population faces only its strongest rows.
@@ -31,8 +46,9 @@ Pool essential_rows(const Form& form, Watch& watch) {
           worse.v = typename Row::Vector(Row(ranks + start + c).v < Row(&own[c]).v);
           if (worse.any()) return false;
         }
-        return !std::equal(own.begin(), own.begin() + columns, floors + start,
-                           std::greater_equal());
+        size_t removals = 0;
+        for (size_t c = 0; c < columns; ++c) removals += floors[start + c] > own[c];
+        return removals > columns - form.steps();
       };
       for (const auto& [sum, row] : by_sum) {
         const size_t rivals = std::min(kept.size(), most_rivals);

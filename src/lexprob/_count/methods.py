@@ -1,6 +1,7 @@
 """Which engine counts under which rule."""
 
 from lexprob._form import NormalForm
+from lexprob._form.rule import Rule
 
 METHODS = ("auto", "count", "recursion", "ganak")
 
@@ -10,13 +11,24 @@ def resolve_method(form: NormalForm, method: str) -> str:
     if not isinstance(method, str) or method not in METHODS:
         raise ValueError(f"unknown method {method!r}; the methods are {', '.join(METHODS)}")
     if method == "auto":
-        return "count" if form.native.pool_is_state else "recursion"
-    if method == "count" and not form.rule.pool_is_state:
+        # Scores can leave dynamic epsilon without effect, which spares the recursion.
+        return "recursion" if _beyond_sweep(form.rule, form.native.dynamic) else "count"
+    if method == "count" and (options := _beyond_sweep(form.rule, form.rule.dynamic)):
         raise ValueError(
-            f'method="count" cannot do {form.rule.variant}, where the pool is not the whole '
-            'state; use method="recursion" or "auto"'
+            f'method="count" cannot do {" with ".join(options)}, where it matters which criteria '
+            'are used up; use method="recursion" or "auto"'
         )
     return method
+
+
+def _beyond_sweep(rule: Rule, dynamic: bool) -> list[str]:
+    """Return the options that only the recursion can do, in words."""
+    options = {
+        "dynamic epsilon": dynamic,
+        "MADCAP (epsilon_chance)": rule.chance != 1,
+        "weights under truncation (depth)": rule.weighted and rule.depth is not None,
+    }
+    return [name for name, chosen in options.items() if chosen]
 
 
 def engine_for(form: NormalForm, method: str, focus: int | None) -> str:

@@ -48,7 +48,11 @@ def _by_residues(
             residues, totals, ties = _kernel.count_residues(
                 form.native, engine, focus, prime, form.criterion_weights, chances, budget, show
             )
-        if not denominator:
+        if not denominator and form.rule.depth and not form.rule.weighted:
+            # All orderings are equally likely, and each ends in one tie.
+            denominator = math.perm(len(form.column_of), form.rule.depth) * math.lcm(*ties)
+            denominator *= chance.denominator**form.rule.depth
+        elif not denominator:
             # On the way down the total weight only falls, so no path divides twice by one total,
             # except once more among the late criteria. Each path ends in one tie.
             late = int(form.late[form.column_of].sum())
