@@ -1,6 +1,8 @@
 // Reads nested lists of plain numbers, which NumPy takes longer over than a small count takes.
 //
 // Whatever is unusual is declined, so that Python alone converts other numbers and words errors.
+#include <memory>
+
 #include "count/job.hpp"
 #include "python/binding.hpp"
 
