@@ -174,9 +174,37 @@ def count_wins(
     """Return each row's wins in `count` selections, or in as many as the time allows."""
 
 def sample_rows(
-    form: Form, rows: Sequence[int], rounds: int, seed: int, budget: Budget, show: _Show, /
-) -> tuple[int, _Floats]:
-    """Return the rounds of guided draws done, and each row's mean, spread, skew and hits."""
+    form: Form,
+    rows: Sequence[int],
+    party: int,
+    rounds: int,
+    seconds: float,
+    seed: int,
+    budget: Budget,
+    show: _Show,
+    /,
+) -> _Floats:
+    """Return six sums of each row's guided draws. src/kernel/sample/sample.hpp has the details."""
+
+def sample_apart(
+    form: Form,
+    orders: Sequence[tuple[int, int, float]],
+    lessons: Sequence[int],
+    pulls: NDArray[np.float32],
+    seed: int,
+    budget: Budget,
+    show: _Show,
+    /,
+) -> _Floats:
+    """Return the same of learned draws, for each order: a row, the most draws and the seconds."""
+
+def count_rows(
+    form: Form, engine: str, orders: Sequence[tuple[int, int, float]], budget: Budget, /
+) -> _Floats:
+    """Return each order's exact chance, or NaN if that takes more than its pools or seconds."""
+
+def rows_by_likeness(form: Form, budget: Budget, /) -> _Rows:
+    """Return the rows in an order in which similar ones tend to be near each other."""
 
 def parse_rows(
     rows: Sequence[str], delimiter: str, decimal: str, is_score: Sequence[int], /

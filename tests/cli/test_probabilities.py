@@ -155,6 +155,43 @@ def test_every_format_marks_estimates(run):
 
 
 @pytest.mark.usefixtures("hopeless")
+def test_a_precision_ends_sampling_without_a_time_limit(run):
+    done = run("probabilities hopeless.csv --precision 0.4 --time-limit inf --format csv")
+    value, low, high = (np.array(done.column(key), float) for key in ("probability", "low", "high"))
+    assert ((low >= 0.6 * value) & (high <= 1.4 * value)).all()
+    assert set(done.column("precision")) == {"0.4"}
+    assert set(done.column("precision_reached")) == {"true"}
+    assert (
+        "Every interval is within 40% of"
+        in run("probabilities hopeless.csv --precision .4 --samples 9999").out
+    )
+
+
+@pytest.mark.usefixtures("hopeless")
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_precision_that_is_missed_keeps_the_results_and_sets_the_status(run, jobs):
+    command = f"probabilities hopeless.csv named.csv --precision 0.001 --samples 50 -j {jobs}"
+    done = run(command, "--format", "json", code=3)
+    assert [p["precision_reached"] for p in done.json["populations"]] == [False, True]
+    assert (done.json["settings"]["precision"], done.json["complete"]) == (0.001, True)
+    assert "1 population did not reach the precision of 0.1%; raise --samples" in done.err
+    assert "Not every interval is within 0.1%" in run(command, code=3).out
+    assert run(command, "--summary", "--format", "csv", code=3).column("precision_reached") == [
+        "false",
+        "true",
+    ]
+
+
+def test_the_columns_of_a_precision_come_only_with_it(run):
+    assert "precision" not in run("probabilities named.csv --format csv").out
+
+
+@pytest.mark.parametrize("flags", ["0", "1", "5", "nan", "1%", "1e-999", "0.1 --exact"])
+def test_a_bad_precision_is_named(run, flags):
+    assert "--precision" in run(f"probabilities named.csv --precision {flags}", code=2).err
+
+
+@pytest.mark.usefixtures("hopeless")
 def test_the_time_limit_gives_estimates_or_with_exact_a_failure(run):
     done = run("probabilities hopeless.csv --time-limit 0.3 --format csv")
     assert set(done.column("method")) == {"sampling"}
@@ -250,7 +287,7 @@ def test_standard_input(run, monkeypatch):
         ("--jobs 0", 2, "--jobs"),
         ("--exact --samples 5", 2, "--samples"),
         ("--top 1 --format csv", 2, "--top"),
-        ("--method count --depth 2", 1, "use --method recursion or auto"),
+        ("--method count --epsilon 1 --epsilon-chance 0.5", 1, "use --method recursion or auto"),
         ("--scheduler=", 2, "needs an address"),
         ("--minimise", 2, "--minimise"),
     ],

@@ -4,6 +4,11 @@ import numpy as np
 import pytest
 
 import lexprob
+from lexprob import _kernel
+from lexprob._form import normalize
+from lexprob._limits import Budget
+
+MADCAP = {"epsilon": 1, "epsilon_chance": 0.5}
 
 
 def sampled(scores, samples, seed, **options):
@@ -39,7 +44,7 @@ def test_a_very_rare_individual_is_found():
 
 
 def test_one_that_is_neither_seen_nor_refuted_has_an_upper_bound(monkeypatch):
-    monkeypatch.setattr("lexprob._sample.estimation.search_briefly", lambda *arguments: None)
+    monkeypatch.setattr("lexprob._sample.stages.search_briefly", lambda *arguments: None)
     found = sampled([[2, 1], [0, 2], [1, 0]], 1000, 0, epsilon=1)
     assert found.value[1] == found.low[1] == 0 < found.high[1] < 0.1
 
@@ -69,7 +74,9 @@ def test_the_search_for_rows_that_no_draw_reached_repeats_too():
     assert alone == shared
 
 
-@pytest.mark.parametrize(("rule", "method"), [({}, "count"), ({"depth": 2}, "recursion")])
+@pytest.mark.parametrize(
+    ("rule", "method"), [({}, "count"), ({"depth": 2}, "count"), (MADCAP, "recursion")]
+)
 def test_what_is_in_reach_is_exact(rule, method):
     scores = np.random.default_rng(0).integers(0, 3, (20, 6))
     found, truth = (
@@ -91,7 +98,14 @@ def test_any_time_gives_an_answer_without_a_false_zero(time_limit):
 
 @pytest.mark.parametrize(
     "options",
-    [{"confidence": 0}, {"confidence": 1}, {"samples": 0}, {"time_limit": None}, {"seed": -1}],
+    [
+        *({"precision": bad} for bad in (0, 1, -0.1, np.nan, np.inf, 10**400)),
+        {"confidence": 0},
+        {"confidence": 1},
+        {"samples": 0},
+        {"time_limit": None},
+        {"seed": -1},
+    ],
 )
 def test_a_bad_option_is_named(options):
     with pytest.raises(ValueError, match=next(iter(options))):
@@ -100,9 +114,9 @@ def test_a_bad_option_is_named(options):
 
 def test_plain_selections_stand_in_where_no_round_of_guided_draws_fits(monkeypatch):
     def out_of_time(form, rows, *others):
-        return 0, np.zeros(4 * len(rows))
+        return np.zeros(6 * len(rows))
 
-    monkeypatch.setattr(lexprob._kernel, "sample_rows", out_of_time)
+    monkeypatch.setattr(_kernel, "sample_rows", out_of_time)
     errors = cases.evolved("gcd-g30")[:, :28]
     truth, found = lexprob.probabilities(errors), sampled(errors, 500, 0, confidence=0.9999)
     assert ((found.low <= truth) & (truth <= found.high) & (found.high < 1)).all()
@@ -129,3 +143,34 @@ def test_a_time_limit_beside_samples_is_warned_of():
     with pytest.warns(UserWarning, match="time_limit has no effect") as caught:
         lexprob.estimate([[1]], samples=5, time_limit=1)
     assert caught[0].filename == __file__
+
+
+def test_a_forecast_that_the_clock_cuts_short_does_not_promise_a_count():
+    budget = Budget.start()
+    form = normalize(
+        cases.evolved("gcd-g30"), {"epsilon": "mad", "epsilon_mode": "dynamic"}, budget
+    )
+    assert _kernel.forecast(form.native, 1000, 10, Budget.start(1e-9))[1] > 10
+
+
+def test_a_round_in_several_parties_reaches_everyone_on_any_threads():
+    scores = np.random.default_rng(0).integers(0, 2, (9000, 40))
+    alone, shared = (sampled(scores, 2, 0, threads=threads) for threads in (1, 3))
+    assert alone.value.tolist() == shared.value.tolist()
+    assert (alone.value > 1e-300).tolist() == lexprob.selectable(scores).tolist()
+    assert alone.value.sum() == pytest.approx(1, abs=0.1)
+
+
+def test_rows_that_the_first_round_misses_rest_on_plain_selections(monkeypatch):
+    whole = _kernel.sample_rows
+
+    def cut_short(form, rows, *others):
+        table = whole(form, rows, *others)
+        table[len(table) // 12 * 6 :] = 0
+        return table
+
+    monkeypatch.setattr(_kernel, "sample_rows", cut_short)
+    scores = np.random.default_rng(0).integers(0, 8, (25, 9))
+    runs = np.array([sampled(scores, 10, seed).value for seed in range(400)])
+    error = runs.mean(axis=0) - lexprob.probabilities(scores)
+    assert (abs(error) <= 4.5 * runs.std(axis=0) / np.sqrt(len(runs)) + 1e-3).all()

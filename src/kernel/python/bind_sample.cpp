@@ -3,6 +3,25 @@
 #include "sample/sample.hpp"
 
 namespace lexprob {
+namespace {
+
+using Orders = std::vector<std::tuple<u32, u64, double>>;
+
+std::vector<Order> unpack(const Orders& given) {
+  std::vector<Order> orders;
+  for (const auto& [row, most, seconds] : given) orders.push_back({row, most, seconds});
+  return orders;
+}
+
+nb::object to_table(const std::vector<Sums>& sums) {
+  std::vector<double> table;
+  for (const Sums& own : sums)
+    table.insert(table.end(), {double(own.draws), double(own.hits), own.unit, own.powers[0],
+                               own.powers[1], own.powers[2]});
+  return to_numpy(std::move(table));
+}
+
+}  // namespace
 
 void bind_sample(nb::module_& module) {
   module.def("draw_rows", [](const Form& form, size_t count, u64 seed, nb::handle budget) {
@@ -16,14 +35,30 @@ void bind_sample(nb::module_& module) {
                                [&](Watch& watch) { return count_wins(form, count, seed, watch); }));
       });
 
-  module.def("sample_rows", [](const Form& form, const Pool& rows, u64 rounds, u64 seed,
-                               nb::handle budget, nb::handle show) {
-    const Sample sample = within(
-        budget, show, [&](Watch& watch) { return sample_rows(form, rows, rounds, seed, watch); });
-    std::vector<double> table;
-    for (const Moments& own : sample.moments)
-      table.insert(table.end(), {own.mean, own.spread, own.skew, double(own.hits)});
-    return std::tuple(sample.rounds, to_numpy(std::move(table)));
+  module.def("sample_rows", [](const Form& form, const Pool& rows, size_t party, u64 rounds,
+                               double seconds, u64 seed, nb::handle budget, nb::handle show) {
+    return to_table(within(budget, show, [&](Watch& watch) {
+      return sample_rows(form, rows, party, rounds, seconds, seed, watch);
+    }));
+  });
+
+  module.def("sample_apart",
+             [](const Form& form, const Orders& orders, const std::vector<u64>& lessons,
+                Vector<float> pulls, u64 seed, nb::handle budget, nb::handle show) {
+               return to_table(within(budget, show, [&](Watch& watch) {
+                 return sample_apart(form, unpack(orders), lessons, pulls.data(), seed, watch);
+               }));
+             });
+
+  module.def("count_rows", [](const Form& form, const std::string& engine, const Orders& orders,
+                              nb::handle budget) {
+    return to_numpy(within(
+        budget, {}, [&](Watch& watch) { return count_rows(form, engine, unpack(orders), watch); }));
+  });
+
+  module.def("rows_by_likeness", [](const Form& form, nb::handle budget) {
+    return to_numpy(
+        within(budget, {}, [&](Watch& watch) { return rows_by_likeness(form, watch); }));
   });
 
   module.def("forecast", [](const Form& form, size_t probes, double mark, nb::handle budget) {

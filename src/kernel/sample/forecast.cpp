@@ -113,7 +113,8 @@ Forecast forecast(const Form& form, size_t probes, double mark, Watch& watch) {
   } catch (Stop stop) {
     if (stop != Stop::time) throw;
   }
-  return done ? Forecast{sum.pools / done, sum.seconds / done} : sum;
+  // Where the time is too short for one path, it is far too short for all.
+  return done ? Forecast{sum.pools / done, sum.seconds / done} : Forecast{INFINITY, INFINITY};
 }
 
 }  // namespace lexprob

@@ -4,7 +4,6 @@
 // path to the chance with which it was drawn. Each round has one draw per row. They travel in
 // groups for as long as they can, since the large pools at the top are the dearest to look at.
 #include <cmath>
-#include <limits>
 #include <optional>
 
 #include "sample/options.hpp"
@@ -14,30 +13,23 @@
 namespace lexprob {
 namespace {
 
-constexpr double kTiny = std::numeric_limits<double>::denorm_min();
-
 template <class Isa, class Rank, class Weight>
 class Round {
  public:
-  Round(const Cuts& cuts, const Rank* ranks, const Pool& rows, Watch& watch)
-      : form_(cuts.form),
-        ranks_(ranks),
-        rows_(rows),
-        pace_(watch),
-        options_(cuts, ranks),
-        draws_(rows.size()),
-        pools_(&watch) {}
+  Round(const Cuts& cuts, const Rank* ranks, Watch& watch)
+      : form_(cuts.form), ranks_(ranks), pace_(watch), options_(cuts, ranks), pools_(&watch) {}
 
   // Writes one estimate per row.
-  void run(Random random, double* estimates) {
+  void run(const u32* rows, size_t count, Random random, double* estimates) {
     random_ = random;
     estimates_ = estimates;
-    std::fill_n(estimates, rows_.size(), 0);
-    for (u32 k = 0; k < rows_.size(); ++k) draws_[k] = {1, rows_[k], k};
+    std::fill_n(estimates, count, 0);
+    draws_.resize(count);
+    for (u32 k = 0; k < count; ++k) draws_[k] = {1, rows[k], k};
     unused_.assign(form_.columns, 1);
     pools_.reserve(form_.rows);
     for (u32 row = 0; row < form_.rows; ++row) pools_[row] = row;
-    visit({0, form_.rows, 0, rows_.size(), 0});
+    visit({0, form_.rows, 0, count, 0});
 
     while (!groups_.empty()) {
       const Group group = groups_.back();
@@ -69,7 +61,7 @@ class Round {
   };
 
   void credit(const Draw& draw, double chance) {
-    if (chance > 0) estimates_[draw.slot] += std::max(draw.weight * chance, kTiny);
+    if (chance > 0) estimates_[draw.slot] += std::max(draw.weight * chance, kLeastDraw);
   }
 
   void visit(Place at) {
@@ -95,9 +87,11 @@ class Round {
     at.last = going;
 
     // Options are drawn for everyone, and each draw takes the first that its row survives. That is
-    // the same as drawing among its own, whenever we stop and let the rest do so.
+    // the same as drawing among its own, whenever we stop and let the rest do so. A miss costs
+    // a look at each draw, and a draw that goes alone costs a look at the pool.
     if (at.last - at.first > 1) options_.total_pull(kNoRow);
-    for (int misses = 0; at.last - at.first > 1 && misses < 4;) {
+    for (size_t misses = 0;
+         at.last - at.first > 1 && misses < 4 + at.size / (at.last - at.first);) {
       const size_t option = options_.pick(kNoRow, random_);
       const auto takes = [&](const Draw& draw) { return options_.survives(draw.row, option); };
       const size_t end =
@@ -124,7 +118,6 @@ class Round {
 
   const Form& form_;
   const Rank* const ranks_;
-  const Pool& rows_;
   Pace pace_;
   Options<Isa, Rank, Weight> options_;
   Random random_{0, 0};
@@ -136,51 +129,34 @@ class Round {
   std::vector<u8> unused_;
 };
 
-// Sums of powers of the draws, relative to the largest so that they fit a double.
-struct Sums {
-  void add(double draw) {
-    if (!draw) return;
-    ++hits;
-    if (draw > unit) {
-      const double shrink = std::exchange(unit, draw) / draw;
-      powers[0] *= shrink, powers[1] *= shrink * shrink, powers[2] *= shrink * shrink * shrink;
-    }
-    const double x = draw / unit;
-    powers[0] += x, powers[1] += x * x, powers[2] += x * x * x;
-  }
-
-  Moments moments(u64 count) const {
-    if (!hits) return {};
-    const double mean = powers[0] / count, square = powers[1] / count;
-    const double variance = std::max(square - mean * mean, 0.0);
-    const double third = powers[2] / count - 3 * mean * square + 2 * mean * mean * mean;
-    const bool varies = variance > 1e-8 * square;
-    return {std::max(mean * unit, kTiny), std::sqrt(variance) / mean,
-            varies ? third / variance / std::sqrt(variance) : 0, hits};
-  }
-
-  double unit = 0, powers[3] = {};
-  u64 hits = 0;
-};
-
 }  // namespace
 
-Sample sample_rows(const Form& form, const Pool& rows, u64 rounds, u64 seed, Watch& watch) {
+std::vector<Sums> sample_rows(const Form& form, const Pool& rows, size_t party, u64 rounds,
+                              double seconds, u64 seed, Watch& watch) {
   std::optional<Cuts> cuts;
   Team team(watch, threads_for(watch, 1e3 * rows.size() * rounds));
-  // Rounds run in waves and are added up in order, so the threads leave no trace in the result.
-  const size_t wave = team.size * std::clamp<size_t>(32768 / rows.size(), 2, 256);
-  Buffer<double> estimates(&watch, wave * rows.size());
+  // A turn is one party's part of one round. Turns run in waves and are added up in order, so the
+  // threads leave no trace in the result.
+  party = std::min(party, rows.size());
+  const size_t parties = (rows.size() + party - 1) / party;
+  const size_t wave = team.size * std::clamp<size_t>(32768 / party, 8, 256);
+  const auto first_of = [&](u64 turn) { return size_t(turn % parties * party); };
+  const auto size_of = [&](u64 turn) { return std::min(party, rows.size() - first_of(turn)); };
+  Buffer<double> estimates(&watch, size_t(std::min<u64>(wave, rounds * parties)) * party);
   std::vector<Sums> sums(rows.size());
-  Sample sample;
-  for (bool in_time = true; in_time && sample.rounds < rounds;) {
-    std::vector<u8> done(std::min<u64>(wave, rounds - sample.rounds));
+  std::atomic<bool> in_time{true};
+  for (u64 start = 0; in_time && start < rounds * parties; start += wave) {
+    std::vector<u8> done(std::min<u64>(wave, rounds * parties - start));
     Dispenser turns(done.size());
     const auto work = [&](auto isa, const auto* ranks, auto weight) {
       using Rank = std::decay_t<decltype(*ranks)>;
-      Round<decltype(isa), Rank, decltype(weight)> round(*cuts, ranks, rows, watch);
-      for (size_t turn; turns.next(turn); done[turn] = true)
-        round.run(Random(seed, sample.rounds + turn), &estimates[turn * rows.size()]);
+      Round<decltype(isa), Rank, decltype(weight)> round(*cuts, ranks, watch);
+      for (size_t k; turns.next(k); done[k] = true) {
+        const u64 turn = start + k;
+        if (turn >= parties && watch.elapsed() > seconds) return void(in_time = false);
+        round.run(&rows[first_of(turn)], size_of(turn), Random(seed, turn), &estimates[k * party]);
+        watch.advance(size_of(turn));
+      }
     };
     try {
       if (!cuts) cuts.emplace(form, watch);
@@ -190,17 +166,26 @@ Sample sample_rows(const Form& form, const Pool& rows, u64 rounds, u64 seed, Wat
           else vectorized([&](auto isa) { work(isa, ranks, u32{}); });
         });
       });
-      watch.advance(done.size());
       watch.check();
     } catch (Stop stop) {
       if (stop != Stop::time) throw;
       in_time = false;
     }
-    for (size_t turn = 0; turn < done.size() && done[turn]; ++turn, ++sample.rounds)
-      for (size_t k = 0; k < rows.size(); ++k) sums[k].add(estimates[turn * rows.size() + k]);
+    // A turn that overtook an unfinished one was chosen for being quick, so it does not count.
+    for (size_t k = 0; k < done.size() && done[k]; ++k)
+      for (size_t first = first_of(start + k), at = size_of(start + k); at--;)
+        sums[first + at].add(estimates[k * party + at]);
   }
-  for (const Sums& own : sums) sample.moments.push_back(own.moments(sample.rounds));
-  return sample;
+  return sums;
+}
+
+Pool rows_by_likeness(const Form& form, Watch&) {
+  Pool rows = form.everyone();
+  const size_t bytes = form.columns * form.width;
+  std::stable_sort(rows.begin(), rows.end(), [&](u32 a, u32 b) {
+    return std::memcmp(&form.ranks[a * bytes], &form.ranks[b * bytes], bytes) < 0;
+  });
+  return rows;
 }
 
 }  // namespace lexprob

@@ -1,7 +1,10 @@
 // Random selections, estimates, and forecasts of the exact engines' work.
 #pragma once
 
+#include <string>
+
 #include "form/form.hpp"
+#include "sample/sums.hpp"
 
 namespace lexprob {
 
@@ -11,29 +14,43 @@ std::vector<u32> draw_rows(const Form& form, size_t count, u64 seed, Watch& watc
 // Returns each row's wins in `count` selections, or in as many as the time allows.
 std::vector<u64> count_wins(const Form& form, u64 count, u64 seed, Watch& watch);
 
-// The mean of one row's independent draws, each of which is an unbiased estimate of its chance.
-struct Moments {
-  double mean = 0;
-  double spread = 0;  // The standard deviation of a draw, over the mean.
-  double skew = 0;
-  u64 hits = 0;  // The draws above zero.
+// Each draw of these two is an unbiased estimate of its row's chance, and independent of the row's
+// other draws. When the time is up, they return the draws that are finished.
+
+// Takes one guided draw for each of `rows` per round, in parties of up to `party` rows that follow
+// each other. After `seconds` it begins no more rounds.
+std::vector<Sums> sample_rows(const Form& form, const Pool& rows, size_t party, u64 rounds,
+                              double seconds, u64 seed, Watch& watch);
+
+// Work for one thread on one row: so many draws or pools, or so many seconds if that is less.
+struct Order {
+  u32 row;
+  u64 most;
+  double seconds;
 };
 
-struct Sample {
-  u64 rounds = 0;
-  std::vector<Moments> moments;
-};
+// Takes learned draws, for a plain form of two rows or more whose shuffle has no weights. Each
+// order first learns from its `lessons` draws. What it knows is in a row of `pulls`, as long as the
+// form has rows, which starts as zeros.
+std::vector<Sums> sample_apart(const Form& form, const std::vector<Order>& orders,
+                               const std::vector<u64>& lessons, float* pulls, u64 seed,
+                               Watch& watch);
 
-// Takes one guided draw for each of `rows` per round, until `rounds` are done or the time is up.
-Sample sample_rows(const Form& form, const Pool& rows, u64 rounds, u64 seed, Watch& watch);
+// Returns the exact chances, and NaN for those that did not fit.
+std::vector<double> count_rows(const Form& form, const std::string& engine,
+                               const std::vector<Order>& orders, Watch& watch);
+
+// Returns the rows in the order of their ranks, in which similar ones tend to be near each other.
+Pool rows_by_likeness(const Form& form, Watch& watch);
 
 // The pools that selection can reach, and about how long one thread of the sweep takes for them.
 struct Forecast {
   double pools = 0, seconds = 0;
 };
 
-// Returns the mean of `probes`, or of as many as the time allows. It is more often low than high.
-// With a `mark` above zero, it stops once it is clear on which side of that the seconds lie.
+// Returns the mean of `probes`, or of as many as the time allows. It is more often low than high,
+// and infinite if the time allows none. With a `mark` above zero, it stops once it is clear on
+// which side of that the seconds lie.
 Forecast forecast(const Form& form, size_t probes, double mark, Watch& watch);
 
 }  // namespace lexprob

@@ -159,8 +159,14 @@ def _probabilities(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="draws per distinct row, in place of the time limit; repeatable with --seed",
     )
+    add(
+        "--precision",
+        type=values.share(0.01),
+        metavar="SHARE",
+        help="stop once every interval is within this share of its value, such as 0.01",
+    )
     add("--seed", type=values.whole(0), metavar="N", help="the seed of the draws")
-    add("--confidence", type=values.confidence, default=0.95, metavar="P", help="default: 0.95")
+    add("--confidence", type=values.share(0.95), default=0.95, metavar="P", help="default: 0.95")
     add = _add_batch(parser)
     add("--top", type=values.whole(1), metavar="N", help="show only the N likeliest in the table")
     add("--plot", metavar="FILE", help="draw a picture, as .png, .svg or .pdf")
@@ -281,7 +287,7 @@ def _idle_flags(args: argparse.Namespace) -> Iterator[tuple[str, str]]:
         return
     if args.samples and args.time_limit < math.inf:
         yield "--time-limit", "beside --samples, which ignores the clock"
-    if values.never_samples(args.exact, args.method, args.time_limit, args.samples):
+    if values.never_samples(args.exact, args.method, args.time_limit, args.samples, args.precision):
         yield from ((flag, "on exact answers") for flag in ("--seed", "--confidence"))
 
 
@@ -294,10 +300,10 @@ def _conflict(args: argparse.Namespace) -> str | None:
     if getattr(args, "keep", None) is not None and len(args.files) > 1:
         return "--keep writes the rows of one FILE, and several were given"
     if args.command == "probabilities":
-        if args.exact and (args.samples or args.method == "sampling"):
+        if args.exact and (args.samples or args.precision or args.method == "sampling"):
             return (
-                "--samples and --method sampling are for estimates, and do not go with --exact, "
-                "--fractions or an exact --method"
+                "--samples, --precision and --method sampling are for estimates, and do not go "
+                "with --exact, --fractions or an exact --method"
             )
         if args.top and (args.format != "table" or args.summary):
             return "--top shortens the table of individuals; CSV and JSON always hold everyone"

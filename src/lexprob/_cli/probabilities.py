@@ -8,13 +8,14 @@ from fractions import Fraction
 from typing import Any
 
 import lexprob
+from lexprob._cli import status
 from lexprob._cli.batch import run_batch
 from lexprob._cli.inputs import Case
 from lexprob._cli.output import Output, check_targets
 from lexprob._cli.plot import Plot
 from lexprob._cli.report import Report, Result
 from lexprob._cli.summary import summarize, summary_sentence
-from lexprob._cli.text import aligned, number_text, say
+from lexprob._cli.text import aligned, counted, number_text, say
 from lexprob._cli.values import never_samples
 from lexprob._count import WAY_ON
 from lexprob._count.methods import resolve_method
@@ -22,7 +23,7 @@ from lexprob._form import normalize
 from lexprob._limits import Budget, LimitExceeded
 
 _SETTINGS = (
-    *("method", "exact", "fractions", "samples", "seed", "confidence"),
+    *("method", "exact", "fractions", "samples", "precision", "seed", "confidence"),
     *("time_limit", "memory_limit", "threads"),
 )
 _WAY_ON = (
@@ -36,12 +37,15 @@ def run(args: Namespace) -> int:
     check_targets(args.files, {"-o": args.output, "--plot": args.plot})
     settings = {name: getattr(args, name) for name in _SETTINGS}
     plot = None if args.plot is None else Plot(args.plot)
+    imprecise = 0
     with contextlib.ExitStack() as stack:
         output = stack.enter_context(Output(args.output))
         picture = None if args.plot is None else stack.enter_context(Output(args.plot))
         report = Report(output, args, settings, _table)
 
         def also(case: Case, result: Result) -> None:
+            nonlocal imprecise
+            imprecise += not result.facts.get("precision_reached", True)
             if not result.facts["exact"] and (args.format != "table" or args.output != "-"):
                 say(f"{case.title}: these are estimates, with {_level(result)} intervals")
             if plot is not None:
@@ -51,7 +55,13 @@ def run(args: Namespace) -> int:
         if plot is not None and picture is not None and report.count:
             picture.write_bytes(plot.render())
             picture.publish()
-    return code
+    if imprecise:
+        say(
+            f"lexprob: {counted(imprecise, 'population')} did not reach the precision of "
+            f"{_percent(args.precision)}; raise {'--samples' if args.samples else '--time-limit'} "
+            "or --precision"
+        )
+    return status.worst(code, status.OVER_LIMIT if imprecise else status.OK)
 
 
 def analyse(
@@ -62,6 +72,7 @@ def analyse(
     exact: bool,
     fractions: bool,
     samples: int | None,
+    precision: float | None,
     seed: int | None,
     confidence: float,
     time_limit: float,
@@ -77,14 +88,15 @@ def analyse(
         "progress": progress,
     }
     unhurried = Budget.start(None, memory_limit, threads)
-    if never_samples(exact, method, time_limit, samples):
+    if never_samples(exact, method, time_limit, samples, precision):
         columns = _exact_columns(scores, rule, method, fractions, limits)
         used = resolve_method(normalize(scores, rule, unhurried), method)
-        facts = {"exact": True, "method": used}
+        facts: dict[str, Any] = {"exact": True, "method": used, "confidence": None}
     else:
         found = lexprob.estimate(
             scores,
             samples=samples,
+            precision=precision,
             seed=seed,
             confidence=confidence,
             try_exact=method != "sampling",
@@ -97,7 +109,9 @@ def analyse(
             "high": found.high.tolist(),
         }
         facts = {"exact": bool(found.exact), "method": found.method}
-    facts["confidence"] = None if facts["exact"] else confidence
+        facts["confidence"] = None if found.exact else confidence
+        if precision is not None:
+            facts |= {"precision": precision, "precision_reached": found.precision_reached}
     pairs = zip(columns["probability"], columns["high"], strict=True)
     verdicts = [True if value > 0 else None if high > 0 else False for value, high in pairs]
     summary = summarize(scores, verdicts, unhurried)
@@ -131,8 +145,12 @@ def _as_float(value: float | Fraction) -> float:
     return max(float(value), math.ulp(0.0)) if value else 0.0
 
 
+def _percent(share: float) -> str:
+    return f"{100 * share:.10g}%"
+
+
 def _level(result: Result) -> str:
-    return f"{100 * result.facts['confidence']:.10g}%"
+    return _percent(result.facts["confidence"])
 
 
 def _table(case: Case, result: Result, args: Namespace) -> Iterator[str]:
@@ -161,3 +179,6 @@ def _table(case: Case, result: Result, args: Namespace) -> Iterator[str]:
         yield f"The probabilities are exact (method: {result.facts['method']})."
     else:
         yield f"The probabilities are estimates from sampling, with {_level(result)} intervals."
+        if "precision" in result.facts:
+            which = "Every" if result.facts["precision_reached"] else "Not every"
+            yield f"{which} interval is within {_percent(result.facts['precision'])} of its value."

@@ -15,7 +15,10 @@ TERMINATED = 143
 EXPECTED = (ValueError, TypeError, IndexError, OSError, ImportError, MemoryError, LimitExceeded)
 
 _SETTING = re.compile(r'\b(method|solver|epsilon|epsilon_mode)="([\w-]+)"(?: or "(\w+)")?')
-_NAMES = "time_limit|memory_limit|epsilon_chance|tie_break|samples(?= is so|, to know)"
+_NAMES = (
+    "time_limit|memory_limit|epsilon_chance|tie_break|precision(?= or samples)"
+    "|samples(?= is so|, to know)"
+)
 _KEYWORD = re.compile(rf"(?<![\w'/.-])({_NAMES})(?![\w'/.=-])")
 
 

@@ -31,6 +31,8 @@ def summary_cells(summary: dict[str, Any], facts: dict[str, Any]) -> dict[str, s
         mark, kind = ("", "exact") if facts["exact"] else ("~", "estimates")
         cells["effective parents"] = f"{mark}{summary['effective_parents']:,.2f}"
         cells["probabilities"] = kind
+    if "precision_reached" in facts:
+        cells["precision reached"] = "yes" if facts["precision_reached"] else "no"
     return cells
 
 

@@ -67,11 +67,15 @@ def size(text: str) -> int:
     return amount
 
 
-def confidence(text: str) -> float:
-    """Read a confidence level."""
-    if not 0 < number(text) < 1:
-        raise ArgumentTypeError(f"must be between 0 and 1, such as 0.95, not {text!r}")
-    return float(number(text))
+def share(example: float) -> Callable[[str], float]:
+    """Return a reader of numbers between 0 and 1, whose error gives `example`."""
+
+    def read(text: str) -> float:
+        if not (0 < number(text) < 1 and 0 < float(number(text)) < 1):
+            raise ArgumentTypeError(f"must be between 0 and 1, such as {example}, not {text!r}")
+        return float(number(text))
+
+    return read
 
 
 def epsilon(text: str) -> str | Number | list[Number]:
@@ -125,6 +129,9 @@ def is_idle_chance(chance: Number | None, epsilon: object) -> bool:
     return chance is not None and 0 <= chance < 1 and not has_epsilon(epsilon)
 
 
-def never_samples(exact: bool, method: str, time_limit: float, samples: int | None) -> bool:
-    """Return whether only exact answers will do. With no clock or count, sampling has no end."""
-    return exact or (time_limit == math.inf and samples is None and method == "auto")
+def never_samples(
+    exact: bool, method: str, time_limit: float, samples: int | None, precision: float | None
+) -> bool:
+    """Return whether only exact answers will do. Sampling needs something that ends it."""
+    endless = time_limit == math.inf and samples is None and precision is None
+    return exact or (endless and method == "auto")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lexprob._count import Floats
 
@@ -43,19 +44,54 @@ class Evidence:
             some,
         )
 
+
+@dataclass(frozen=True)
+class Draws:
+    """What is kept of each row's guided or learned draws."""
+
+    count: Floats
+    hits: Floats
+    unit: Floats
+    """The largest draw."""
+    powers: Floats
+    """The sums of the draws, their squares and their cubes, in that unit. It has three rows."""
+
     @classmethod
-    def of_guided_draws(cls, moments: Floats, draws: Floats) -> "Evidence":
-        """Return the means of guided draws, from a row each of mean, spread, skew and hits."""
-        mean, spread, skew, hits = moments.T
-        some = np.maximum(draws, 1)
-        return cls(
-            mean,
-            spread**2 / some,
-            skew * spread**3 / some**2,
-            draws,
-            hits,
-            mean / np.maximum(hits, 1),
-            some / (1 + spread**2),
+    def none(cls, size: int) -> "Draws":
+        """Return no draws for each of `size` rows."""
+        return cls(np.zeros(size), np.zeros(size), np.zeros(size), np.zeros((3, size)))
+
+    @classmethod
+    def of_table(cls, table: Floats, rows: NDArray[np.intp], size: int) -> "Draws":
+        """Pool a table with the six numbers above for each of `rows`, which may repeat."""
+        count, hits, units, *powers = table.reshape(-1, 6).T
+        unit = np.zeros(size)
+        np.maximum.at(unit, rows, units)
+        shrink = units / np.maximum(unit[rows], TINY)
+        terms = [count, hits, *(own * shrink**k for k, own in enumerate(powers, 1))]
+        sums = np.array([np.bincount(rows, own, size) for own in terms], float)
+        return cls(sums[0], sums[1], unit, sums[2:])
+
+    def __add__(self, other: "Draws") -> "Draws":
+        tables = [np.vstack([d.count, d.hits, d.unit, d.powers]).T for d in (self, other)]
+        size = len(self.count)
+        return self.of_table(np.vstack(tables), np.tile(np.arange(size), 2), size)
+
+    def evidence(self) -> Evidence:
+        """Return each row's mean."""
+        some, hit = np.maximum(self.count, 1), self.hits > 0
+        # The largest draw alone makes each sum at least one.
+        first, second, third = np.where(hit, self.powers / some, 1)
+        value = np.maximum(first * self.unit, TINY * hit)
+        square, cube = second / first**2, third / first**3
+        return Evidence(
+            value,
+            np.maximum(square - 1, 0) / some,
+            (cube - 3 * square + 2) / some**2,
+            self.count,
+            self.hits,
+            value / np.maximum(self.hits, 1),
+            some / square,
         )
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from lexprob import _kernel
 from lexprob._count import Floats, count_floats
-from lexprob._count.methods import engine_for
+from lexprob._count.methods import engine_for, resolve_method
 from lexprob._form import NormalForm
 from lexprob._limits import Budget
 
@@ -48,8 +48,11 @@ def _is_long(part: NormalForm, probes: int, seconds: float, budget: Budget) -> b
     """Return whether one thread is forecast to need more than `seconds`."""
     if min(part.native.rows, part.native.columns) < 8:
         return False
-    # The forecast is for the sweep, and the recursion is slower.
-    seconds /= 1 if part.native.pool_is_state else 8 if part.native.dynamic else 2
+    # The forecast is for the plain sweep. A mass per number of steps, or the recursion, is slower.
+    if resolve_method(part, "auto") == "recursion":
+        seconds /= 8 if part.native.dynamic else 2
+    elif part.native.depth:
+        seconds /= 1.5
     return _kernel.forecast(part.native, probes, seconds, budget)[1] > seconds
 
 

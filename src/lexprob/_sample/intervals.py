@@ -16,7 +16,7 @@ _FEW_EFFECTIVE = 3
 # So many effective draws are enough, whatever their tail.
 _MANY_EFFECTIVE = 500
 # A row with the k-th power of this chance needs k times as many as one with this chance.
-_ORDINARY_CHANCE = 3e-4
+ORDINARY_CHANCE = 3e-4
 # The spread, on the log scale, that a tail which is yet to be seen is taken to give each draw.
 _UNSEEN_SPREAD = 13
 
@@ -38,11 +38,19 @@ def intervals(found: Evidence, plain: Evidence, confidence: float) -> tuple[Floa
     return np.minimum(low, 1), np.minimum(high, 1)
 
 
+def relative_widths(value: Floats, low: Floats, high: Floats) -> Floats:
+    """Return how far each interval reaches from its value, as a share of that. 0 / 0 is 0."""
+    with np.errstate(over="ignore"):
+        widths: Floats = np.maximum(high - value, value - low) / np.maximum(value, TINY)
+    return widths
+
+
 def _by_spread(found: Evidence, hits: Floats, z: float) -> tuple[Floats, Floats]:
     """Return ends that are normal on the log scale."""
     # An outcome that no draw met may still have a chance of a few in `hits`.
     error = np.sqrt(found.variance + 1 / hits**2)
-    width = z * error * (1 + (z * z + 1) / (4 * hits))
+    # The spread is known only as well as the effective draws tell it, as in Student's t.
+    width = z * error * (1 + (z * z + 1) / (4 * np.minimum(hits, found.effective)))
     # A mean of skewed draws is most often too low just when its spread looks small. The first term
     # of its Edgeworth series says by how much, and that side is widened.
     lean = np.clip(found.third_moment / error**2, -error, error) * (2 * z * z + 1) / 6
@@ -58,7 +66,7 @@ def _unseen_error(found: Evidence, hits: Floats) -> Floats:
     mean rests on draws too rare to see. A rare row needs a multiple of that root: its draws are
     products of many factors, so their tail starts further out.
     """
-    rarity = np.log(np.maximum(found.value, TINY)) / np.log(_ORDINARY_CHANCE)
+    rarity = np.log(np.maximum(found.value, TINY)) / np.log(ORDINARY_CHANCE)
     enough = np.minimum(np.maximum(rarity, 1) * np.sqrt(hits), _MANY_EFFECTIVE)
     error: Floats = _UNSEEN_SPREAD * np.maximum(found.effective**-0.5 - enough**-0.5, 0)
     return error

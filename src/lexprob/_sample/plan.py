@@ -1,10 +1,10 @@
-"""Shares the work between plain selections and guided draws, from what a pilot run showed.
+"""Shares the work between plain selections and the rows' own draws.
 
-A row of chance p gains a precision (one over its relative variance) of about p from each plain
-selection, and of 1 / v from a guided draw of relative variance v. The plan keeps the mean of the
-relative standard errors low.
+A row's *weight* of evidence is one over its relative variance. A row of chance p gains about p of
+it from each plain selection, and 1 / v from a draw of its own with the relative variance v.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,48 +14,65 @@ from lexprob._count import Floats
 
 # Plain selections always get some of the work, since they bound the rows that no draw reaches.
 _PLAIN_SHARES = (0.03, 0.15, 0.3, 0.45, 0.6, 0.75, 0.9)
-_BATCHES = 5
+_MOST_BATCHES = 7
 
 
 @dataclass(frozen=True)
-class Plan:
-    """Amounts of work are shares of the whole."""
+class Needs:
+    """What some rows have, and what more would cost."""
 
-    plain_work: float
-    batches: list[tuple[NDArray[np.intp], float]]
-    """Rows that take their guided draws together, and their work."""
+    weights: Floats
+    yields: Floats
+    """The weight that a unit of work on plain selections adds."""
+    costs: Floats
+    """The work on a row's own draws that adds a unit of weight."""
+
+    def share(self, work: float, power: float) -> tuple[float, Floats]:
+        """Return the work for plain selections, and for each row's draws.
+
+        It keeps the sum of the relative errors to that `power` low. So the higher the power, the
+        more goes to the widest intervals.
+        """
+
+        def split(plain: float) -> tuple[float, float, Floats]:
+            free = self.weights + plain * self.yields
+            own = _fill(free, self.costs, work - plain, power)
+            loss = np.logaddexp.reduce(-power / 2 * np.log(free + own / self.costs + 1e-300))
+            return float(loss), plain, own
+
+        return min((split(share * work) for share in _PLAIN_SHARES), key=lambda plan: plan[0])[1:]
+
+    def work_for(self, weight: float) -> float:
+        """Return about the least work that brings every row to `weight`."""
+        lack = np.maximum(weight - self.weights, 0)
+        apart = float(lack @ self.costs)
+        return min(
+            plain + float(np.maximum(lack - plain * self.yields, 0) @ self.costs)
+            for plain in (apart / 2.0**k for k in range(1, 12))
+        )
 
 
-def make_plan(chances: Floats, variances: Floats, selections: float, draws: float) -> Plan:
-    """Return the plan for work that would buy either `selections` or guided `draws`."""
+def batches(own: Floats) -> Iterator[tuple[NDArray[np.intp], float]]:
+    """Yield rows that take their guided draws together, and their work, given each row's `own`.
 
-    def mean_error(share: float) -> float:
-        free = share * selections * chances
-        own = _draws_per_row(free, variances, (1 - share) * draws)
-        return float(np.mean((free + own / variances) ** -0.5))
-
-    share = min(_PLAIN_SHARES, key=mean_error)
-    own = _draws_per_row(share * selections * chances, variances, (1 - share) * draws)
-
-    # Draws are cheaper in large groups, so each batch is the needier half of the one before.
-    neediest = np.argsort(-own, kind="stable")[: np.count_nonzero(own)]
-    batches, done = [], 0.0
-    for batch in range(_BATCHES):
-        rest = neediest[: len(neediest) // 2 if batch + 1 < _BATCHES else 0]
-        rounds = float(own[neediest[len(rest) :]].mean())
-        batches.append((np.sort(neediest), (rounds - done) * len(neediest) / draws))
-        neediest, done = rest, rounds
-        if not len(rest):
-            break
-    return Plan(share, batches)
+    Draws are cheaper in large groups, so each batch is the needier half of the one before.
+    """
+    neediest, done = np.argsort(-own, kind="stable")[: np.count_nonzero(own)], 0.0
+    for batch in range(1, _MOST_BATCHES + 1):
+        if not len(neediest):
+            return
+        rest = neediest[: len(neediest) // 2 if batch < _MOST_BATCHES else 0]
+        each = float(own[neediest[len(rest) :]].mean())
+        yield neediest, (each - done) * len(neediest)
+        neediest, done = rest, each
 
 
-def _draws_per_row(free: Floats, variances: Floats, draws: float) -> Floats:
-    """Share `draws` among rows that have the precision `free` without any."""
-    # At the best sharing, each row that gets draws has the precision level * variance ** (-2 / 3).
-    gain = np.cbrt(variances)
-    starts = free * gain**2
+def _fill(free: Floats, costs: Floats, work: float, power: float) -> Floats:
+    """Share `work` among rows that have the weight `free` without any."""
+    # At the best sharing, each row that gets work ends with the weight level / handicap.
+    handicap = costs ** (2 / (power + 2))
+    starts, gain = free * handicap, costs / handicap
     order = np.argsort(starts, kind="stable")
-    levels = (draws + np.cumsum((free * variances)[order])) / np.cumsum(gain[order])
+    levels = (work + np.cumsum((free * costs)[order])) / np.cumsum(gain[order])
     own: Floats = np.maximum(levels.min() - starts, 0) * gain
     return own
