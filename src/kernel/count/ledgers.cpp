@@ -1,0 +1,178 @@
+// The sweep for the rules where it matters which columns are spent. Each pool has a ledger.
+//
+// Pools of one size go in batches. The threads first open a batch's pools, and then each passes
+// their mass on to the children in its own shard, in the order of the batch. No lock is taken, and
+// the order of all additions is the same for any number of threads.
+#include <deque>
+#include <map>
+
+#include "count/outflow.hpp"
+#include "decide/decide.hpp"
+#include "support/team.hpp"
+
+namespace lexprob {
+namespace {
+
+// Work is counted in cells of pools, and in entries times columns. A batch has this much of it per
+// thread, and threads help from this much on.
+constexpr size_t kBatchWork = 1 << 18, kWorthThreads = 1 << 14;
+
+// The pools of one size in one shard.
+struct Shelf {
+  explicit Shelf(Watch& watch) : arena(watch), ledgers(&watch) {}
+
+  Arena arena;
+  Index pools;
+  Buffer<Ledger*> ledgers;
+};
+
+template <class Arithmetic>
+class LedgerSweep {
+  using Value = typename Arithmetic::Value;
+
+ public:
+  LedgerSweep(const Form& form, Arithmetic& numbers, const Question& question, Watch& watch)
+      : form_(form),
+        cuts_(form, watch),
+        numbers_(numbers),
+        question_(question),
+        watch_(watch),
+        team_(watch,
+              Arithmetic::kThreaded ? threads_for(watch, 1e3 * form.rows * form.columns) : 1),
+        masses_(form.rows) {
+    // Only the arithmetic knows whether two weights are equal in full.
+    std::map<std::pair<bool, Value>, u32> firsts;
+    for (u32 c = 0; c < form.columns; ++c)
+      kinds_.push_back(firsts.try_emplace({c >= form.early, numbers.weights[c]}, c).first->second);
+    for (unsigned s = 0; s < team_.size; ++s) shards_.emplace_back(cuts_, kinds_, watch);
+  }
+
+  Masses<Arithmetic> from(const Pool& top) {
+    Arena arena(watch_);
+    Ledger first{shards_[0].grouper.lay_out(top.data(), top.size(), arena)};
+    start(first, arena);
+    queues_[top.size()] = {&first};
+    while (!queues_.empty()) {
+      const auto& [size, queue] = *queues_.rbegin();
+      for (Ledger* ledger : queue) add_to_batch(*ledger);
+      run_batch();
+      for (Shard& shard : shards_) shard.shelves.erase(size);
+      queues_.erase(std::prev(queues_.end()));
+    }
+    return std::move(masses_);
+  }
+
+ private:
+  struct alignas(64) Shard {
+    Shard(const Cuts& cuts, const std::vector<u32>& kinds, Watch& watch)
+        : desk(cuts, watch), grouper(cuts, kinds, watch) {}
+
+    typename Outflow<Arithmetic>::Desk desk;
+    Grouper grouper;
+    std::map<size_t, Shelf> shelves;  // By size.
+  };
+
+  // At the start nothing is spent, so every decisive column is in stock.
+  void start(Ledger& top, Arena& arena) {
+    u64* const masses = top.masses(top.enter(std::vector<u64>(top.layout.words).data(), arena));
+    masses[0] = same_bits<u64>(numbers_.certain());
+    for (u32 c = 0; c < form_.columns; ++c)
+      if (const u32 group = top.layout.decisive[c]; group != Layout::kNone)
+        masses[1 + group] =
+            same_bits<u64>(numbers_.add(same_bits<Value>(masses[1 + group]), numbers_.certain()));
+  }
+
+  void add_to_batch(Ledger& ledger) {
+    batch_.push_back(&ledger);
+    work_ += (size_t{ledger.layout.size} + ledger.entries.size() + 16) * (form_.columns + 16);
+    if (work_ >= kBatchWork * team_.size) run_batch();
+  }
+
+  void run_batch() {
+    if (batch_.empty()) return;
+    while (outflows_.size() < batch_.size()) outflows_.emplace_back(form_, numbers_, watch_);
+    Dispenser turns(batch_.size());
+    each_shard([&](unsigned s) {
+      for (size_t k; turns.next(k);)
+        outflows_[k].open(*batch_[k], question_.focus, shards_[s].desk);
+    });
+    size_t opened = 0;
+    for (const Ledger* ledger : batch_) opened += ledger->entries.size();
+    watch_.advance(opened);
+    if ((opened_ += opened) > question_.most_pools) throw Stop::work;
+    each_shard([&](unsigned s) {
+      for (size_t k = 0; k < batch_.size(); ++k) pass_on(outflows_[k], s);
+    });
+    for (size_t k = 0; k < batch_.size(); ++k) close(*batch_[k], outflows_[k]);
+    for (Shard& shard : shards_) shard.desk.arena.clear();
+    batch_.clear(), work_ = 0;
+  }
+
+  void pass_on(Outflow<Arithmetic>& outflow, unsigned own) {
+    Shard& shard = shards_[own];
+    for (auto& branch : outflow.branches) {
+      // The shelves' tables use the other half of the hash.
+      if (u64{u32(branch.hash)} * team_.size >> 32 != own) continue;
+      const u32* const pool = &outflow.members[branch.start];
+      Shelf& shelf = shard.shelves.try_emplace(branch.size, watch_).first->second;
+      const u32 known = shelf.pools.size();
+      const u32 number = shelf.pools.find_or_add(branch.hash, shelf.arena, [&](u32 other) {
+        return std::equal(pool, pool + branch.size, shelf.ledgers[other]->layout.rows);
+      });
+      if (number == known) {
+        shelf.ledgers.reserve(known + 1);
+        branch.founded = shelf.ledgers[number] = shelf.arena.template take<Ledger>(1);
+        *branch.founded = {shard.grouper.lay_out(pool, branch.size, shelf.arena)};
+      }
+      outflow.pass_on(branch, *shelf.ledgers[number], shelf.arena, shard.desk);
+    }
+  }
+
+  void close(const Ledger& ledger, const Outflow<Arithmetic>& outflow) {
+    const u32* row = ledger.layout.rows;
+    for (Value won : outflow.wins) masses_[*row] = numbers_.add(masses_[*row], won), ++row;
+    for (const auto& branch : outflow.branches)
+      if (branch.founded) queues_[branch.size].push_back(branch.founded);
+  }
+
+  template <class Job>
+  void each_shard(Job job) {
+    if (work_ >= kWorthThreads) return team_.run(job);
+    for (unsigned s = 0; s < team_.size; ++s) job(s);
+  }
+
+  const Form& form_;
+  const Cuts cuts_;
+  Arithmetic& numbers_;
+  const Question& question_;
+  Watch& watch_;
+  Team team_;
+  Masses<Arithmetic> masses_;
+  std::vector<u32> kinds_;
+  std::deque<Shard> shards_;
+  std::map<size_t, std::vector<Ledger*>> queues_;  // By size, in the order of their founding.
+  std::vector<Ledger*> batch_;
+  std::deque<Outflow<Arithmetic>> outflows_;
+  size_t work_ = 0, opened_ = 0;
+};
+
+}  // namespace
+
+template <class Arithmetic>
+Masses<Arithmetic> sweep_ledgers(const Form& form, Arithmetic& numbers, const Question& question,
+                                 Watch& watch) {
+  // A dominated row moves the median, and under static MADCAP no step is sure to remove it.
+  const bool thins = !form.dynamic && form.strict_floors.empty();
+  const Pool top = thins ? essential_rows(form, watch) : form.everyone();
+  watch.restart_count();
+  Masses<Arithmetic> masses(form.rows);
+  if (top.size() == 1) masses[top[0]] = numbers.certain();
+  if (top.size() < 2 ||
+      (question.focus != kNoRow && !std::binary_search(top.begin(), top.end(), question.focus)))
+    return masses;
+  return LedgerSweep(form, numbers, question, watch).from(top);
+}
+
+LEXPROB_ENGINE(sweep_ledgers)
+
+}  // namespace lexprob
