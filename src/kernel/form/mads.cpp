@@ -167,7 +167,8 @@ void Stepper::cut_all(const Gaps& gaps, const u32* pool, size_t size, const u64*
         left &= cut_at<Isa>(block.bars(gaps, first), own, ranks + first, columns, pool, size,
                             cuts + first);
       }
-      for (size_t lane = 0; lane < width; ++lane) cuts[first + lane] &= -Rank(open >> lane & 1);
+      const u64 shut = ~open & ((u64{1} << width) - 1);
+      for_each_bit(&shut, 1, [&](u32 lane) { cuts[first + lane] = 0; });
       for_each_bit(&left, 1,
                    [&](u32 lane) { cuts[first + lane] = cut(pool, size, first + lane, true); });
     }
