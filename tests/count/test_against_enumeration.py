@@ -31,8 +31,7 @@ def test_known_answers(known):
     scores, rule = known["scores"], known["rule"]
     expected = [Fraction(p) for p in known["probabilities"]]
     assert enumeration.probabilities(scores, **rule) == expected
-    beyond = "epsilon_chance" in rule or rule.get("epsilon_mode") == "dynamic"
-    check(scores, rule, expected, ["auto", "recursion"] + ([] if beyond else ["count"]))
+    check(scores, rule, expected, ["count", "recursion"])
     assert lexprob.selectable(scores, **rule).tolist() == [p > 0 for p in expected]
 
 
@@ -45,7 +44,7 @@ def test_both_methods_where_the_pool_is_the_state(seed, either_path):
 @pytest.mark.parametrize("seed", range(10, 20))
 def test_any_combination_of_options(seed):
     for scores, rule in cases.random_cases(seed, 40):
-        check(scores, rule, enumeration.probabilities(scores, **rule), ["auto"])
+        check(scores, rule, enumeration.probabilities(scores, **rule), ["count", "recursion"])
 
 
 @pytest.mark.parametrize("seed", range(3))

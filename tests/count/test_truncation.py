@@ -83,9 +83,7 @@ def test_a_tiny_chance_keeps_its_digits():
     assert lexprob.probabilities(scores, depth=400)[1] == pytest.approx(expected, rel=1e-11, abs=0)
 
 
-def test_weights_under_truncation_are_left_to_the_recursion():
+def test_weights_under_truncation_are_counted():
     scores, rule = [[2, 0, 1], [0, 2, 1], [1, 1, 2]], {"depth": 2, "weights": [1, 2, 3]}
-    with pytest.raises(ValueError, match=r'weights under truncation.*method="recursion"'):
-        lexprob.probabilities(scores, method="count", **rule)
     expected = enumeration.probabilities(scores, **rule)
     assert lexprob.probabilities(scores, fractions=True, **rule) == expected

@@ -45,18 +45,6 @@ def test_a_bad_option_is_named(call, rule, error, message):
         call(SCORES, **rule)
 
 
-@pytest.mark.parametrize(
-    "rule",
-    [
-        {"epsilon": 1, "epsilon_chance": 0.5},
-        {"epsilon": "mad", "epsilon_mode": "dynamic"},
-    ],
-)
-def test_a_method_that_cannot_do_a_rule_names_one_that_can(rule):
-    with pytest.raises(ValueError, match='use method="recursion"'):
-        lexprob.probabilities(SCORES, method="count", **rule)
-
-
 def test_an_unknown_method_lists_the_known_ones():
     with pytest.raises(ValueError, match="auto, count, recursion, ganak"):
         lexprob.probabilities(SCORES, method="fast")

@@ -18,6 +18,10 @@ using Masses = std::vector<typename Arithmetic::Value>;
 template <class Arithmetic>
 Masses<Arithmetic> sweep(const Form&, Arithmetic&, const Question&, Watch&);
 
+// The sweep with a ledger per pool, for every rule.
+template <class Arithmetic>
+Masses<Arithmetic> sweep_ledgers(const Form&, Arithmetic&, const Question&, Watch&);
+
 // The one-individual counter, for a plain form and a focus.
 template <class Arithmetic>
 Masses<Arithmetic> count_one(const Form&, Arithmetic&, const Question&, Watch&);

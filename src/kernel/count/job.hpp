@@ -34,6 +34,7 @@ class Job {
   Masses<Arithmetic> run(Arithmetic& numbers, Watch& watch) const {
     if (engine_ == "one") return count_one(whole_, numbers, question_, watch);
     if (engine_ == "recursion") return recurse(whole_, numbers, question_, watch);
+    if (engine_ == "ledgers") return sweep_ledgers(whole_, numbers, question_, watch);
     if (!part_) return sweep(whole_, numbers, question_, watch);
     Masses<Arithmetic> masses(whole_.rows);
     if (dropped_) return masses;
