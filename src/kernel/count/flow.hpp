@@ -21,8 +21,9 @@ class FullFlow {
   FullFlow(const Course&, Arithmetic& numbers, Watch&) : numbers_(numbers) {}
 
   u64 first_letter() { return same_bits<u64>(numbers_.certain()); }
-  void forget_letters() {}
-  size_t words_sent() const { return 0; }
+  // Makes the letters written since the last call the ones that can be filed.
+  void send() {}
+  size_t words_written() const { return 0; }
   bool has_steps_left(u64) const { return true; }
 
   // Parts what a pool holds, given the `total` weight of the columns that split it. Calls `end`

@@ -46,7 +46,7 @@ class alignas(64) Mailbox {
 class Outbox {
  public:
   Outbox(size_t rows, size_t shards)
-      : sizes_(std::min(rows, kLargestSorted + 1) + 1), boxes_(sizes_ * shards) {
+      : sizes_(std::min(rows, kLargestSorted + 1) + 1), boxes_(sizes_ * shards), routes_(kRoutes) {
     for (size_t route = 0, shard = 0; route < kRoutes; ++route) {
       routes_[route] = &boxes_[shard * sizes_];
       shard = shard + 1 < shards ? shard + 1 : 0;
@@ -54,6 +54,13 @@ class Outbox {
   }
 
   const Mailbox& box(size_t shard, size_t size) const { return boxes_[shard * sizes_ + size]; }
+  // Returns how many words are in the boxes that may hold pools of this size.
+  size_t words_for(size_t size) const {
+    size_t words = 0;
+    for (size_t at = std::min(size, sizes_ - 1); at < boxes_.size(); at += sizes_)
+      words += boxes_[at].end() - boxes_[at].begin();
+    return words;
+  }
   void clear() {
     for (Mailbox& box : boxes_) box.clear();
   }
@@ -70,9 +77,9 @@ class Outbox {
  private:
   static constexpr size_t kRoutes = 256;
 
-  const size_t sizes_;
+  size_t sizes_;
   std::vector<Mailbox> boxes_;
-  Mailbox* routes_[kRoutes];
+  std::vector<Mailbox*> routes_;
 };
 
 }  // namespace lexprob

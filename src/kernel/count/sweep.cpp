@@ -1,8 +1,8 @@
 // Pushes probability from large pools to small ones, merging equal pools and freeing each size.
 //
-// Each thread owns a shard of every table. In one phase it expands its pools into mail for the
-// shards; in the next it files its own mail, in the order of the senders. No lock is taken, and the
-// order of all additions depends only on the number of shards.
+// Each thread owns a shard of every table. In each round it files the mail that the last round sent
+// to it, in the order of the senders, and then expands some of its pools into new mail. No lock is
+// taken, and the order of all additions depends only on the number of shards.
 #include <memory>
 
 #include "count/children.hpp"
@@ -47,24 +47,34 @@ class alignas(64) Shard {
         members_(code_.set_words + 2),
         key_(code_.set_words + kPaddedKey),
         long_children_(code_.set_words > 1 ? form_.columns + 1 : 0),
-        outbox_(form_.rows, shards) {}
+        outbox_(form_.rows, shards),
+        sent_(form_.rows, shards) {}
 
   void start_with_everyone() {
     u64* const letter = key_.data();
     letter[0] = flow_.first_letter();
     for (size_t row = 0; row < form_.rows; ++row) set_bit(letter + 1, row);
+    flow_.send();
     tables.back().add(letter, letter + 1 + code_.set_words, code_.set_words, merger(flow_), watch_);
+  }
+
+  // Returns about how many pools of this size are here or in the mail from here.
+  size_t waiting(size_t size) const { return tables[size].size() + sent_.words_for(size) / 2; }
+
+  // Between rounds, the new mail takes the place of what has been filed.
+  void send() {
+    std::swap(outbox_, sent_);
+    flow_.send();
   }
 
   // Expands pools of this size until the mail fills a batch, and frees the table after the last.
   void expand_batch(size_t size) {
     outbox_.clear();
-    flow_.forget_letters();
     PoolTable& table = tables[size];
     const size_t words = code_.words(size), before = expanded;
     vectorized([&](auto isa) {
       for (size_t posted = 0;
-           cursor_ < table.capacity() && posted + flow_.words_sent() < kBatchWords;) {
+           cursor_ < table.capacity() && posted + flow_.words_written() < kBatchWords;) {
         const u64* full[32];
         size_t count = 0, at = cursor_;
         for (cursor_ = std::min(at + 32, table.capacity()); at < cursor_; ++at)
@@ -78,12 +88,11 @@ class alignas(64) Shard {
     if (cursor_ == table.capacity()) table = PoolTable(), cursor_ = 0;
   }
 
-  // Files the mail of a batch of pools of size `from`. This is shard number `own`.
-  void receive(const std::vector<std::unique_ptr<Shard>>& senders, size_t own, size_t from) {
+  // Files the mail for pools of at most the size `largest`. This is shard number `own`.
+  void receive(const std::vector<std::unique_ptr<Shard>>& senders, size_t own, size_t largest) {
     vectorized([&](auto) {
-      for (size_t size = 1; size < std::min(from, kLargestSorted + 2); ++size)
-        for (const auto& sender : senders)
-          file(sender->outbox_.box(own, size), size, sender->flow_);
+      for (size_t size = 1; size <= std::min(largest, kLargestSorted + 1); ++size)
+        for (const auto& sender : senders) file(sender->sent_.box(own, size), size, sender->flow_);
     });
   }
 
@@ -257,7 +266,7 @@ class alignas(64) Shard {
   Pool pool_;
   std::vector<u64> members_, key_;
   std::vector<Child> long_children_;
-  Outbox outbox_;
+  Outbox outbox_, sent_;
 };
 
 template <class Flow, class Arithmetic>
@@ -277,19 +286,21 @@ Masses<Arithmetic> sweep_by(const Form& form, Arithmetic& numbers, const Questio
   bool started = false;
   for (size_t size = form.rows; size;) {
     size_t waiting = 0, expanded = 0;
-    for (auto& shard : shards) waiting += shard->tables[size].size(), expanded += shard->expanded;
+    for (auto& shard : shards) waiting += shard->waiting(size), expanded += shard->expanded;
     if (expanded > question.most_pools) throw Stop::work;
     if (!waiting) {
       --size;
       continue;
     }
     started |= waiting * size * form.columns >= kWorthStarting;
-    const auto each_shard = [&](auto job) {
-      if (started && waiting >= kWorthThreads) return team.run(job);
-      for (unsigned s = 0; s < team.size; ++s) job(s);
+    const auto round = [&](unsigned s) {
+      shards[s]->receive(shards, s, size);
+      shards[s]->expand_batch(size);
     };
-    each_shard([&](unsigned s) { shards[s]->expand_batch(size); });
-    each_shard([&](unsigned s) { shards[s]->receive(shards, s, size); });
+    if (started && waiting >= kWorthThreads) team.run(round);
+    else
+      for (unsigned s = 0; s < team.size; ++s) round(s);
+    for (auto& shard : shards) shard->send();
   }
 
   Masses<Arithmetic> masses = std::move(shards[0]->masses);

@@ -41,15 +41,15 @@ class TruncatedFlow {
   };
 
   TruncatedFlow(const Course& course, Arithmetic& numbers, Watch& watch)
-      : course_(course), numbers_(numbers), watch_(watch), sent_(&watch) {}
+      : course_(course), numbers_(numbers), watch_(watch), written_(&watch), sent_(&watch) {}
 
   u64 first_letter() {
-    Value* const masses = send(0, 1);
+    Value* const masses = write(0, 1);
     masses[kWon] = masses[0] = numbers_.certain();
     return place_of(masses) | 1;
   }
-  void forget_letters() { words_sent_ = 0; }
-  size_t words_sent() const { return words_sent_; }
+  void send() { std::swap(written_, sent_), words_written_ = 0; }
+  size_t words_written() const { return words_written_; }
   bool has_steps_left(u64 held) const { return span(masses_of(held)).first < course_.depth; }
 
   template <class End>
@@ -58,7 +58,7 @@ class TruncatedFlow {
     const auto [first, length] = span(own);
     const u32 idle = course_.criteria - numbers_.count(total);
     const u32 last = std::min(course_.depth, idle);
-    Value* const passed = send(first + 1, std::min(course_.depth, idle + 1) + 1);
+    Value* const passed = write(first + 1, std::min(course_.depth, idle + 1) + 1);
     Value here{}, ended{}, won{};
     for (u32 k = first; k <= last; ++k) {
       if (k < length) here = numbers_.add(here, std::exchange(own[k], Value{}));
@@ -103,7 +103,7 @@ class TruncatedFlow {
   static Value* masses_of(u64 held) { return reinterpret_cast<Value*>(held); }
   static Span span(const Value* masses) { return same_bits<Span>(masses[kSpan]); }
   static void set_span(Value* masses, Span span) { masses[kSpan] = same_bits<Value>(span); }
-  u64 place_of(const Value* masses) const { return u64(masses - sent_.data()) << 32; }
+  u64 place_of(const Value* masses) const { return u64(masses - written_.data()) << 32; }
 
   // Returns, for each number, the chance that so many of `some` criteria are among `depth` of
   // `all`.
@@ -125,10 +125,10 @@ class TruncatedFlow {
     return chances;
   }
 
-  Value* send(u32 first, u32 length) {
+  Value* write(u32 first, u32 length) {
     length = (length + kBlock - 1) / kBlock * kBlock;
-    sent_.reserve(words_sent_ += 2 + length);
-    Value* const masses = sent_.data() + words_sent_ - length;
+    written_.reserve(words_written_ += 2 + length);
+    Value* const masses = written_.data() + words_written_ - length;
     std::fill_n(masses, length, Value{});
     set_span(masses, {first, length});
     return masses;
@@ -166,8 +166,9 @@ class TruncatedFlow {
   const Course& course_;
   Arithmetic& numbers_;
   Watch& watch_;
-  Buffer<Value> sent_;
-  size_t words_sent_ = 0, left_ = 0;
+  Buffer<Value> written_;
+  alignas(64) Buffer<Value> sent_;  // Other threads read this.
+  alignas(64) size_t words_written_ = 0, left_ = 0;
   std::vector<Buffer<Value>> stores_;
   std::vector<Value*> spare_;  // By length.
 };
