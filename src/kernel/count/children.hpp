@@ -18,10 +18,20 @@ class Children {
 
   Children(const Form& form, Arithmetic& numbers)
       : numbers_(numbers),
+        columns_(form.columns),
+        countable_(form.early == form.columns),
         children_(form.columns + 1),
         members_(form.columns + kPadding),
         live_(words_for(form.columns) + 1),
-        slots_(form.rows > 8 && form.columns > kFew ? kSlots : 0) {}
+        slots_(form.rows > 8 && form.columns > kFew ? kSlots : 0) {
+    u64 total = 0;
+    for (u32 c = 0; c < form.columns; ++c) {
+      const u32 weight = numbers.count(numbers.weights[c]);
+      total += weight;
+      countable_ &= weight && total < kNoRow;
+      if (weight > 1) heavy_.emplace_back(c, weight - 1);
+    }
+  }
 
   Child* data() { return children_.data(); }
   Value total() const { return total_; }
@@ -29,6 +39,11 @@ class Children {
   // Finds the children under the columns of `phase`, and returns their number.
   size_t find(const Splitter& splitter, size_t size, Phase phase) {
     const u8* const low = splitter.plane(0);
+    if (countable_ && size <= 4) {
+      if (size == 2) return count<2>(low);
+      if (size == 3) return count<3>(low);
+      if (size == 4) return count<4>(low);
+    }
     const size_t columns = phase.last - phase.first;
     if (size <= 8 && columns > std::min(kFew, size_t{1} << size)) return tally(low, size, phase);
     const size_t live = find_live(splitter.splits(), phase);
@@ -118,47 +133,68 @@ class Children {
     return child - first;
   }
 
-  // The members of a pool of at most eight are an index. In the smallest pools each sum would wait
-  // for the last, so there four sets of sums take turns.
+  // The members of a pool of at most eight are an index.
   size_t tally(const u8* plane, size_t size, Phase phase) {
     const Value* const weights = numbers_.weights.data();
-    const auto add_all = [&](auto apart) {
-      const auto add = [&](size_t c, size_t set) {
-        const size_t own = plane[c];
-        sums_[set * apart + own] = numbers_.add(sums_[set * apart + own], weights[c]);
-        seen_[own] = 0xFF;
-      };
-      size_t c = phase.first;
-      for (; c + 4 <= phase.last; c += 4) add(c, 0), add(c + 1, 1), add(c + 2, 2), add(c + 3, 3);
-      for (; c < phase.last; ++c) add(c, 0);
-
-      const auto take = [&](size_t own) {
-        Value sum = std::exchange(sums_[own], Value{});
-        for (size_t set = 1; apart && set < 4; ++set)
-          sum = numbers_.add(sum, std::exchange(sums_[set * apart + own], Value{}));
-        return sum;
-      };
-      const size_t everyone = (size_t{1} << size) - 1;
-      Child* child = children_.data();
-      Value total{};
-      for (size_t first = 0; first < everyone; first += 32) {
-        u32 found = top_bits(seen_ + first);
-        if (everyone < first + 32) found &= ~(u32{1} << everyone % 32);
-        for (; found; found &= found - 1, ++child) {
-          const size_t own = first + lowest_bit(found);
-          *child = {own, take(own)};
-          total = numbers_.add(total, child->weight);
-        }
-        std::memset(seen_ + first, 0, 32);
+    for (size_t c = phase.first; c < phase.last; ++c) {
+      const size_t own = plane[c];
+      sums_[own] = numbers_.add(sums_[own], weights[c]);
+      seen_[own] = 0xFF;
+    }
+    const size_t everyone = (size_t{1} << size) - 1;
+    sums_[everyone] = {}, seen_[everyone] = 0;
+    Child* child = children_.data();
+    Value total{};
+    for (size_t first = 0; first < everyone; first += 32) {
+      for (u32 found = top_bits(seen_ + first); found; found &= found - 1, ++child) {
+        const size_t own = first + lowest_bit(found);
+        *child = {own, std::exchange(sums_[own], Value{})};
+        total = numbers_.add(total, child->weight);
       }
-      take(everyone);
-      total_ = total;
-      return child - children_.data();
-    };
-    return size <= 4 ? add_all(Fixed<16>()) : add_all(Fixed<0>());
+      std::memset(seen_ + first, 0, 32);
+    }
+    total_ = total;
+    return child - children_.data();
+  }
+
+  // A tiny pool has so few possible children that each one's columns can be found as a bitset. If
+  // members 0 and 1 survive the columns 1100 and 0111, then 0 is alone on 1000 and 1 on 0011.
+  template <size_t size>
+  size_t count(const u8* plane) {
+    constexpr size_t everyone = (1 << size) - 1;
+    u32 counts[everyone + 1] = {};
+    for (size_t first = 0; first < columns_; first += 64) {
+      u64 columns[everyone + 1];
+      columns[0] = ~u64{0} >> (64 - std::min<size_t>(columns_ - first, 64));
+#pragma GCC unroll 8
+      for (size_t k = 0; k < size; ++k) {
+        u64 keep = top_bits(plane + first, 7 - k);
+        if (columns_ > first + 32) keep |= u64{top_bits(plane + first + 32, 7 - k)} << 32;
+#pragma GCC unroll 32
+        for (size_t own = 0; own < size_t{1} << k; ++own)
+          columns[own | 1 << k] = columns[own] & keep, columns[own] &= ~keep;
+      }
+#pragma GCC unroll 32
+      for (size_t own = 1; own < everyone; ++own) counts[own] += count_bits(columns[own]);
+    }
+    for (const auto& [column, more] : heavy_) counts[plane[column]] += more;
+    Child* child = children_.data();
+    u32 total = 0;
+#pragma GCC unroll 32
+    for (size_t own = 1; own < everyone; ++own) {
+      *child = {own, numbers_.whole(counts[own])};
+      child += counts[own] > 0;
+      total += counts[own];
+    }
+    total_ = numbers_.whole(total);
+    return child - children_.data();
   }
 
   Arithmetic& numbers_;
+  const size_t columns_;
+  bool countable_;  // Whether all weights are whole, and all columns are in one phase.
+  std::vector<std::pair<u32, u32>>
+      heavy_;  // The columns that weigh more than one, and by how much.
   std::vector<Child> children_;
   std::vector<u64> members_, live_;
   std::vector<Child> slots_;  // All zeros between calls, like the next two.

@@ -87,6 +87,7 @@ class PoolTable {
                                               : capacity_ * 3 / 2;
     if (capacity > kNoRow) throw Stop::memory;
     Buffer<u64> slots(&watch, capacity * (words + 1) + 1);
+    map_pages(slots.data(), slots.bytes());
     Pace pace(watch);
     for (size_t at = 0; at < capacity_; ++at) {
       const u64* old = slot(at, words);

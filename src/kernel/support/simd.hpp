@@ -78,17 +78,19 @@ auto vectorized(Loop loop) {
   return loop(Portable{});
 }
 
-// Returns the top bits of 32 bytes.
-inline u32 top_bits(const u8* bytes) {
+// Returns the top bits of 32 bytes, or the bits so many places `below` those.
+inline u32 top_bits(const u8* bytes, unsigned below = 0) {
 #ifdef __x86_64__
   typedef char Half __attribute__((vector_size(16)));
-  Half low, high;
+  typedef u64 Words __attribute__((vector_size(16)));
+  Words low, high;
   std::memcpy(&low, bytes, 16);
   std::memcpy(&high, bytes + 16, 16);
-  return u32(__builtin_ia32_pmovmskb128(low)) | u32(__builtin_ia32_pmovmskb128(high)) << 16;
+  return u32(__builtin_ia32_pmovmskb128(Half(low << below))) |
+         u32(__builtin_ia32_pmovmskb128(Half(high << below))) << 16;
 #else
   u32 bits = 0;
-  for (size_t k = 0; k < 32; ++k) bits |= u32(bytes[k] >> 7) << k;
+  for (size_t k = 0; k < 32; ++k) bits |= u32(bytes[k] >> (7 - below) & 1) << k;
   return bits;
 #endif
 }

@@ -12,7 +12,7 @@ namespace lexprob {
 namespace {
 
 constexpr double kPollSeconds = 0.05;
-constexpr size_t kMuchMemory = size_t{32} << 20;
+constexpr size_t kManyPages = size_t{32} << 10, kMuchMemory = size_t{32} << 20;
 
 // Large blocks come straight from the system: it zeroes them, can back them with huge pages, and
 // takes them back at once. AddressSanitizer only guards what comes from malloc.
@@ -62,6 +62,13 @@ void Watch::take(size_t bytes) {
 void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] size_t bytes) {
 #ifdef MADV_HUGEPAGE
   if (bytes >= kLargeBlock && std::align(4096, 1, data, bytes)) madvise(data, bytes, MADV_HUGEPAGE);
+#endif
+}
+
+void map_pages([[maybe_unused]] void* data, [[maybe_unused]] size_t bytes) {
+#ifdef MADV_POPULATE_WRITE
+  if (bytes >= kManyPages && bytes < kLargeBlock && std::align(4096, 1, data, bytes))
+    madvise(data, bytes, MADV_POPULATE_WRITE);
 #endif
 }
 

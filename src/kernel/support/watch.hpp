@@ -64,6 +64,9 @@ class Pace {
 
 // Speeds up scattered reads of a large block. It has to come before the first write.
 void prefer_huge_pages(void* data, size_t bytes);
+// For a block that will all be used. A new page that is read before it is written faults twice, and
+// the second fault interrupts the other threads.
+void map_pages(void* data, size_t bytes);
 void* allocate_zeroed(size_t bytes, Watch* watch);
 void release(void* data, size_t bytes, Watch* watch);
 
