@@ -52,7 +52,6 @@ def test_stored_results_keep_the_flag_that_did_nothing(run):
         ("probabilities hard.npy --exact --time-limit 0.01", 3),
         ("probabilities hard.npy --method sampling --time-limit inf", 1),
         ("probabilities hard.npy --method sampling --samples 1e15", 1),
-        ("probabilities named.csv --method count --epsilon 1 --epsilon-chance 0.5", 1),
         ("probabilities named.csv --method ganak --weights 1,2,3", 1),
     ],
 )

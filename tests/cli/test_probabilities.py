@@ -287,7 +287,7 @@ def test_standard_input(run, monkeypatch):
         ("--jobs 0", 2, "--jobs"),
         ("--exact --samples 5", 2, "--samples"),
         ("--top 1 --format csv", 2, "--top"),
-        ("--method count --epsilon 1 --epsilon-chance 0.5", 1, "use --method recursion or auto"),
+        ("--method ganak --epsilon 1 --epsilon-chance 0.5", 1, "use --method auto"),
         ("--scheduler=", 2, "needs an address"),
         ("--minimise", 2, "--minimise"),
     ],

@@ -112,4 +112,4 @@ def test_many_equal_criteria_need_no_state_for_each_set_of_them():
 def test_limits_hold(rule, limit):
     scores = np.random.default_rng(0).random((300, 100))
     with pytest.raises(lexprob.LimitExceeded, match=next(iter(limit)).replace("_", " ")):
-        lexprob.probabilities(scores, **rule, **limit)
+        lexprob.probabilities(scores, method="count", **rule, **limit)

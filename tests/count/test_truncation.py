@@ -87,3 +87,17 @@ def test_weights_under_truncation_are_counted():
     scores, rule = [[2, 0, 1], [0, 2, 1], [1, 1, 2]], {"depth": 2, "weights": [1, 2, 3]}
     expected = enumeration.probabilities(scores, **rule)
     assert lexprob.probabilities(scores, fractions=True, **rule) == expected
+
+
+def test_the_recursion_steps_in_where_the_sweep_runs_out_of_memory():
+    scores = np.random.default_rng(0).integers(0, 2, (200, 120))
+    options = {"depth": 2, "memory_limit": 400_000}
+    with pytest.raises(lexprob.LimitExceeded, match="memory limit"):
+        lexprob.probabilities(scores, method="count", **options)
+    expected = lexprob.probabilities(scores, depth=2, fractions=True)
+    assert lexprob.probabilities(scores, fractions=True, **options) == expected
+    estimate = lexprob.estimate(scores, samples=10**5, **options)
+    assert estimate.exact
+    stacked = lexprob.probabilities([scores, scores], **options)
+    for found in lexprob.probabilities(scores, **options), estimate.value, *stacked:
+        np.testing.assert_allclose(found, np.array(expected, float), rtol=1e-12)

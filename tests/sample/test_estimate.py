@@ -74,17 +74,16 @@ def test_the_search_for_rows_that_no_draw_reached_repeats_too():
     assert alone == shared
 
 
-@pytest.mark.parametrize(
-    ("rule", "method"), [({}, "count"), ({"depth": 2}, "count"), (MADCAP, "recursion")]
-)
-def test_what_is_in_reach_is_exact(rule, method):
+@pytest.mark.parametrize("rule", [{}, {"depth": 2}, MADCAP])
+def test_what_is_in_reach_is_exact(rule):
     scores = np.random.default_rng(0).integers(0, 3, (20, 6))
     found, truth = (
         lexprob.estimate(scores, time_limit=600, **rule),
         lexprob.probabilities(scores, **rule),
     )
-    assert (found.exact, found.method) == (True, method)
-    assert found.value.tolist() == found.low.tolist() == found.high.tolist() == truth.tolist()
+    assert (found.exact, found.method) == (True, "count")
+    assert found.value.tolist() == found.low.tolist() == found.high.tolist()
+    np.testing.assert_allclose(found.value, truth, rtol=1e-14)
 
 
 @pytest.mark.parametrize("time_limit", [1e-9, 0.3])

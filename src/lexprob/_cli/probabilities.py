@@ -19,7 +19,6 @@ from lexprob._cli.text import aligned, counted, number_text, say
 from lexprob._cli.values import never_samples
 from lexprob._count import WAY_ON
 from lexprob._count.methods import resolve_method
-from lexprob._form import normalize
 from lexprob._limits import Budget, LimitExceeded
 
 _SETTINGS = (
@@ -90,8 +89,11 @@ def analyse(
     unhurried = Budget.start(None, memory_limit, threads)
     if never_samples(exact, method, time_limit, samples, precision):
         columns = _exact_columns(scores, rule, method, fractions, limits)
-        used = resolve_method(normalize(scores, rule, unhurried), method)
-        facts: dict[str, Any] = {"exact": True, "method": used, "confidence": None}
+        facts: dict[str, Any] = {
+            "exact": True,
+            "method": resolve_method(method),
+            "confidence": None,
+        }
     else:
         found = lexprob.estimate(
             scores,

@@ -2,13 +2,14 @@
 
 import math
 from fractions import Fraction
+from functools import partial
 from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lexprob import _kernel
-from lexprob._count.methods import engine_for
+from lexprob._count.methods import engine_for, with_fallback
 from lexprob._form import NormalForm, check_individual, normalize
 from lexprob._limits import Budget, LimitExceeded
 from lexprob._scores.stacks import is_stack
@@ -47,7 +48,8 @@ def probabilities(
     Args:
         scores: Individuals x criteria, as nested lists, an array or a data frame. Three
             dimensions are a stack of populations under one rule, and give one row each.
-        method: "count", "recursion", "ganak", or "auto" for the fastest that fits the rule.
+        method: "count", "recursion" or "ganak". "auto" counts, and under truncation, MADCAP or
+            dynamic epsilon turns to the recursion if the memory runs out.
         fractions: Return a list of `Fraction` in place of a float64 array.
         time_limit: Seconds. The default is no limit.
         memory_limit: Bytes. The default is half of what the process may use.
@@ -110,7 +112,7 @@ def count(
     form: NormalForm, focus: int | None, method: str, fractions: bool, budget: Budget
 ) -> Floats | list[Fraction]:
     """Return a chance per individual. With a `focus`, only those of that row mean anything."""
-    engine = "ganak" if method == "ganak" else engine_for(form, method, focus)
+    engine = engine_for(form, method, focus)
     if not form.native.rows:
         return [] if fractions else np.zeros(0)
     try:
@@ -122,8 +124,8 @@ def count(
         ):
             return [Fraction(0)] * len(form.row_of) if fractions else np.zeros(len(form.row_of))
         if not fractions and engine != "ganak":
-            return count_floats(form, engine, focus, budget)
-        by_row = _row_fractions(form, engine, focus, budget)
+            return with_fallback(form, method, focus, partial(count_floats, form, focus, budget))
+        by_row = with_fallback(form, method, focus, partial(_row_fractions, form, focus, budget))
     except _kernel.Stopped as stop:
         raise unfinished(stop, budget) from None
     pairs = zip(form.row_of.tolist(), form.native.divisors.tolist(), strict=True)
@@ -144,7 +146,7 @@ def _is_refuted(form: NormalForm, row: int, budget: Budget) -> bool:
 
 
 def count_floats(
-    form: NormalForm, engine: str, focus: int | None, budget: Budget, most_pools: float = math.inf
+    form: NormalForm, focus: int | None, budget: Budget, engine: str, most_pools: float = math.inf
 ) -> Floats:
     """Run an engine on floats. A limit that is reached is `_kernel.Stopped`."""
     if not budget.progress:
@@ -154,7 +156,7 @@ def count_floats(
 
 
 def _row_fractions(
-    form: NormalForm, engine: str, focus: int | None, budget: Budget
+    form: NormalForm, focus: int | None, budget: Budget, engine: str
 ) -> list[Fraction]:
     if engine != "ganak":
         from lexprob._count.rational import row_fractions

@@ -28,8 +28,7 @@ def count_stack(
     shape = blocks[0].cells.shape[1:]
     rule = parse_rule(given, *shape)
     # A wrong method is no population's fault, and is wrong for an empty stack too.
-    blank = np.broadcast_to(False, shape)
-    resolve_method(NormalForm(build(blank, Recipe(rule, blank.dtype), budget), rule), method)
+    resolve_method(method)
     if not rule.nan_is_worst:
         _refuse_nan(blocks)
 
@@ -88,8 +87,9 @@ def _side_by_side(
     try:
         _kernel.count_stack(cells, recipe.native, engine, chances, done, budget, show)
     except _kernel.Stopped as stop:
-        # Time may be up just as the last population is done.
-        if not done.all():
+        # Time may be up just as the last population is done. One that the memory stopped is tried
+        # again alone.
+        if str(stop) != "memory" and not done.all():
             raise in_population(block.places[done.argmin()], unfinished(stop, budget)) from None
     return chances
 

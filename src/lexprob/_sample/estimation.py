@@ -9,7 +9,6 @@ import numpy as np
 
 from lexprob import _kernel
 from lexprob._count import Floats, count
-from lexprob._count.methods import resolve_method
 from lexprob._form import NormalForm, normalize
 from lexprob._limits import Budget, whole_number
 from lexprob._sample.evidence import TINY
@@ -37,7 +36,7 @@ class Estimate:
     exact: bool
     """If true, `low` and `high` equal `value`."""
     method: str
-    """Either "sampling", or the exact method: "count" or "recursion"."""
+    """Either "sampling", or "count" for an exact answer."""
     confidence: float
     precision: float | None = None
     """The precision that was asked for, if any."""
@@ -120,7 +119,7 @@ def estimate(
             found = exact
         except _kernel.Stopped as stop:
             raise budget.exceeded(str(stop), "sampling", "raise it") from None
-    return result(found, found.copy(), found.copy(), resolve_method(form, "auto"))
+    return result(found, found.copy(), found.copy(), "count")
 
 
 def _check_share(name: str, share: Any, example: float) -> float:

@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lexprob import _kernel
 from lexprob._count import Floats, count_floats
-from lexprob._count.methods import engine_for, resolve_method
+from lexprob._count.methods import engine_for, with_fallback
 from lexprob._form import NormalForm
 from lexprob._limits import Budget
 
@@ -48,8 +49,8 @@ def _is_long(part: NormalForm, probes: int, seconds: float, budget: Budget) -> b
     """Return whether one thread is forecast to need more than `seconds`."""
     if min(part.native.rows, part.native.columns) < 8:
         return False
-    # The forecast is for the plain sweep. A mass per number of steps, or the recursion, is slower.
-    if resolve_method(part, "auto") == "recursion":
+    # The forecast is for the plain sweep. A ledger, or a mass per number of steps, is slower.
+    if engine_for(part, "auto", None) == "ledgers":
         seconds /= 8 if part.native.dynamic else 2
     elif part.native.depth:
         seconds /= 1.5
@@ -57,7 +58,8 @@ def _is_long(part: NormalForm, probes: int, seconds: float, budget: Budget) -> b
 
 
 def _attempt(part: NormalForm, most_pools: float, budget: Budget) -> Floats | None:
+    run = partial(count_floats, part, None, budget, most_pools=most_pools)
     try:
-        return count_floats(part, engine_for(part, "auto", None), None, budget, most_pools)
+        return with_fallback(part, "auto", None, run)
     except _kernel.Stopped:
         return None
