@@ -98,7 +98,9 @@ if __name__ == "__main__":
 )
 def test_interrupted_workers_hand_in_what_they_decided(send, number, code):
     Path("stalling.py").write_text(STALLING)
-    command = "filter named.csv helper.csv named.csv log.csv --jobs 2 -o out.json"
+    # A worker that gets SIGTERM before its parent does may still finish work that is queued.
+    queued = "" if (send, number) == (os.killpg, signal.SIGTERM) else "log.csv"
+    command = f"filter named.csv helper.csv named.csv {queued} --jobs 2 -o out.json"
     with start(command, ["stalling.py"]) as process:
         wait_for(lambda: len(list(Path().glob("stalled*"))) == 2)
         workers = psutil.Process(process.pid).children()
