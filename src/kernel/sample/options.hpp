@@ -33,8 +33,7 @@ class Options {
         sums_(kinds_ * pitch_ / kBlock),
         base_(pitch_),
         weight_(pitch_),
-        open_(pitch_),
-        wanted_(words_for(form_.columns)) {
+        open_(pitch_) {
     const double heaviest = *std::max_element(form_.weights.begin(), form_.weights.end());
     for (size_t c = 0; c < form_.columns; ++c) {
       weight_[c] = Weight(form_.weights[c]);
@@ -50,25 +49,17 @@ class Options {
 
   // Looks at a pool of two or more. Returns false if selection is over, whatever is drawn.
   bool survey(const u32* pool, size_t size, const u8* unused) {
-    if (!form_.dynamic)
-      find_cuts(pool, size, cuts_.of<Rank>(true), &cut_[0]), count(pool, size, &cut_[0], &kept_[0]);
+    if (form_.dynamic) stepper_.cut_all(cuts_.gaps, pool, size, nullptr, &cut_[0]);
+    else find_cuts(pool, size, cuts_.of<Rank>(true), &cut_[0]);
+    count(pool, size, &cut_[0], &kept_[0]);
     const u32* splitting = kept_.data();
-    if (!form_.spent_is_idle()) {
+    // A dynamic step splits any pool that a strict one does: fact 2 of form/tolerance.hpp.
+    if (form_.madcap() && !form_.dynamic) {
       find_cuts(pool, size, ranks_, best_.data());
       count(pool, size, best_.data(), equal_.data());
       splitting = equal_.data();
     }
     if (!open_columns(splitting, size, unused)) return false;
-    if (form_.dynamic) {
-      for (size_t w = 0; w < wanted_.size(); ++w) {
-        u64 word = 0;
-        for (size_t c = std::min(64 * w + 64, form_.columns); c-- > 64 * w;)
-          word = 2 * word + (open_[c] & (equal_[c] < size));
-        wanted_[w] = word;
-      }
-      stepper_.cut_all(cuts_.gaps, pool, size, wanted_.data(), &cut_[0]);
-      count(pool, size, &cut_[0], &kept_[0]);
-    }
     if (form_.madcap()) {
       find_cuts(pool, size, cuts_.of<Rank>(false), &cut_[pitch_]);
       count(pool, size, &cut_[pitch_], &kept_[pitch_]);
@@ -213,9 +204,8 @@ class Options {
   std::vector<u32> kept_, equal_, pull_, sums_;
   std::vector<float> base_;
   std::vector<Weight> weight_;
-  std::vector<u32> open_;    // All ones or all zeros.
-  std::vector<u64> wanted_;  // The open columns that need a MAD.
-  double shares_[2] = {};    // What turns a weight into the chance of a lenient or a strict step.
+  std::vector<u32> open_;  // All ones or all zeros.
+  double shares_[2] = {};  // What turns a weight into the chance of a lenient or a strict step.
   u32 ends_ = 0;
 };
 
