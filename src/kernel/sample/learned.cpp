@@ -31,7 +31,7 @@ constexpr float kLeastPull = 0x1p-22f;
 // Only so many of the rivals left pull, the strongest. A lesson listens to more of them.
 constexpr size_t kFoes = 48, kFoesInLesson = 160;
 // This much of B is shared evenly, for the ways to win that no lesson has met.
-constexpr double kEven = 0.07;
+constexpr double kEven = 0.1;
 // Draws travel together in waves, which share the work on the large sets of rivals at the top.
 constexpr double kLeastWave = 64, kMostWave = 8192;
 
@@ -262,14 +262,15 @@ class Learner {
   bool learning_ = false;
 };
 
-// Learns from `lessons` draws, which do not count, and then carries out the order.
+// Learns from `lessons` draws, which do not count, for at most half of the time. Then it carries
+// out the order.
 template <class Words>
 void learn_and_draw(const Form& form, Words words, const Order& order, u64 lessons, float* pulls,
                     Random random, Watch& watch, Sums& sums) {
-  const double end = watch.elapsed() + order.seconds;
+  const double halfway = watch.elapsed() + order.seconds / 2, end = halfway + order.seconds / 2;
   double size = pulls[0] ? kFirstRefinement : kFirstLesson;
   Learner learner(form, order.row, words, pulls, random, watch);
-  for (; size <= lessons; size = std::min(size * kGrowth, kMostWave)) {
+  for (; size <= lessons && watch.elapsed() < halfway; size = std::min(size * kGrowth, kMostWave)) {
     learner.learn(u64(size));
     lessons -= u64(size);
   }

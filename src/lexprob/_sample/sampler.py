@@ -31,10 +31,11 @@ _PARTY = 4096
 _FIRST_PARTIES, _LEAST_PARTY = 16, 64
 _PROBE_SHARE, _FIRST_ROUND_SHARE, _GRACE_SECONDS = 0.12, 0.8, 0.5
 # A row's first learned draws: so many to learn from, and so many to tell how well that went.
-_LESSON_DRAWS, _TEST_DRAWS = 900, 500
+_LESSON_DRAWS, _TEST_DRAWS = 600, 300
 TRIAL_DRAWS = _LESSON_DRAWS + _TEST_DRAWS
-# From then on it spends this share on learning more.
-_LEARNING_SHARE = 0.1
+# From then on it spends a share on learning more. That rises with the variance of its draws, and
+# is half of the most at this one.
+_MOST_LEARNING, _HARD_VARIANCE = 0.4, 20
 
 
 class Sampler:
@@ -129,16 +130,17 @@ class Sampler:
         self.learned_rate = self._rate(int(made), start, self.learned_rate)
         return draws
 
-    def learned(self, own: Floats) -> Draws:
-        """Return learned draws for the rows that have `own` work."""
+    def learned(self, own: Floats, variances: Floats) -> Draws:
+        """Return learned draws for the rows that have `own` work, and had these `variances`."""
         rows = np.argsort(-own, kind="stable")[: np.count_nonzero(own)]
         work = own[rows]
         if not self.samples and len(rows):
             # A row with more than one thread's share is split among several.
             pieces = np.ceil(work / work.sum() * self.budget.threads - 1e-9).astype(np.intp)
             rows, work = np.repeat(rows, pieces), np.repeat(work / pieces, pieces)
-        lessons = [int(min(_LEARNING_SHARE * w * self.learned_rate, _ENDLESS)) for w in work]
-        counted = work * (1 - _LEARNING_SHARE) if self.samples else work
+        learning = work * _MOST_LEARNING / (1 + _HARD_VARIANCE / variances[rows])
+        lessons = [int(min(own * self.learned_rate, _ENDLESS)) for own in learning]
+        counted = work - learning if self.samples else work
         return self._apart(self._orders(rows, counted), lessons, self.budget)
 
     def count(self, rows: Rows, work: Floats) -> Floats:

@@ -21,7 +21,7 @@ from lexprob._sample.sampler import TRIAL_DRAWS, Rows, Sampler
 from lexprob._sample.tally import Guess, Tally, blend_unplanned
 
 # Shares of the work.
-_SCOUTING, _PILOT, _TRIALS, _COUNTING = 0.01, 0.05, 0.2, 0.04
+_SCOUTING, _PILOT, _TRIALS, _COUNTING = 0.01, 0.03, 0.2, 0.04
 # If one round takes the first share, no plan is made, and more rounds get the second of the rest.
 _DEAREST_ROUND, _EVEN_ROUNDS = 0.15, 0.7
 # With a precision, the pilot has at most so many rounds, and the first count about so much work.
@@ -208,11 +208,11 @@ class Stages:
         """Spend `work` on `rows`, which have `weights` of evidence, and add to `tally`."""
         if not len(rows) or not work:
             return
-        sampler, own, learns = self._sampler, np.zeros(len(weights)), self._guess().learns
+        sampler, own, guess = self._sampler, np.zeros(len(weights)), self._guess()
         plain, own[rows] = self._needs(rows, weights).share(work, power)
         # The clock may cut the end short, so those who depend on their own draws go first.
-        tally.learned += sampler.learned(own * learns)
-        for members, amount in batches(own * ~learns):
+        tally.learned += sampler.learned(own * guess.learns, guess.variances)
+        for members, amount in batches(own * ~guess.learns):
             tally.guided += sampler.guided(members, amount)
         tally.wins += sampler.plain(plain)
 

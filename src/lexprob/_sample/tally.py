@@ -9,9 +9,11 @@ from lexprob._count import Floats
 from lexprob._sample.evidence import Draws, Evidence, blend
 from lexprob._sample.intervals import ORDINARY_CHANCE
 
-# The relative variance that a guided draw is taken to have where too little is known of it.
-_USUAL_VARIANCE = 4
-_MOST_HIDDEN_VARIANCE = 30
+# The relative variance that a guided draw is taken to have where too little is known of it, and
+# where none was above zero.
+_USUAL_VARIANCE, _UNREACHED_VARIANCE = 4, 30
+# What the tail adds to it grows as this power of a row's rarity, up to a cap.
+_TAIL_POWER, _MOST_HIDDEN_VARIANCE = 0.32, 100
 
 
 @dataclass(frozen=True)
@@ -41,11 +43,13 @@ class Tally:
     def guess(self, learned_cost: float) -> Guess:
         """Return the guess, if a learned draw costs as much as `learned_cost` guided ones."""
         guided, learned = self.guided.evidence(), self.learned.evidence()
-        by_guide, by_learning = _variances(guided, 1), _variances(learned, 0.2)
+        by_guide, by_learning = _variances(guided), _variances(learned)
         # A large variance betrays a tail, of which a few draws show only the start. What was hard
         # to guide is likely to have such a tail after learning too.
         doubted = by_guide * (1 + by_guide / 8)
-        learns = (learned.hits > 0) & (learned_cost * by_learning < doubted)
+        # Guided draws that fall far short have not met their tail at all.
+        missed = learned.value > 3 * guided.value
+        learns = (learned.hits > 0) & ((learned_cost * by_learning < doubted) | missed)
         by_learning += by_guide / 10 / (1 + learned.effective / 300)
         own = blend([guided, learned], [(~learns).astype(float), learns.astype(float)])
 
@@ -79,11 +83,11 @@ def blend_unplanned(guided: Evidence, first: Floats, second: Floats) -> Evidence
     return blend(parts, [*shares, 1 - shares[0] - shares[1]])
 
 
-def _variances(found: Evidence, suspicion: float) -> Floats:
+def _variances(found: Evidence) -> Floats:
     """Return the relative variance of one draw, taken high."""
     # A rare row's draws are products of many factors, whose tail shows only late.
     rarity = np.maximum(np.log(ORDINARY_CHANCE) - np.log(found.value + 1e-300), 0)
-    hidden = suspicion * np.minimum(rarity**2 / 20, _MOST_HIDDEN_VARIANCE)
+    hidden = np.minimum(np.expm1(_TAIL_POWER * rarity), _MOST_HIDDEN_VARIANCE)
     hidden /= 1 + found.effective / 300
     seen = found.draws * found.variance + 2 / np.maximum(found.draws, 1)
-    return np.where(found.hits > 0, seen + hidden, _MOST_HIDDEN_VARIANCE)
+    return np.where(found.hits > 0, seen + hidden + 0.5, _UNREACHED_VARIANCE)
