@@ -114,8 +114,8 @@ void make_static(Form& form);
 void merge(Form& form, std::vector<u32> tiers, bool distinct, const std::vector<double>& weights,
            Watch& watch);
 
-// Returns the form of some rows, for a rule where the pool is the state. Rows keep their order
-// and may turn out equal. There are no entries per individual.
+// Returns the form of some rows under a fixed epsilon or none, without any truncation. Rows keep
+// their order and may turn out equal. There are no entries per individual.
 Form restrict_to(const Form& form, const Pool& rows, Watch& watch);
 
 }  // namespace lexprob
