@@ -29,7 +29,7 @@ constexpr double kInertia = 0.1, kBoldness = 1.5;
 // As a share of the strongest.
 constexpr float kLeastPull = 0x1p-22f;
 // Only so many of the rivals left pull, the strongest. A lesson listens to more of them.
-constexpr size_t kFoes = 48, kFoesInLesson = 160;
+constexpr size_t kFoes = 32, kFoesInLesson = 112;
 // This much of B is shared evenly, for the ways to win that no lesson has met.
 constexpr double kEven = 0.1;
 // Draws travel together in waves, which share the work on the large sets of rivals at the top.

@@ -31,11 +31,13 @@ _PARTY = 4096
 _FIRST_PARTIES, _LEAST_PARTY = 16, 64
 _PROBE_SHARE, _FIRST_ROUND_SHARE, _GRACE_SECONDS = 0.12, 0.8, 0.5
 # A row's first learned draws: so many to learn from, and so many to tell how well that went.
-_LESSON_DRAWS, _TEST_DRAWS = 600, 300
-TRIAL_DRAWS = _LESSON_DRAWS + _TEST_DRAWS
+_LESSON_DRAWS, _TEST_DRAWS = 450, 200
+# Lessons come in small waves, so each of their draws costs as much as several others.
+_LESSON_COST = 3
+TRIAL_DRAWS = _LESSON_COST * _LESSON_DRAWS + _TEST_DRAWS
 # From then on it spends a share on learning more. That rises with the variance of its draws, and
 # is half of the most at this one.
-_MOST_LEARNING, _HARD_VARIANCE = 0.4, 20
+_MOST_LEARNING, _HARD_VARIANCE = 0.5, 15
 
 
 class Sampler:
@@ -139,7 +141,7 @@ class Sampler:
             pieces = np.ceil(work / work.sum() * self.budget.threads - 1e-9).astype(np.intp)
             rows, work = np.repeat(rows, pieces), np.repeat(work / pieces, pieces)
         learning = work * _MOST_LEARNING / (1 + _HARD_VARIANCE / variances[rows])
-        lessons = [int(min(own * self.learned_rate, _ENDLESS)) for own in learning]
+        lessons = [int(min(own * self.learned_rate / _LESSON_COST, _ENDLESS)) for own in learning]
         counted = work - learning if self.samples else work
         return self._apart(self._orders(rows, counted), lessons, self.budget)
 
@@ -182,7 +184,7 @@ class Sampler:
         )
         draws = Draws.of_table(table, np.array(rows, np.intp), self.size)
         self._record(int(draws.count.sum()), 1)
-        self._spent += sum(lessons)
+        self._spent += _LESSON_COST * sum(lessons)
         return draws
 
     def _advance(self, draws: int) -> None:

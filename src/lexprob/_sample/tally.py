@@ -44,13 +44,11 @@ class Tally:
         """Return the guess, if a learned draw costs as much as `learned_cost` guided ones."""
         guided, learned = self.guided.evidence(), self.learned.evidence()
         by_guide, by_learning = _variances(guided), _variances(learned)
-        # A large variance betrays a tail, of which a few draws show only the start. What was hard
-        # to guide is likely to have such a tail after learning too.
+        # A large variance betrays a tail, of which a few draws show only the start.
         doubted = by_guide * (1 + by_guide / 8)
         # Guided draws that fall far short have not met their tail at all.
         missed = learned.value > 3 * guided.value
         learns = (learned.hits > 0) & ((learned_cost * by_learning < doubted) | missed)
-        by_learning += by_guide / 10 / (1 + learned.effective / 300)
         own = blend([guided, learned], [(~learns).astype(float), learns.astype(float)])
 
         # Few draws miss much of a heavy tail, so the chances are taken low.
