@@ -112,9 +112,10 @@ Forecast forecast(const Form& form, size_t probes, double mark, Watch& watch) {
     }
   } catch (Stop stop) {
     if (stop != Stop::time) throw;
+    // A few paths can fall short by any factor. Time too short for more is too short for a count.
+    if (done < 4) return {INFINITY, INFINITY};
   }
-  // Where the time is too short for one path, it is far too short for all.
-  return done ? Forecast{sum.pools / done, sum.seconds / done} : Forecast{INFINITY, INFINITY};
+  return {sum.pools / done, sum.seconds / done};
 }
 
 }  // namespace lexprob

@@ -49,8 +49,8 @@ struct Forecast {
 };
 
 // Returns the mean of `probes`, or of as many as the time allows. It is more often low than high,
-// and infinite if the time allows none. With a `mark` above zero, it stops once it is clear on
-// which side of that the seconds lie.
+// and infinite if the time allows next to none. With a `mark` above zero, it stops once it is clear
+// on which side of that the seconds lie.
 Forecast forecast(const Form& form, size_t probes, double mark, Watch& watch);
 
 }  // namespace lexprob
