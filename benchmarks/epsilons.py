@@ -59,15 +59,16 @@ def counts(limit):
     print_table(["Rule", "Population", "Criteria", "Time", "Memory", "Recursion", "Ratio"], rows)
 
 
-def median_error(errors, mode, runs):
+def estimate(errors, mode, seed):
+    rule = {"maximize": False, "epsilon": "mad", "epsilon_mode": mode}
+    return lexprob.estimate(errors, try_exact=False, seed=seed, **rule).value
+
+
+def median_error(values):
     # An import at the top would add to the memory of every count.
     from scipy.stats import chi2
 
-    rule = {"maximize": False, "epsilon": "mad", "epsilon_mode": mode}
-    values = np.array(
-        [lexprob.estimate(errors, try_exact=False, seed=seed, **rule).value for seed in range(runs)]
-    )
-    values = values[:, values.any(axis=0)]
+    runs, values = len(values), values[:, values.any(axis=0)]
     # The deviation of a few runs is most often too small, and this undoes that at the median.
     spread = (values / values.mean(axis=0)).std(axis=0, ddof=1)
     return np.median(spread) * np.sqrt((runs - 1) / chi2.median(runs - 1))
@@ -77,7 +78,10 @@ def estimates(runs):
     rows = []
     for name in ("regress300-g20", "regress100-g20"):
         errors = load_population(name)
-        base, ours = (median_error(errors, mode, runs) for mode in ("semi-dynamic", "dynamic"))
+        # The two take turns, so that a change in the machine's speed meets both.
+        modes = ("semi-dynamic", "dynamic")
+        values = [[estimate(errors, mode, seed) for mode in modes] for seed in range(runs)]
+        base, ours = map(median_error, np.swapaxes(values, 0, 1))
         rows.append([name, f"{base:.2%}", f"{ours:.2%}", f"{ours / base:.2f}x"])
     print_table(["Population", "Median error, semi-dynamic", "Dynamic", "Ratio"], rows)
 

@@ -28,7 +28,7 @@ _DEAREST_ROUND, _EVEN_ROUNDS = 0.15, 0.7
 _BRIEF_ROUNDS, _BRIEF_SECONDS = 32, 0.1
 # The plan keeps the sum of the errors to such a power low. Where rows cannot learn, a few may stay
 # wide whatever they get, and must not starve the rest. The last power all but evens the errors out.
-_POWER, _LEARNERS_POWER, _EVEN_POWER = 2, 6, 30
+_POWER, _LEARNERS_POWER, _EVEN_POWER = 2, 5, 30
 # Learning seldom improves on guided draws with a lower relative variance.
 _WORTH_LEARNING = 1.5
 # A try at counting a row gets this share of the row's work, if that is so many guided draws.
@@ -220,15 +220,12 @@ class Stages:
         return np.flatnonzero(self._verdicts[self._rows] != NO)
 
     def _guess(self) -> Guess:
-        return self._tally.guess(self._guided_rate() / self._sampler.learned_rate)
-
-    def _guided_rate(self) -> float:
-        # Rows that are hard to draw for take long paths, and in smaller groups than in the pilot.
-        return self._sampler.guided_rate / 2
+        # Rows that are hard to draw for take long paths, alone. So their guided draws are dear too.
+        return self._tally.guess(self._sampler.guided_rate / self._sampler.learned_rate / 2)
 
     def _needs(self, rows: Rows, weights: Floats) -> Needs:
         sampler, guess = self._sampler, self._guess()
-        costs = guess.variances / np.where(guess.learns, sampler.learned_rate, self._guided_rate())
+        costs = guess.variances / np.where(guess.learns, sampler.learned_rate, sampler.guided_rate)
         return Needs(weights[rows], guess.chances[rows] * sampler.plain_rate, costs[rows])
 
     def _conclude(self, found: Evidence) -> None:

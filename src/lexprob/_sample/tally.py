@@ -88,4 +88,6 @@ def _variances(found: Evidence) -> Floats:
     hidden = np.minimum(np.expm1(_TAIL_POWER * rarity), _MOST_HIDDEN_VARIANCE)
     hidden /= 1 + found.effective / 300
     seen = found.draws * found.variance + 2 / np.maximum(found.draws, 1)
-    return np.where(found.hits > 0, seen + hidden + 0.5, _UNREACHED_VARIANCE)
+    # Draws that vary about as much as their mean have a tail too, which the plain wins have not.
+    hidden += np.minimum(seen**2 / 4, 2)
+    return np.where(found.hits > 0, seen + hidden, _UNREACHED_VARIANCE)
