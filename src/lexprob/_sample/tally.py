@@ -43,12 +43,14 @@ class Tally:
     def guess(self, learned_cost: float) -> Guess:
         """Return the guess, if a learned draw costs as much as `learned_cost` guided ones."""
         guided, learned = self.guided.evidence(), self.learned.evidence()
-        by_guide, by_learning = _variances(guided), _variances(learned)
+        by_guide = _variances(guided)
         # A large variance betrays a tail, of which a few draws show only the start.
         doubted = by_guide * (1 + by_guide / 8)
         # Guided draws that fall far short have not met their tail at all.
         missed = learned.value > 3 * guided.value
-        learns = (learned.hits > 0) & ((learned_cost * by_learning < doubted) | missed)
+        learns = (learned.hits > 0) & ((learned_cost * _seen(learned) < doubted) | missed)
+        # Learning tames some rare rows fully, and leaves the others with most of their tail unseen.
+        by_learning = _variances(learned, np.minimum(_seen(learned) / _USUAL_VARIANCE, 10))
         own = blend([guided, learned], [(~learns).astype(float), learns.astype(float)])
 
         # Few draws miss much of a heavy tail, so the chances are taken low.
@@ -81,13 +83,18 @@ def blend_unplanned(guided: Evidence, first: Floats, second: Floats) -> Evidence
     return blend(parts, [*shares, 1 - shares[0] - shares[1]])
 
 
-def _variances(found: Evidence) -> Floats:
+def _seen(found: Evidence) -> Floats:
+    """Return the relative variance of one draw, as far as the draws show it."""
+    return found.draws * found.variance + 2 / np.maximum(found.draws, 1)
+
+
+def _variances(found: Evidence, suspicion: Floats | float = 1) -> Floats:
     """Return the relative variance of one draw, taken high."""
     # A rare row's draws are products of many factors, whose tail shows only late.
     rarity = np.maximum(np.log(ORDINARY_CHANCE) - np.log(found.value + 1e-300), 0)
     hidden = np.minimum(np.expm1(_TAIL_POWER * rarity), _MOST_HIDDEN_VARIANCE)
-    hidden /= 1 + found.effective / 300
-    seen = found.draws * found.variance + 2 / np.maximum(found.draws, 1)
+    hidden *= suspicion / (1 + found.effective / 300)
+    seen = _seen(found)
     # Draws that vary about as much as their mean have a tail too, which the plain wins have not.
     hidden += np.minimum(seen**2 / 4, 2)
     return np.where(found.hits > 0, seen + hidden, _UNREACHED_VARIANCE)
