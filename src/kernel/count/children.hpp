@@ -193,8 +193,8 @@ class Children {
   Arithmetic& numbers_;
   const size_t columns_;
   bool countable_;  // Whether all weights are whole, and all columns are in one phase.
-  std::vector<std::pair<u32, u32>>
-      heavy_;  // The columns that weigh more than one, and by how much.
+  // The columns that weigh more than one, and by how much.
+  std::vector<std::pair<u32, u32>> heavy_;
   std::vector<Child> children_;
   std::vector<u64> members_, live_;
   std::vector<Child> slots_;  // All zeros between calls, like the next two.
