@@ -11,7 +11,7 @@ divided by its mean.
 import argparse
 
 import numpy as np
-from harness import load_population, measure, print_table
+from harness import load_population, measure, print_table, relative_errors
 
 import lexprob
 
@@ -65,13 +65,7 @@ def estimate(errors, mode, seed):
 
 
 def median_error(values):
-    # An import at the top would add to the memory of every count.
-    from scipy.stats import chi2
-
-    runs, values = len(values), values[:, values.any(axis=0)]
-    # The deviation of a few runs is most often too small, and this undoes that at the median.
-    spread = (values / values.mean(axis=0)).std(axis=0, ddof=1)
-    return np.median(spread) * np.sqrt((runs - 1) / chi2.median(runs - 1))
+    return np.median(relative_errors(values[:, values.any(axis=0)]))
 
 
 def estimates(runs):

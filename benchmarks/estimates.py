@@ -11,8 +11,7 @@ does not rely on the intervals. Coverage is on populations whose exact answer is
 import argparse
 
 import numpy as np
-from harness import load_population, measure, mutants, print_table
-from scipy.stats import chi2
+from harness import load_population, measure, mutants, print_table, relative_errors
 
 import lexprob
 from lexprob.reductions import poset_to_lexicase
@@ -55,9 +54,7 @@ def precision(runs):
         possible = lexprob.selectable(errors, maximize=False)
         found = [measure(estimate, errors, seed, limit=60) for seed in range(runs)]
         values = np.array([run.result.value[possible] for run in found])
-        # The deviation of a few runs is most often too small, and this undoes that at the median.
-        spread = values.std(axis=0, ddof=1) * np.sqrt((runs - 1) / chi2.median(runs - 1))
-        shares = np.quantile(spread / values.mean(axis=0), [0.5, 0.9, 0.99, 1])
+        shares = np.quantile(relative_errors(values), [0.5, 0.9, 0.99, 1])
         memory = max(found, key=lambda run: run.peak_bytes).memory_text
         zeros, rarest = (values <= UNREACHED).sum(), f"{values.mean(axis=0).min():.0e}"
         rows.append([name, possible.sum(), zeros, *(f"{x:.1%}" for x in shares), rarest, memory])

@@ -133,6 +133,17 @@ def mutants(errors, rows, seed):
     return scores
 
 
+def relative_errors(values):
+    """Return each column's standard deviation over the runs in `values`, divided by its mean."""
+    # An import at the top would add to the memory of every measured process.
+    from scipy.stats import chi2
+
+    # The deviation of a few runs is most often too small, and this undoes that at the median.
+    freedom = len(values) - 1
+    spread = (values / values.mean(axis=0)).std(axis=0, ddof=1)
+    return spread * np.sqrt(freedom / chi2.median(freedom))
+
+
 def result_path(name):
     """Return where to write the result file `name`."""
     RESULTS.mkdir(exist_ok=True)
