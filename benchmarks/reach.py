@@ -11,7 +11,7 @@ import math
 from harness import load_population, measure, print_table
 
 from lexprob import _kernel
-from lexprob._form import normalize
+from lexprob._form.normal import normalize
 from lexprob._limits import Budget
 
 SLICES = ["median5-g5", "mux6-g3", "gcd-g5", "mux6-g3:48"]

@@ -12,7 +12,7 @@ from harness import load_population, mutants
 import lexprob
 from lexprob._decide.stages import search_briefly
 from lexprob._decide.verdicts import UNKNOWN
-from lexprob._form import normalize
+from lexprob._form.normal import normalize
 from lexprob._limits import Budget
 from lexprob.reductions import poset_to_lexicase, sat_to_epsilon_lexicase
 

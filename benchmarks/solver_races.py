@@ -11,10 +11,10 @@ from formulas import import_solver
 from harness import measure
 
 import lexprob
-from lexprob import _solvers
 from lexprob._decide.certificate import replay
-from lexprob._form import normalize
+from lexprob._form.normal import normalize
 from lexprob._limits import Budget
+from lexprob._solvers import back_ends
 
 STAGES = ("building", "loading", "solving")
 
@@ -49,9 +49,9 @@ def solve(case, i, solver, limit):
     """Time the solver alone, without ranking the scores before it or the replay after it."""
     form = normalize(case.scores, case.rule)
     row = int(form.row_of[i])
-    _solvers.require_supported(form, solver)
+    back_ends.require_supported(form, solver)
     start = time.perf_counter()
-    verdict = _solvers.solve(form, row, solver, Budget.start(limit, threads=1))
+    verdict = back_ends.solve(form, row, solver, Budget.start(limit, threads=1))
     seconds = time.perf_counter() - start
     if verdict.selectable:
         replay(form, row, verdict.steps)

@@ -25,7 +25,7 @@ from solver_reports import plot, print_stages, print_times, write_csv
 import lexprob
 from lexprob._count.methods import METHODS
 from lexprob._machine import usable_cores
-from lexprob._solvers import SOLVERS
+from lexprob._solvers.back_ends import SOLVERS
 
 DEFAULT_SOLVERS = [
     "auto",

@@ -18,7 +18,7 @@ nan             "raise" (the default), or "worst" to rank NaN below everything.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from lexprob._count import probabilities, probability
+from lexprob._count.counting import probabilities, probability
 from lexprob._count.fixed_order import fixed_order_probabilities
 from lexprob._decide.certificate import Decision
 from lexprob._decide.individual import decide
@@ -28,7 +28,7 @@ from lexprob._limits import LimitExceeded
 from lexprob._population import Population
 
 if TYPE_CHECKING:
-    from lexprob._batch import Outcome, map_populations
+    from lexprob._batch.mapping import Outcome, map_populations
     from lexprob._files.read import read_populations, read_scores
     from lexprob._sample.estimation import Estimate, estimate
     from lexprob._sample.selection import select
@@ -56,7 +56,7 @@ __all__ = [
 _LAZY = {
     **dict.fromkeys(("Estimate", "estimate"), "lexprob._sample.estimation"),
     "select": "lexprob._sample.selection",
-    **dict.fromkeys(("Outcome", "map_populations"), "lexprob._batch"),
+    **dict.fromkeys(("Outcome", "map_populations"), "lexprob._batch.mapping"),
     **dict.fromkeys(("read_populations", "read_scores"), "lexprob._files.read"),
 }
 

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import lexprob
 from lexprob import _kernel
-from lexprob._count import count, unfinished
-from lexprob._form import normalize
+from lexprob._count.counting import count, unfinished
+from lexprob._form.normal import normalize
 from lexprob._limits import Budget
 
 __all__ = ["LexicaseFitness", "LexicaseFitnessIndividual"]

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lexprob._form import normalize
+from lexprob._form.normal import normalize
 from lexprob._limits import Budget, whole_number
 
 __all__ = ["SatPopulation", "epsilon_to_lexicase", "poset_to_lexicase", "sat_to_epsilon_lexicase"]

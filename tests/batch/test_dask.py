@@ -16,7 +16,7 @@ from distributed import Client, LocalCluster
 
 import lexprob
 from lexprob import map_populations
-from lexprob._cli import main
+from lexprob._cli.entry import main
 
 POPULATIONS = [np.random.default_rng(seed).integers(3, size=(12, 6)) for seed in range(8)]
 SAMPLING = {"samples": 100, "seed": 1, "try_exact": False}

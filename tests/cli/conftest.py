@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pytest
 
-from lexprob._cli import main
+from lexprob._cli.entry import main
 
 
 def refuse(constant):

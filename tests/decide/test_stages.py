@@ -12,7 +12,7 @@ import lexprob
 from lexprob import _kernel
 from lexprob._decide import stages
 from lexprob._decide.verdicts import NO, UNKNOWN, YES
-from lexprob._form import normalize
+from lexprob._form.normal import normalize
 from lexprob._limits import Budget
 from lexprob._solvers import whole
 

@@ -14,7 +14,7 @@ from unittest import mock
 import pytest
 
 from lexprob import probabilities
-from lexprob._cli import main
+from lexprob._cli.entry import main
 
 MODULES = ["lexprob", "lexprob.compat", "lexprob.deap", "lexprob.reductions"]
 

@@ -5,7 +5,7 @@ import pytest
 
 import lexprob
 from lexprob import _kernel
-from lexprob._form import normalize
+from lexprob._form.normal import normalize
 from lexprob._limits import Budget
 
 MADCAP = {"epsilon": 1, "epsilon_chance": 0.5}

@@ -10,7 +10,7 @@ import pytest
 import lexprob
 from lexprob import _kernel
 from lexprob._count.methods import engine_for
-from lexprob._form import normalize
+from lexprob._form.normal import normalize
 from lexprob._limits import Budget
 from lexprob._sample.evidence import Draws
 

@@ -14,7 +14,7 @@ from pysat.formula import CNF
 from pysat.solvers import Minisat22
 
 import lexprob
-from lexprob._form import normalize
+from lexprob._form.normal import normalize
 from lexprob._limits import Budget
 from lexprob._solvers.export import export_model
 from lexprob.reductions import poset_to_lexicase

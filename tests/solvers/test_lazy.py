@@ -15,7 +15,7 @@ from pysat.solvers import Minisat22
 
 import lexprob
 from lexprob._decide.certificate import replay
-from lexprob._form import normalize
+from lexprob._form.normal import normalize
 from lexprob._limits import Budget
 from lexprob._solvers import cpsat, lazy, lemmas, sat, whole
 from lexprob._solvers.bands import Bands

@@ -16,9 +16,10 @@ import pytest
 import lexprob
 from lexprob import _kernel
 from lexprob._decide import stages
-from lexprob._form import normalize
+from lexprob._form.normal import normalize
 from lexprob._limits import Budget
-from lexprob._solvers import SOLVERS, cpsat, process, sat, whole, worker
+from lexprob._solvers import cpsat, process, sat, whole, worker
+from lexprob._solvers.back_ends import SOLVERS
 from lexprob._solvers.export import export_model
 
 from . import problems

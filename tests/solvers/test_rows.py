@@ -9,13 +9,13 @@ import numpy as np
 import psutil
 import pytest
 
-from lexprob import LimitExceeded, _solvers
+from lexprob import LimitExceeded
 from lexprob._decide import solving
 from lexprob._decide.certificate import replay
 from lexprob._decide.verdicts import NO, UNKNOWN
-from lexprob._form import normalize
+from lexprob._form.normal import normalize
 from lexprob._limits import Budget
-from lexprob._solvers import lanes, sat
+from lexprob._solvers import back_ends, lanes, sat
 
 from . import populations, problems
 
@@ -46,7 +46,7 @@ def test_workers_equal_enumeration(solver, workers, monkeypatch):
     [(scores, rule)] = populations.contested(3, 1, "truncated-madcap", rows=20)
     form, found, most = normalize(scores, rule), {}, 0
     rows = range(form.native.rows)
-    for row, verdict in _solvers.solve_rows(form, rows, solver, Budget.start(**TWO_CORES)):
+    for row, verdict in back_ends.solve_rows(form, rows, solver, Budget.start(**TWO_CORES)):
         found[row], most = verdict.selectable, max(most, workers())
         if verdict.selectable:
             replay(form, row, verdict.steps)
@@ -63,7 +63,7 @@ def test_workers_equal_enumeration(solver, workers, monkeypatch):
 def test_no_worker_is_started_in_vain(warm_up, limits, workers, monkeypatch):
     monkeypatch.setattr(lanes, "_WARM_UP_SECONDS", warm_up)
     form = normalize([[1, 0], [0, 1], [0, 0]], {})
-    results = _solvers.solve_rows(form, range(3), "sat", Budget.start(**limits))
+    results = back_ends.solve_rows(form, range(3), "sat", Budget.start(**limits))
     found = [(verdict.selectable, workers()) for _, verdict in results]
     assert found == [(True, 0), (True, 0), (False, 0)]
 
@@ -71,7 +71,7 @@ def test_no_worker_is_started_in_vain(warm_up, limits, workers, monkeypatch):
 @pytest.mark.parametrize("solver", ["sat", "cpsat"])
 def test_a_hard_row_holds_up_no_other_and_ends_with_the_generator(solver, hopeless, workers):
     rows = itertools.count()
-    results = _solvers.solve_rows(hopeless, rows, solver, Budget.start(**TWO_CORES))
+    results = back_ends.solve_rows(hopeless, rows, solver, Budget.start(**TWO_CORES))
     with contextlib.closing(results):
         assert [row for row, _ in itertools.islice(results, 3)] == [1, 2, 3]
         assert next(rows) == 4
@@ -86,11 +86,11 @@ def test_ctrl_c_ends_the_workers(hopeless, workers, monkeypatch):
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        list(_solvers.solve_rows(hopeless, rows(), "sat", Budget.start(**TWO_CORES)))
+        list(back_ends.solve_rows(hopeless, rows(), "sat", Budget.start(**TWO_CORES)))
 
 
 def test_a_time_out_is_never_a_no(hopeless, workers):
-    results = _solvers.solve_rows(hopeless, [0] * 5, "sat", Budget.start(1, **TWO_CORES))
+    results = back_ends.solve_rows(hopeless, [0] * 5, "sat", Budget.start(1, **TWO_CORES))
     assert [verdict.selectable for _, verdict in results] == [None] * 5
 
 
@@ -99,7 +99,7 @@ def test_a_row_too_large_for_its_share_gets_all_the_memory(need, fits, monkeypat
     monkeypatch.setattr(lanes, "_WARM_UP_SECONDS", 60)
     monkeypatch.setattr(sat.Session, "bytes_per_literal", need)
     form = normalize([[1]], {})
-    [(_, outcome)] = _solvers.solve_rows(form, [0], "sat", Budget.start(**TWO_CORES))
+    [(_, outcome)] = back_ends.solve_rows(form, [0], "sat", Budget.start(**TWO_CORES))
     assert outcome.selectable if fits else isinstance(outcome, LimitExceeded)
 
 
@@ -107,8 +107,10 @@ def test_a_row_that_the_solver_gave_up_on_goes_last(hopeless, monkeypatch):
     monkeypatch.setattr(solving, "_CONFLICTS_PER_ROUND", 1)
     verdicts, failures = np.full(hopeless.native.rows, NO, np.int8), collections.Counter()
     verdicts[:3], order = UNKNOWN, []
-    solve = _solvers._solve
-    monkeypatch.setattr(_solvers, "_solve", lambda *given: order.append(given[-1]) or solve(*given))
+    solve = back_ends._solve
+    monkeypatch.setattr(
+        back_ends, "_solve", lambda *given: order.append(given[-1]) or solve(*given)
+    )
     for _ in range(2):
         verdicts[1] = UNKNOWN
         solving.solve_while_it_pays(hopeless, verdicts, 500, failures, Budget.start(threads=1), int)
@@ -118,6 +120,6 @@ def test_a_row_that_the_solver_gave_up_on_goes_last(hopeless, monkeypatch):
 
 def test_a_worker_runs_out_of_patience_too(hopeless, workers, monkeypatch):
     monkeypatch.setattr(lanes, "_WARM_UP_SECONDS", 0)
-    patience, budget = _solvers.Patience(conflicts=100), Budget.start(**TWO_CORES)
-    results = _solvers.solve_rows(hopeless, [0, 0], "auto", budget, patience)
+    patience, budget = back_ends.Patience(conflicts=100), Budget.start(**TWO_CORES)
+    results = back_ends.solve_rows(hopeless, [0, 0], "auto", budget, patience)
     assert [verdict.selectable for _, verdict in results] == [None, None]

@@ -14,7 +14,7 @@ from lexprob._cli.output import Output, check_targets
 from lexprob._cli.report import csv_cell, heading, json_members, provenance
 from lexprob._cli.text import abridged, aligned, counted, number_text, printable
 from lexprob._decide.replay import pools
-from lexprob._form import normalize
+from lexprob._form.normal import normalize
 
 _STEP = ("step", "criterion", "criterion_index", "score", "used_epsilon", "pool_size")
 _BLOCKER = ("rival", "rival_index", "rival_score")

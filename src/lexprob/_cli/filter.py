@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lexprob import _kernel, _solvers
+from lexprob import _kernel
 from lexprob._batch.task import CutShort
 from lexprob._cli import status
 from lexprob._cli.batch import run_batch
@@ -21,8 +21,9 @@ from lexprob._cli.text import aligned, counted, csv_text, number_text, say
 from lexprob._cli.values import has_epsilon
 from lexprob._decide.stages import settle
 from lexprob._decide.verdicts import NO, UNKNOWN, YES
-from lexprob._form import NormalForm, normalize
+from lexprob._form.normal import NormalForm, normalize
 from lexprob._limits import Budget, LimitExceeded
+from lexprob._solvers import back_ends
 
 _SETTINGS = ("solver", "time_limit", "memory_limit", "threads")
 _VERDICTS = {YES: True, NO: False, UNKNOWN: None}
@@ -93,7 +94,7 @@ def analyse(
     unhurried = Budget.start(None, memory_limit, threads)
     form = normalize(scores, rule, unhurried)
     if solver != "auto":
-        _solvers.require_supported(form, solver)
+        back_ends.require_supported(form, solver)
     # `selectable` is all or nothing, whereas a table can keep the verdicts reached in time.
     by_row = np.full(form.native.rows, UNKNOWN, np.int8)
 

@@ -13,26 +13,13 @@ from lexprob._cli.values import is_idle_chance
 from lexprob._files.faults import file_title, flag
 from lexprob._files.read import read
 from lexprob._form.rule import parse_rule
+from lexprob._keywords import DEFAULT_RULE
 from lexprob._population import Population
 
 _READING = (
     *("columns", "exclude", "names", "header", "delimiter", "decimal", "encoding"),
     *("generation", "group_by", "vector_column", "transpose", "long", "key"),
 )
-
-# Stored results spell out every keyword, so that they never depend on a default.
-DEFAULT_RULE: dict[str, Any] = {
-    "maximize": True,
-    "epsilon": 0,
-    "epsilon_mode": "semi-dynamic",
-    "epsilon_chance": 1,
-    "weights": None,
-    "depth": None,
-    "downsample": 1,
-    "tie_break": None,
-    "ties": "individual",
-    "nan": "raise",
-}
 
 
 @dataclass(frozen=True, eq=False)

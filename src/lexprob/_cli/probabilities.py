@@ -17,7 +17,7 @@ from lexprob._cli.report import Report, Result
 from lexprob._cli.summary import summarize, summary_sentence
 from lexprob._cli.text import aligned, counted, number_text, say
 from lexprob._cli.values import never_samples
-from lexprob._count import WAY_ON
+from lexprob._count.counting import WAY_ON
 from lexprob._count.methods import resolve_method
 from lexprob._limits import Budget, LimitExceeded
 

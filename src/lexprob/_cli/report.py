@@ -14,10 +14,11 @@ from typing import Any
 
 import numpy as np
 
-from lexprob._cli.inputs import DEFAULT_RULE, Case
+from lexprob._cli.inputs import Case
 from lexprob._cli.output import Output
 from lexprob._cli.summary import summary_cells
 from lexprob._cli.text import csv_text, number_text, printable, version
+from lexprob._keywords import DEFAULT_RULE
 
 FORMAT_VERSION = 1
 

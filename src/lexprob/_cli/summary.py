@@ -3,7 +3,7 @@
 from typing import Any
 
 from lexprob._cli.text import counted
-from lexprob._form import normalize
+from lexprob._form.normal import normalize
 from lexprob._limits import Budget
 
 

@@ -102,7 +102,7 @@ def directions(text: str) -> list[bool]:
 
 def solver(text: str) -> str:
     """Read the name of a solver."""
-    from lexprob._solvers import check_solver
+    from lexprob._solvers.back_ends import check_solver
 
     try:
         return check_solver(text)

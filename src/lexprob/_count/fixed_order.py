@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lexprob._form import check_order, normalize
+from lexprob._form.normal import check_order, normalize
+from lexprob._keywords import Scores
 from lexprob._limits import whole_number
 
 
@@ -21,7 +22,7 @@ _TRUE_UNLESS_TOLD = _Default(True)
 
 
 def fixed_order_probabilities(
-    scores: Any,
+    scores: Scores,
     order: Any,
     *,
     tournament_size: int | None = None,

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from lexprob import _kernel
-from lexprob._form import NormalForm
+from lexprob._form.normal import NormalForm
 
 METHODS = ("auto", "count", "recursion", "ganak")
 

@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexprob import _kernel
-from lexprob._count import Floats, count, unfinished
+from lexprob._count.counting import count, unfinished
 from lexprob._count.methods import engine_for, resolve_method
-from lexprob._form import NormalForm
+from lexprob._form.normal import NormalForm
 from lexprob._form.ranking import build, for_kernel, wide_columns
 from lexprob._form.recipe import Recipe
 from lexprob._form.rule import parse_rule
 from lexprob._limits import Budget, LimitExceeded
+from lexprob._matrix import Floats
 from lexprob._scores.arrays import nan_error
 from lexprob._scores.stacks import Block, as_blocks, in_population
 

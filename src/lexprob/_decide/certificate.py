@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexprob._decide.replay import Witness, break_tie, final_rows
-from lexprob._form import NormalForm
+from lexprob._form.normal import NormalForm
 
 Steps = Sequence[tuple[int, bool]]
 
@@ -38,7 +38,7 @@ def replay(form: NormalForm, row: int, steps: Steps) -> NDArray[np.uint32]:
     """Return the rows that win by a witness, after checking that it is one for `row`."""
     columns = [column for column, _ in steps]
     complete = len(set(columns)) == len(columns) >= (form.rule.depth or form.native.columns)
-    possible = not form.late[columns[: form.native.early]].any()
+    possible = np.array_equal(form.phase_of[columns], form.phase_of[: len(columns)])
     winners = break_tie(form, final_rows(form, steps))
     if not (complete and possible and row in winners):
         raise RuntimeError("a witness failed its replay; please report this")
@@ -71,8 +71,7 @@ def refuse(
 
     blocked = np.ones(form.native.columns, bool)
     blocked[[column for column, _ in steps]] = False
-    if blocked[: form.native.early].any():
-        blocked[form.native.early :] = False
+    blocked &= form.phase_of == form.phase_of[blocked.argmax()]
     best = first_of[stuck[form.ranks[stuck].argmax(axis=0)]]
     criteria = np.flatnonzero(blocked[form.column_of])
     blockers = dict(zip(criteria.tolist(), best[form.column_of[criteria]].tolist(), strict=True))

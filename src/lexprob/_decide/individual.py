@@ -2,19 +2,20 @@
 
 import contextlib
 import math
-from typing import Any
+from typing import Unpack
 
 from lexprob import _kernel
 from lexprob._decide.certificate import Decision, accept, refuse
 from lexprob._decide.solving import check_solver
 from lexprob._decide.stages import turns
 from lexprob._decide.verdicts import NO, YES
-from lexprob._form import NormalForm, check_individual, normalize
+from lexprob._form.normal import NormalForm, check_individual, normalize
+from lexprob._keywords import RuleKeywords, Scores
 from lexprob._limits import Budget, LimitExceeded
 
 
 def decide(
-    scores: Any,
+    scores: Scores,
     i: int,
     *,
     solver: str = "auto",
@@ -22,7 +23,7 @@ def decide(
     memory_limit: float | None = None,
     threads: int | None = None,
     progress: bool = False,
-    **rule: Any,
+    **rule: Unpack[RuleKeywords],
 ) -> Decision:
     """Return whether individual `i` can be selected, with a certificate.
 
@@ -89,9 +90,9 @@ def _solve(
     form: NormalForm, row: int, solver: str, budget: Budget, rounds: float
 ) -> Decision | None:
     """Return None if the time or the rounds run out."""
-    from lexprob import _solvers
+    from lexprob._solvers import back_ends
 
-    found = _solvers.solve(form, row, solver, budget, _solvers.Patience(rounds))
+    found = back_ends.solve(form, row, solver, budget, back_ends.Patience(rounds))
     if found.selectable is None:
         return None
     if found.selectable:

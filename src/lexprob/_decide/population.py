@@ -1,6 +1,6 @@
 """Who in a population can be selected."""
 
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,20 +9,21 @@ from lexprob import _kernel
 from lexprob._decide.solving import check_solver
 from lexprob._decide.stages import settle
 from lexprob._decide.verdicts import NO, UNKNOWN, YES
-from lexprob._form import form_of
+from lexprob._form.normal import form_of
+from lexprob._keywords import RuleKeywords, Scores
 from lexprob._limits import Budget, LimitExceeded
 from lexprob._scores.arrays import as_population
 
 
 def selectable(
-    scores: Any,
+    scores: Scores,
     *,
     solver: str = "auto",
     time_limit: float | None = None,
     memory_limit: float | None = None,
     threads: int | None = None,
     progress: bool = False,
-    **rule: Any,
+    **rule: Unpack[RuleKeywords],
 ) -> NDArray[np.bool_]:
     """Return, for each individual, whether its chance of being selected is above zero.
 

@@ -1,12 +1,13 @@
 """Apply an ordering step by step: the check behind every yes."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lexprob._form import NormalForm, check_order, normalize
+from lexprob._form.normal import NormalForm, check_order, normalize
+from lexprob._keywords import RuleKeywords, Scores
 
 
 class Witness(list[int]):
@@ -16,7 +17,11 @@ class Witness(list[int]):
 
 
 def survivors(
-    scores: Any, order: Any, *, used_epsilon: Sequence[bool] | None = None, **rule: Any
+    scores: Scores,
+    order: Any,
+    *,
+    used_epsilon: Sequence[bool] | None = None,
+    **rule: Unpack[RuleKeywords],
 ) -> NDArray[np.intp]:
     """Return the indices of the individuals left after applying the criteria in `order`.
 

@@ -8,7 +8,7 @@ import numpy as np
 from lexprob import _kernel
 from lexprob._decide.certificate import replay
 from lexprob._decide.verdicts import NO, UNKNOWN, YES, Show, Verdicts, count_unknown
-from lexprob._form import NormalForm
+from lexprob._form.normal import NormalForm
 from lexprob._limits import Budget, LimitExceeded
 
 # With the first turn's rounds, this gives a hard formula about a second.
@@ -19,11 +19,11 @@ def check_solver(form: NormalForm, solver: str) -> str:
     """Return the name of a solver that covers the form's rule, or raise."""
     if isinstance(solver, str) and solver == "auto":
         return solver
-    from lexprob import _solvers
+    from lexprob._solvers import back_ends
 
-    solver = _solvers.check_solver(solver)
+    solver = back_ends.check_solver(solver)
     if solver != "auto":
-        _solvers.require_supported(form, solver)
+        back_ends.require_supported(form, solver)
     return solver
 
 
@@ -31,10 +31,10 @@ def solve_each(
     form: NormalForm, verdicts: Verdicts, solver: str, budget: Budget, show: Show
 ) -> None:
     """Have a named solver decide every unknown row itself."""
-    from lexprob import _solvers
+    from lexprob._solvers import back_ends
 
     rows, done, too_large = np.flatnonzero(verdicts == UNKNOWN).tolist(), 0, None
-    with contextlib.closing(_solvers.solve_rows(form, rows, solver, budget)) as outcomes:
+    with contextlib.closing(back_ends.solve_rows(form, rows, solver, budget)) as outcomes:
         for row, found in outcomes:
             if isinstance(found, LimitExceeded):
                 too_large = found
@@ -61,14 +61,14 @@ def solve_while_it_pays(
 
     `failures` counts how often it has given up on each row. Those with the most go last.
     """
-    from lexprob import _solvers
+    from lexprob._solvers import back_ends
 
     rows = sorted(np.flatnonzero(verdicts == UNKNOWN).tolist(), key=failures.__getitem__)
     # A round may go on for as long as it takes, if no row is kept waiting by that.
     conflicts = _CONFLICTS_PER_ROUND * rounds if len(rows) > budget.threads else None
-    patience, done, given_up = _solvers.Patience(rounds, conflicts), 0, 0
+    patience, done, given_up = back_ends.Patience(rounds, conflicts), 0, 0
     due = (row for row in rows if verdicts[row] == UNKNOWN and given_up <= done + 1)
-    with contextlib.closing(_solvers.solve_rows(form, due, "auto", budget, patience)) as outcomes:
+    with contextlib.closing(back_ends.solve_rows(form, due, "auto", budget, patience)) as outcomes:
         for row, found in outcomes:
             if isinstance(found, LimitExceeded) or found.selectable is None:
                 if budget.expired():

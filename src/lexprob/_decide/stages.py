@@ -14,7 +14,7 @@ from dataclasses import replace
 from lexprob import _kernel
 from lexprob._decide.solving import solve_each, solve_while_it_pays
 from lexprob._decide.verdicts import YES, Show, Verdicts, count_unknown
-from lexprob._form import NormalForm
+from lexprob._form.normal import NormalForm
 from lexprob._limits import Budget
 
 # About what the descent takes where many rows get stuck.

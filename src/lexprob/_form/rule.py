@@ -9,13 +9,9 @@ from typing import Any, Literal, TypeVar
 
 import numpy as np
 
+from lexprob._keywords import DEFAULT_RULE
 from lexprob._limits import whole_number
 from lexprob._warnings import warn
-
-KEYWORDS = (
-    *("maximize", "epsilon", "epsilon_mode", "epsilon_chance", "weights"),
-    *("depth", "downsample", "tie_break", "ties", "nan"),
-)
 
 Exact = int | Fraction
 _T = TypeVar("_T")
@@ -66,8 +62,8 @@ class Rule:
 def parse_rule(given: Mapping[str, Any], individuals: int, criteria: int) -> Rule:
     """Return the rule that the keywords in `given` describe, or raise and name the wrong one."""
     for name in given:
-        if name not in KEYWORDS:
-            raise TypeError(f"unknown keyword {name!r}; the rule takes {', '.join(KEYWORDS)}")
+        if name not in DEFAULT_RULE:
+            raise TypeError(f"unknown keyword {name!r}; the rule takes {', '.join(DEFAULT_RULE)}")
     # An empty list of individuals does not say how many criteria there are.
     count = criteria if individuals or criteria else None
     rule = Rule(_per_criterion("maximize", given.get("maximize", True), count, _direction))

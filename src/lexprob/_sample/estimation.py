@@ -3,14 +3,16 @@
 import math
 import numbers
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from lexprob import _kernel
-from lexprob._count import Floats, count
-from lexprob._form import NormalForm, normalize
+from lexprob._count.counting import count
+from lexprob._form.normal import NormalForm, normalize
+from lexprob._keywords import RuleKeywords, Scores
 from lexprob._limits import Budget, whole_number
+from lexprob._matrix import Floats
 from lexprob._sample.evidence import TINY
 from lexprob._sample.exact import essential_part
 from lexprob._sample.intervals import relative_widths
@@ -45,7 +47,7 @@ class Estimate:
 
 
 def estimate(
-    scores: Any,
+    scores: Scores,
     *,
     time_limit: float | None = _DEFAULT_SECONDS,
     samples: int | None = None,
@@ -56,7 +58,7 @@ def estimate(
     memory_limit: float | None = None,
     threads: int | None = None,
     progress: bool = False,
-    **rule: Any,
+    **rule: Unpack[RuleKeywords],
 ) -> Estimate:
     """Return the exact probabilities if they fit the limits, and otherwise unbiased estimates.
 

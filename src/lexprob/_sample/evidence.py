@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from lexprob._count import Floats
+from lexprob._matrix import Floats
 
 TINY = math.ulp(0)
 

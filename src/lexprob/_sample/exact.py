@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexprob import _kernel
-from lexprob._count import Floats, count_floats
+from lexprob._count.counting import count_floats
 from lexprob._count.methods import engine_for, with_fallback
-from lexprob._form import NormalForm
+from lexprob._form.normal import NormalForm
 from lexprob._limits import Budget
+from lexprob._matrix import Floats
 
 _PROBES = 1000
 _SECONDS_PER_POOL = 1e-6

@@ -7,7 +7,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from lexprob._count import Floats
+from lexprob._matrix import Floats
 from lexprob._sample.evidence import TINY, Evidence
 
 # With fewer draws above zero, or fewer effective ones, their spread says nothing.

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from lexprob._count import Floats
+from lexprob._matrix import Floats
 
 # Plain selections always get some of the work, since they bound the rows that no draw reaches.
 _PLAIN_SHARES = (0.03, 0.15, 0.3, 0.45, 0.6, 0.75, 0.9)

@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexprob import _kernel
-from lexprob._count import Floats
 from lexprob._count.methods import engine_for
-from lexprob._form import NormalForm
+from lexprob._form.normal import NormalForm
 from lexprob._limits import Budget
+from lexprob._matrix import Floats
 from lexprob._sample.evidence import Draws
 from lexprob._sample.seeds import kernel_seed
 

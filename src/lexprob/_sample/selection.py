@@ -1,13 +1,14 @@
 """Parents drawn from the true distribution."""
 
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lexprob import _kernel
-from lexprob._form import NormalForm, normalize
 from lexprob._form.labels import by_position
+from lexprob._form.normal import NormalForm, normalize
+from lexprob._keywords import RuleKeywords, Scores
 from lexprob._limits import Budget, whole_number
 from lexprob._sample.exact import essential_part, exact_within_pools
 from lexprob._sample.seeds import generator, kernel_seed
@@ -20,7 +21,12 @@ _FEW_SCORES = 2000
 
 
 def select(
-    scores: Any, k: int, *, seed: Any = None, threads: int | None = None, **rule: Any
+    scores: Scores,
+    k: int,
+    *,
+    seed: Any = None,
+    threads: int | None = None,
+    **rule: Unpack[RuleKeywords],
 ) -> NDArray[np.intp]:
     """Return the indices of `k` parents, each picked by an independent lexicase selection.
 
@@ -41,11 +47,11 @@ def select(
     rng = generator(seed)
     budget = Budget.start(threads=threads)
     population = as_population(scores)
-    matrix, rule = population.scores, dict(by_position(rule, population))
-    starters = _starters(matrix, rule)
+    matrix, given = population.scores, dict(by_position(rule, population))
+    starters = _starters(matrix, given)
     if starters is not None:
-        return starters[select(matrix[starters], k, seed=rng, threads=threads, **rule)]
-    form = normalize(matrix, rule, budget)
+        return starters[select(matrix[starters], k, seed=rng, threads=threads, **given)]
+    form = normalize(matrix, given, budget)
     if not k:
         return np.zeros(0, np.intp)
     if not form.native.rows:

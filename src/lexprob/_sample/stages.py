@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexprob import _kernel
-from lexprob._count import Floats
 from lexprob._decide.stages import search_briefly, settle
 from lexprob._decide.verdicts import NO, UNKNOWN, YES
-from lexprob._form import NormalForm
+from lexprob._form.normal import NormalForm
 from lexprob._limits import LimitExceeded
+from lexprob._matrix import Floats
 from lexprob._sample.evidence import TINY, Evidence, blend
 from lexprob._sample.exact import exact_within_pools, exact_within_time
 from lexprob._sample.intervals import intervals, relative_widths

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from lexprob._count import Floats
+from lexprob._matrix import Floats
 from lexprob._sample.evidence import Draws, Evidence, blend
 from lexprob._sample.intervals import ORDINARY_CHANCE
 

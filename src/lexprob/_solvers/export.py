@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lexprob._form import NormalForm
+from lexprob._form.normal import NormalForm
 from lexprob._limits import Budget
 from lexprob._solvers import cpsat, times, whole
 from lexprob._solvers.cnf import TRUE, Cnf

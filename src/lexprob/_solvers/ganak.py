@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from lexprob._extras import import_extra
-from lexprob._form import NormalForm
+from lexprob._form.normal import NormalForm
 from lexprob._limits import Budget
 from lexprob._solvers.orderings import WAY_ON, require_plain, winning_orderings
 from lexprob._solvers.process import Worker

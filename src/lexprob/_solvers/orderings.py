@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from lexprob._form import NormalForm
+from lexprob._form.normal import NormalForm
 from lexprob._limits import Budget
 from lexprob._solvers.cnf import FALSE, Cnf
 from lexprob._solvers.dominance import undominated

@@ -1,0 +1,179 @@
+"""Exact probabilities: choose an engine, run it, and share each row among its individuals."""
+
+import math
+from fractions import Fraction
+from functools import partial
+from typing import Any, Literal, Unpack, overload
+
+import numpy as np
+
+from lexprob import _kernel
+from lexprob._count.methods import engine_for, with_fallback
+from lexprob._form.normal import NormalForm, check_individual, normalize
+from lexprob._keywords import CountKeywords, RuleKeywords, Scores
+from lexprob._limits import Budget, LimitExceeded
+from lexprob._matrix import Floats
+from lexprob._scores.stacks import is_stack
+
+WAY_ON = "raise the limit, or call lexprob.estimate for values with intervals"
+
+_BRIEF_SEARCH = 2e6
+
+# A stack gives one list of fractions per population.
+Fractions = list[Fraction] | list[Any]
+
+
+@overload
+def probabilities(
+    scores: Scores, *, fractions: Literal[True], **options: Unpack[CountKeywords]
+) -> Fractions: ...
+@overload
+def probabilities(
+    scores: Scores, *, fractions: Literal[False] = False, **options: Unpack[CountKeywords]
+) -> Floats: ...
+@overload
+def probabilities(
+    scores: Scores, *, fractions: bool, **options: Unpack[CountKeywords]
+) -> Floats | Fractions: ...
+def probabilities(
+    scores: Scores,
+    *,
+    method: str = "auto",
+    fractions: bool = False,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
+    threads: int | None = None,
+    progress: bool = False,
+    **rule: Unpack[RuleKeywords],
+) -> Floats | Fractions:
+    """Return each individual's exact chance of being picked by one lexicase selection.
+
+    The problem is #P-hard. Time and memory grow with the number of different pools that selection
+    can reach, which at worst is exponential in the number of criteria.
+
+    Args:
+        scores: Individuals x criteria, as nested lists, an array or a data frame. Three
+            dimensions are a stack of populations under one rule, and give one row each.
+        method: "count", "recursion" or "ganak". "auto" counts, and under truncation, MADCAP or
+            dynamic epsilon turns to the recursion if the memory runs out.
+        fractions: Return a list of `Fraction` in place of a float64 array.
+        time_limit: Seconds. The default is no limit.
+        memory_limit: Bytes. The default is half of what the process may use.
+        threads: The default is one per usable core.
+        progress: Show a progress bar on standard error.
+        **rule: The rule keywords, which `help(lexprob)` lists.
+
+    Raises:
+        LimitExceeded: The answer did not fit the limits. No estimate is returned in its place.
+
+    >>> probabilities([[2, 0], [0, 2], [1, 1]]).tolist()
+    [0.5, 0.5, 0.0]
+    >>> probabilities([[[2, 0], [0, 2]], [[2, 2], [0, 2]]]).tolist()
+    [[0.5, 0.5], [1.0, 0.0]]
+    """
+    budget = Budget.start(time_limit, memory_limit, threads, progress)
+    if is_stack(scores):
+        from lexprob._count.stack import count_stack
+
+        return count_stack(scores, rule, method, fractions, budget)
+    return count(normalize(scores, rule, budget), None, method, fractions, budget)
+
+
+@overload
+def probability(
+    scores: Scores, i: int, *, fractions: Literal[True], **options: Unpack[CountKeywords]
+) -> Fraction: ...
+@overload
+def probability(
+    scores: Scores, i: int, *, fractions: Literal[False] = False, **options: Unpack[CountKeywords]
+) -> float: ...
+@overload
+def probability(
+    scores: Scores, i: int, *, fractions: bool, **options: Unpack[CountKeywords]
+) -> float | Fraction: ...
+def probability(
+    scores: Scores,
+    i: int,
+    *,
+    method: str = "auto",
+    fractions: bool = False,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
+    threads: int | None = None,
+    progress: bool = False,
+    **rule: Unpack[RuleKeywords],
+) -> float | Fraction:
+    """Return the exact chance of individual `i` alone. The options are those of `probabilities`.
+
+    Only the pools that hold `i` are visited. Without epsilon, groups of rivals that share no
+    criterion are counted apart.
+
+    >>> probability([[2, 1], [0, 2], [1, 0]], 0, epsilon=1, fractions=True)
+    Fraction(3, 4)
+    """
+    budget = Budget.start(time_limit, memory_limit, threads, progress)
+    form = normalize(scores, rule, budget)
+    i = check_individual(form, i)
+    found = count(form, int(form.row_of[i]), method, fractions, budget)
+    return found[i] if isinstance(found, list) else float(found[i])
+
+
+def count(
+    form: NormalForm, focus: int | None, method: str, fractions: bool, budget: Budget
+) -> Floats | list[Fraction]:
+    """Return a chance per individual. With a `focus`, only those of that row mean anything."""
+    engine = engine_for(form, method, focus)
+    if not form.native.rows:
+        return [] if fractions else np.zeros(0)
+    try:
+        if (
+            focus is not None
+            and method == "auto"
+            and engine != "one"
+            and _is_refuted(form, focus, budget)
+        ):
+            return [Fraction(0)] * len(form.row_of) if fractions else np.zeros(len(form.row_of))
+        if not fractions and engine != "ganak":
+            return with_fallback(form, method, focus, partial(count_floats, form, focus, budget))
+        by_row = with_fallback(form, method, focus, partial(_row_fractions, form, focus, budget))
+    except _kernel.Stopped as stop:
+        raise unfinished(stop, budget) from None
+    pairs = zip(form.row_of.tolist(), form.native.divisors.tolist(), strict=True)
+    shares = [by_row[row] / divisor for row, divisor in pairs]
+    if fractions:
+        return shares
+    return np.array([max(float(share), math.ulp(0)) if share else 0.0 for share in shares])
+
+
+def unfinished(stop: _kernel.Stopped, budget: Budget) -> LimitExceeded:
+    """Return the error for a count that reached a limit."""
+    return budget.exceeded(str(stop), "the exact answer", WAY_ON)
+
+
+def _is_refuted(form: NormalForm, row: int, budget: Budget) -> bool:
+    """Return whether a brief search shows that `row` never wins, which spares counting to zero."""
+    return _kernel.decide_row(form.native, row, _BRIEF_SEARCH, budget)[0] == 0
+
+
+def count_floats(
+    form: NormalForm, focus: int | None, budget: Budget, engine: str, most_pools: float = math.inf
+) -> Floats:
+    """Run an engine on floats. A limit that is reached is `_kernel.Stopped`."""
+    if not budget.progress:
+        return _kernel.count_floats(form.native, engine, focus, most_pools, budget, int)[0]
+    with budget.bar("counting", "pools") as show:
+        return _kernel.count_floats(form.native, engine, focus, most_pools, budget, show)[0]
+
+
+def _row_fractions(
+    form: NormalForm, focus: int | None, budget: Budget, engine: str
+) -> list[Fraction]:
+    if engine != "ganak":
+        from lexprob._count.rational import row_fractions
+
+        return row_fractions(form, engine, focus, budget)
+    from lexprob._solvers.ganak import row_probabilities
+
+    if focus is None:
+        return row_probabilities(form, range(form.native.rows), budget)
+    return row_probabilities(form, [focus], budget) * form.native.rows

@@ -1,0 +1,139 @@
+"""The normal form: scores and rule as small integers, which is all that any engine sees.
+
+Direction, epsilon, NaN, dtype and rounding end here, so no two engines can disagree on a boundary.
+"""
+
+import numbers
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lexprob import _kernel
+from lexprob._form.labels import by_position, find_label
+from lexprob._form.ranking import build
+from lexprob._form.recipe import recipe_for
+from lexprob._form.rule import Rule
+from lexprob._limits import Budget
+from lexprob._population import Population
+from lexprob._scores.arrays import as_population
+
+
+class NormalForm:
+    """Distinct *rows* and *columns*, which stand for individuals and criteria.
+
+    Individuals share a row, and scores a rank, if the rule cannot tell them apart. Criteria share
+    a column if they are equal and the pool is the state. `names` and `criteria` are the labels of
+    the individuals and criteria, and are empty where the scores had none.
+    """
+
+    def __init__(
+        self,
+        native: _kernel.Form,
+        rule: Rule,
+        names: Sequence[str] = (),
+        criteria: Sequence[str] = (),
+    ) -> None:
+        self.native = native
+        self.rule = rule
+        self.names = names
+        self.criteria = criteria
+
+    @cached_property
+    def ranks(self) -> NDArray[Any]:
+        """Rows x columns, unsigned, and higher is better."""
+        return self.native.ranks
+
+    @cached_property
+    def row_of(self) -> NDArray[np.uint32]:
+        """Per individual."""
+        return self.native.row_of
+
+    @cached_property
+    def column_of(self) -> NDArray[np.uint32]:
+        """Per criterion."""
+        return self.native.column_of
+
+    @cached_property
+    def tiers(self) -> NDArray[np.uint32]:
+        """Per row. Only the lowest tier takes part in a final tie."""
+        return self.native.tiers
+
+    @cached_property
+    def late(self) -> NDArray[np.bool_]:
+        """Per column, whether it has weight zero and so comes after all that do not."""
+        return np.arange(self.native.columns) >= self.native.early
+
+    @cached_property
+    def phase_of(self) -> NDArray[np.intp]:
+        """Per column, its phase, from 0. A selection uses up each phase before the next."""
+        return self.late.astype(np.intp)
+
+    @cached_property
+    def criterion_weights(self) -> list[int]:
+        """Per criterion. The late ones have weight 1 among themselves."""
+        return [weight or 1 for weight in self.rule.weights or [1] * len(self.column_of)]
+
+    @cached_property
+    def weights(self) -> list[int]:
+        """Per column, the sum over its criteria."""
+        totals = [0] * self.native.columns
+        for column, weight in zip(self.column_of.tolist(), self.criterion_weights, strict=True):
+            totals[column] += weight
+        return totals
+
+    @property
+    def has_epsilon(self) -> bool:
+        """Whether any epsilon is left that the ranks have not absorbed."""
+        return self.native.has_epsilon
+
+    def floors(self, column: int, lenient: bool = True) -> NDArray[np.uint32]:
+        """Return, for each rank of `column`, the lowest rank that survives beside it."""
+        first, last = self.native.offsets[column : column + 2]
+        floors = self.native.floors if lenient else self.native.strict_floors
+        return floors[first:last] if len(floors) else np.arange(last - first, dtype=np.uint32)
+
+
+def normalize(scores: Any, given: Mapping[str, Any], budget: Budget | None = None) -> NormalForm:
+    """Return the normal form of `scores` under the rule keywords in `given`."""
+    return form_of(as_population(scores), given, budget or Budget.start())
+
+
+def form_of(population: Population, given: Mapping[str, Any], budget: Budget) -> NormalForm:
+    """Return the normal form of a population that came from `as_population`."""
+    matrix = population.scores
+    recipe = recipe_for(by_position(given, population), matrix.dtype, *matrix.shape)
+    native = build(matrix, recipe, budget)
+    return NormalForm(native, recipe.rule, population.names, population.criteria)
+
+
+def check_individual(form: NormalForm, i: Any) -> int:
+    """Return the index of the individual that `i` numbers or names, or raise."""
+    i = find_label("i", i, form.names)
+    if isinstance(i, bool) or not isinstance(i, numbers.Integral):
+        raise TypeError(f"i must be the index of an individual, not {i!r}")
+    count = len(form.row_of)
+    if not 0 <= int(i) < count:
+        raise IndexError(f"individual {i} is out of range: there are {count}, numbered from 0")
+    return int(i)
+
+
+def check_order(form: NormalForm, order: Any) -> list[int]:
+    """Return `order` as a list of different criteria, or raise."""
+    try:
+        entries = list(order)
+    except TypeError:
+        raise TypeError(f"order must be a sequence of criterion indices, not {order!r}") from None
+    count = len(form.column_of)
+    places: dict[int, int] = {}
+    for at, entry in enumerate(entries):
+        c = find_label(f"order[{at}]", entry, form.criteria)
+        if isinstance(c, bool) or not isinstance(c, numbers.Integral):
+            raise TypeError(f"order[{at}] must be the index of a criterion, not {c!r}")
+        if not 0 <= int(c) < count:
+            raise IndexError(f"order[{at}] is {c}, but there are {count} criteria, numbered from 0")
+        if places.setdefault(int(c), at) != at:
+            raise ValueError(f"order[{at}] repeats criterion {c}, from order[{places[int(c)]}]")
+    return list(places)

@@ -1,0 +1,62 @@
+"""The types of the arguments that many functions share, for editors and type checkers."""
+
+from collections.abc import Collection, Sequence
+from fractions import Fraction
+from typing import Any, Literal, Protocol, TypedDict
+
+import numpy as np
+
+from lexprob._population import Population
+
+
+class _Table(Protocol):
+    """An array, a frame or a table."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+
+Scores = Sequence[Any] | _Table | Population
+Number = float | Fraction | np.number[Any]
+# One value per criterion or per individual: a list, an array, or a dict or Series with labels.
+Each = Collection[Any]
+
+
+class RuleKeywords(TypedDict, total=False):
+    """`help(lexprob)` gives their meaning."""
+
+    maximize: bool | np.bool_ | Each
+    epsilon: Number | Literal["mad"] | Each
+    epsilon_mode: Literal["semi-dynamic", "static", "dynamic"]
+    epsilon_chance: Number
+    weights: Each | None
+    depth: int | None
+    downsample: Number
+    tie_break: Each | None
+    ties: Literal["individual", "distinct"]
+    nan: Literal["raise", "worst"]
+
+
+class CountKeywords(RuleKeywords, total=False):
+    """Those of `probabilities`, but for `fractions`, which settles the type of its answer."""
+
+    method: str
+    time_limit: float | None
+    memory_limit: float | None
+    threads: int | None
+    progress: bool
+
+
+# Stored results spell out every keyword, so that they never depend on a default.
+DEFAULT_RULE: RuleKeywords = {
+    "maximize": True,
+    "epsilon": 0,
+    "epsilon_mode": "semi-dynamic",
+    "epsilon_chance": 1,
+    "weights": None,
+    "depth": None,
+    "downsample": 1,
+    "tie_break": None,
+    "ties": "individual",
+    "nan": "raise",
+}
