@@ -53,6 +53,7 @@ def _add_rule(parser: argparse.ArgumentParser) -> None:
         help="MADCAP: the chance that a step uses epsilon",
     )
     add("--weights", type=values.numbers, metavar="LIST", help="weighted shuffle of the criteria")
+    add("--priority", type=values.numbers, metavar="LIST", help="lower numbers come first")
     add("--depth", type=values.whole(1), metavar="N", help="stop after this many criteria")
     add("--downsample", type=values.number, metavar="SHARE", help="the share of criteria kept")
     add(
