@@ -8,6 +8,7 @@ epsilon         A number, one per criterion, or "mad". The default is 0.
 epsilon_mode    "semi-dynamic" (the default), "static" or "dynamic".
 epsilon_chance  MADCAP: the chance that a step uses epsilon. The default is 1.
 weights         Weighted shuffle: one weight per criterion. Those of weight zero come last.
+priority        One integer per criterion. Lower numbers come first; each level is shuffled.
 depth           Truncated lexicase: stop after this many criteria.
 downsample      Down-sampled lexicase: the share of criteria kept.
 tie_break       Lexi2: one number per individual; of the final survivors the smallest stay.
@@ -20,17 +21,21 @@ from typing import TYPE_CHECKING, Any
 
 from lexprob._count.counting import probabilities, probability
 from lexprob._count.fixed_order import fixed_order_probabilities
-from lexprob._decide.certificate import Decision
 from lexprob._decide.individual import decide
 from lexprob._decide.population import selectable
 from lexprob._decide.replay import survivors
 from lexprob._limits import LimitExceeded
 from lexprob._population import Population
+from lexprob._results.decision import Decision
 
 if TYPE_CHECKING:
     from lexprob._batch.mapping import Outcome, map_populations
     from lexprob._files.read import read_populations, read_scores
-    from lexprob._sample.estimation import Estimate, estimate
+    from lexprob._questions.community import stable_community
+    from lexprob._questions.interactions import interactions
+    from lexprob._questions.survival import survival
+    from lexprob._results.estimate import Estimate
+    from lexprob._sample.estimation import estimate
     from lexprob._sample.selection import select
 
 __all__ = [
@@ -42,6 +47,7 @@ __all__ = [
     "decide",
     "estimate",
     "fixed_order_probabilities",
+    "interactions",
     "map_populations",
     "probabilities",
     "probability",
@@ -49,12 +55,18 @@ __all__ = [
     "read_scores",
     "select",
     "selectable",
+    "stable_community",
+    "survival",
     "survivors",
 ]
 
 # These load on first use, so that a simulation pays only for what it calls.
 _LAZY = {
-    **dict.fromkeys(("Estimate", "estimate"), "lexprob._sample.estimation"),
+    "Estimate": "lexprob._results.estimate",
+    "estimate": "lexprob._sample.estimation",
+    "survival": "lexprob._questions.survival",
+    "stable_community": "lexprob._questions.community",
+    "interactions": "lexprob._questions.interactions",
     "select": "lexprob._sample.selection",
     **dict.fromkeys(("Outcome", "map_populations"), "lexprob._batch.mapping"),
     **dict.fromkeys(("read_populations", "read_scores"), "lexprob._files.read"),

@@ -38,13 +38,21 @@ def whole_number(name: str, value: Any, least: int) -> int:
     return int(value)
 
 
-def positive_number(name: str, value: Any) -> float:
-    """Return the argument `name` as a float, or raise if it is not a number above zero."""
+def real_number(name: str, value: Any) -> float:
+    """Return the argument `name` as a float, or raise if it is no number."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a number, not {value!r}")
-    if not float(value) > 0:
+    try:
+        return float(value)
+    except OverflowError:
+        return -math.inf if value < 0 else math.inf
+
+
+def positive_number(name: str, value: Any) -> float:
+    """Return the argument `name` as a float, or raise if it is not a number above zero."""
+    if not (number := real_number(name, value)) > 0:
         raise ValueError(f"{name} must be above zero, not {value}")
-    return float(value)
+    return number
 
 
 def describe_bytes(size: float) -> str:
@@ -90,6 +98,10 @@ class Budget:
     def expired(self) -> bool:
         """Return whether the time is up."""
         return self.remaining() <= 0
+
+    def unhurried(self) -> "Budget":
+        """Return a budget for work that is done however late it is."""
+        return replace(self, deadline=math.inf)
 
     def portion(self, share: float) -> "Budget":
         """Return a budget for one stage, which ends after `share` of the time left."""

@@ -1,1 +1,1 @@
-"""The `lexprob` command. `parser` defines the flags, and each command has a module of its name."""
+"""The `lexprob` command. `flags` defines the flags, and each command has a module of its name."""

@@ -16,8 +16,9 @@ from lexprob._cli.inputs import Case, read_cases
 from lexprob._cli.output import Output
 from lexprob._cli.report import Report, Result
 from lexprob._cli.signals import holding_interrupt
-from lexprob._cli.text import counted, say
+from lexprob._cli.text import say
 from lexprob._machine import usable_cores
+from lexprob._results.text import counted
 
 
 class _Progress:
@@ -87,7 +88,7 @@ def _tasks(
             continue
         progress.file_read(len(cases))
         for case in cases:
-            yield case, Task(analyse, case.population.scores, options | {"rule": case.rule})
+            yield case, Task(analyse, case.population, options | {"rule": case.rule})
 
 
 def _report_failure(case: Case | str, error: Exception, report: Report) -> None:
@@ -117,7 +118,7 @@ def run_batch(
     outputs: Sequence[Output],
     also: Callable[[Case, Result], None],
 ) -> int:
-    """Report `analyse(scores, rule=..., **options)` for every population, and return the status.
+    """Report `analyse(population, rule=..., **options)` for each, and return the status.
 
     `also` sees each result after it is written. `outputs` are published if any population has a
     result, and kept under their temporary names if the run is interrupted.

@@ -12,28 +12,33 @@ from lexprob import _kernel
 from lexprob._batch.task import CutShort
 from lexprob._cli import status
 from lexprob._cli.batch import run_batch
+from lexprob._cli.endings import format_for
 from lexprob._cli.inputs import Case
 from lexprob._cli.output import Output, check_targets
-from lexprob._cli.report import Report, Result
+from lexprob._cli.report import Report, Result, shortening, verdict_text
 from lexprob._cli.signals import interruptible_in_worker
-from lexprob._cli.summary import summarize, summary_sentence
-from lexprob._cli.text import aligned, counted, csv_text, number_text, say
+from lexprob._cli.text import csv_text, say, separator
 from lexprob._cli.values import has_epsilon
 from lexprob._decide.stages import settle
 from lexprob._decide.verdicts import NO, UNKNOWN, YES
 from lexprob._form.normal import NormalForm, normalize
 from lexprob._limits import Budget, LimitExceeded
+from lexprob._population import Population
+from lexprob._results.subject import Subject, rule_sentence
+from lexprob._results.summary import of_verdicts, sentences
+from lexprob._results.tables import rest_note
+from lexprob._results.text import aligned, counted, number_text
 from lexprob._solvers import back_ends
 
 _SETTINGS = ("solver", "time_limit", "memory_limit", "threads")
 _VERDICTS = {YES: True, NO: False, UNKNOWN: None}
-_WORDS = {True: "yes", False: "no", None: "undecided"}
 
 
 def run(args: Namespace) -> int:
     """Run the command."""
     check_targets(args.files, {"-o": args.output, "--keep": args.keep})
     settings = {name: getattr(args, name) for name in _SETTINGS}
+    comma = separator(format_for("--keep", args.keep or "", ["csv", "tsv"]))
     undecided, dropped, kept = 0, 0, 0
     headers: set[str] = set()
     modelled = True
@@ -53,7 +58,7 @@ def run(args: Namespace) -> int:
             dropped += verdicts.count(False)
             kept += len(verdicts) - verdicts.count(False)
             if args.keep is not None:
-                lines = _kept_lines(case, verdicts, args)
+                lines = map(comma.join, _kept_rows(case, verdicts, args))
                 if (header := next(lines)) not in headers:
                     if headers:
                         raise ValueError(f"--keep: {case.title} has other criteria than the rest")
@@ -80,7 +85,7 @@ def run(args: Namespace) -> int:
 
 
 def analyse(
-    scores: Any,
+    population: Population,
     *,
     rule: dict[str, Any],
     solver: str,
@@ -92,16 +97,18 @@ def analyse(
     """Return the result for one population. This is the part that a worker runs."""
     budget = Budget.start(time_limit, memory_limit, threads, progress)
     unhurried = Budget.start(None, memory_limit, threads)
-    form = normalize(scores, rule, unhurried)
+    form = normalize(population.scores, rule, unhurried)
     if solver != "auto":
         back_ends.require_supported(form, solver)
     # `selectable` is all or nothing, whereas a table can keep the verdicts reached in time.
     by_row = np.full(form.native.rows, UNKNOWN, np.int8)
 
     def result(note: str = "") -> Result:
-        verdicts = [_VERDICTS[verdict] for verdict in by_row[form.row_of].tolist()]
-        summary = summarize(scores, verdicts, unhurried)
-        return Result({"selectable": verdicts}, {"solver": solver}, summary, note)
+        own = by_row[form.row_of]
+        subject = Subject.of(population, rule, unhurried, form)
+        summary = of_verdicts(subject, own == YES, own == UNKNOWN)
+        columns = {"selectable": [_VERDICTS[verdict] for verdict in own.tolist()]}
+        return Result((np.arange(len(own)),), columns, {"solver": solver}, summary, note)
 
     try:
         with interruptible_in_worker():
@@ -139,7 +146,7 @@ def _warn_of_dropping(args: Namespace) -> None:
         )
 
 
-def _kept_lines(case: Case, verdicts: list[bool | None], args: Namespace) -> Iterator[str]:
+def _kept_rows(case: Case, verdicts: list[bool | None], args: Namespace) -> Iterator[list[str]]:
     """Yield a header, then the rows of those not proved unselectable, as the readers take them."""
     population = case.population
     # Only a Clojush log gives a direction. With this label it stays one, and keeps its names.
@@ -150,7 +157,7 @@ def _kept_lines(case: Case, verdicts: list[bool | None], args: Namespace) -> Ite
     header += population.criteria
     if args.tie_break is not None:
         header.append(args.tie_break if isinstance(args.tie_break, str) else "tie_break")
-    yield ",".join(map(csv_text, header))
+    yield list(map(csv_text, header))
     text = number_text if population.scores.dtype.kind in "Ob" else str
     for i, verdict in enumerate(verdicts):
         if verdict is not False:
@@ -158,11 +165,19 @@ def _kept_lines(case: Case, verdicts: list[bool | None], args: Namespace) -> Ite
             cells += map(text, population.scores[i].tolist())
             if args.tie_break is not None:
                 cells.append(number_text(case.rule["tie_break"][i]))
-            yield ",".join(cells)
+            yield cells
 
 
 def _table(case: Case, result: Result, args: Namespace) -> Iterator[str]:
-    verdicts = [_WORDS[verdict] for verdict in result.columns["selectable"]]
-    yield from aligned({"individual": case.population.names, "selectable": verdicts})
+    verdicts, names = result.columns["selectable"], case.population.names
+    shown = list(range(len(names)))
+    top, way_on = shortening(args, len(names))
+    if top:
+        shown = sorted(shown, key=lambda i: (True, None, False).index(verdicts[i]))[:top]
+    cells = [verdict_text(verdicts[i]) for i in shown]
+    yield from aligned({"individual": [names[i] for i in shown], "selectable": cells})
+    if len(shown) < len(names):
+        yield rest_note(len(names) - len(shown), way_on)
     yield ""
-    yield summary_sentence(result.summary)
+    yield from sentences(result.summary)
+    yield rule_sentence(case.rule)

@@ -8,13 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from lexprob._cli.text import abridged, counted, number_text, say
+from lexprob._cli.text import say
 from lexprob._cli.values import is_idle_chance
 from lexprob._files.faults import file_title, flag
 from lexprob._files.read import read
 from lexprob._form.rule import parse_rule
 from lexprob._keywords import DEFAULT_RULE
 from lexprob._population import Population
+from lexprob._results.subject import population_title, variant
+from lexprob._results.text import abridged, counted
 
 _READING = (
     *("columns", "exclude", "names", "header", "delimiter", "decimal", "encoding"),
@@ -43,8 +45,7 @@ class Case:
     @property
     def title(self) -> str:
         """The file's name, and the generation or group if there is one."""
-        source, group = self.population.source, self.population.group
-        return file_title(source) + ("" if group is None else f" [{group}]")
+        return population_title(self.population.source, self.population.group)
 
 
 def read_cases(path: str, args: Namespace) -> list[Case]:
@@ -146,18 +147,8 @@ def _announce(path: str, cases: list[Case], args: Namespace) -> None:
         say(f"  Columns left out: {abridged(populations[0].left_out, 12)}")
     for note in dict.fromkeys(note for p in populations for note in p.notes):
         say(f"  {note}")
-    if variant := _flags(args):
-        say(f"  Rule: {variant}")
-
-
-def _flags(args: Namespace) -> str:
-    """Return the rule's flags as they were understood."""
-    words = []
-    for name in DEFAULT_RULE:
-        if name != "maximize" and (value := getattr(args, name)) is not None:
-            items = value if isinstance(value, list) else [value]
-            words.append(f"{name.replace('_', '-')} {abridged([number_text(v) for v in items])}")
-    return "; ".join(words)
+    if (told := variant(cases[0].given)) != variant({}):
+        say(f"  Rule: {told}")
 
 
 def read_individual(args: Namespace) -> tuple[Case, int]:

@@ -8,16 +8,19 @@ from typing import Any
 import numpy as np
 
 from lexprob._cli import status
+from lexprob._cli.endings import format_for
 from lexprob._cli.output import Output, check_targets
-from lexprob._cli.text import counted, say
+from lexprob._cli.text import say, separator
 from lexprob._files.dimacs import read_dimacs
 from lexprob._files.faults import file_title
+from lexprob._results.text import counted
 from lexprob.reductions import sat_to_epsilon_lexicase
 
 
 def run(args: Namespace) -> int:
     """Run the command."""
     check_targets([args.file], {"-o": args.output})
+    comma = separator(format_for("-o", args.output, ["csv", "tsv"]))
     with Output(args.output) as output:
         clauses = read_dimacs(args.file)
         say(f"Read {file_title(args.file)}: {counted(len(clauses), 'clause')}")
@@ -31,7 +34,7 @@ def run(args: Namespace) -> int:
             f"{reduced.focal} is selectable exactly if the formula is satisfiable."
         )
         output.write_lines([note])
-        output.write_lines(_rows(reduced.scores))
+        output.write_lines(_rows(reduced.scores, comma))
         output.publish()
     rows, columns = reduced.scores.shape
     target = "FILE" if args.output == "-" else shlex.quote(args.output)
@@ -40,9 +43,9 @@ def run(args: Namespace) -> int:
     return status.OK
 
 
-def _rows(scores: Any) -> Iterator[str]:
+def _rows(scores: Any, comma: str) -> Iterator[str]:
     # Millions of cells share a handful of values, so each value is formatted once per row.
     for row in scores:
         values = np.unique(row)
         texts = np.array([str(value).removesuffix(".0") for value in values.tolist()], object)
-        yield ",".join(texts[np.searchsorted(values, row)].tolist())
+        yield comma.join(texts[np.searchsorted(values, row)].tolist())

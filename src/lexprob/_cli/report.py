@@ -1,13 +1,15 @@
-"""Write results as a table, CSV or JSON, one population at a time.
+"""Write results as a table, CSV, TSV or JSON, one population at a time.
 
 docs/command-line.md describes the stored formats. Keys and columns may be added; to remove one or
 change its meaning, raise `FORMAT_VERSION`.
 """
 
+import itertools
 import json
 import math
+import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -16,11 +18,18 @@ import numpy as np
 
 from lexprob._cli.inputs import Case
 from lexprob._cli.output import Output
-from lexprob._cli.summary import summary_cells
-from lexprob._cli.text import csv_text, number_text, printable, version
+from lexprob._cli.text import csv_text, separator, version
 from lexprob._keywords import DEFAULT_RULE
+from lexprob._results.estimate import Estimate
+from lexprob._results.subject import direction, variant
+from lexprob._results.tables import INDEX_COLUMNS, NAME_COLUMNS, WORDS, Places
+from lexprob._results.text import number_text, printable
 
 FORMAT_VERSION = 1
+
+# On a terminal, a table longer than the first number is cut to the second.
+_LONG, _SHORT = 40, 20
+_CELLS_AT_ONCE = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,16 +37,20 @@ class Result:
     """What a command found for one population.
 
     Attributes:
-        columns: For each field, one value per individual.
+        places: The index of each line's individual, and for a pair also the other's.
+        columns: For each field, one value per line.
         facts: How the answer was reached, which CSV repeats on every line.
         summary: Figures for the population as a whole.
         note: What standard error should say of it.
+        estimate: What all this was taken from, where there is one.
     """
 
-    columns: dict[str, list[Any]]
+    places: Places
+    columns: Mapping[str, Any]
     facts: dict[str, Any]
     summary: dict[str, Any]
     note: str = ""
+    estimate: Estimate | None = None
 
 
 def _storable(value: Any) -> Any:
@@ -79,6 +92,23 @@ def provenance(case: Case) -> dict[str, Any]:
     }
 
 
+def rule_cells(case: Case) -> dict[str, str]:
+    """Return the cells by which a table records the direction and the rule."""
+    return {"direction": direction(case.rule), "rule": variant(case.rule)}
+
+
+def shortening(args: Namespace, lines: int) -> tuple[int | None, str]:
+    """Return how many of a table's `lines` to show, if not all, and how to see the rest."""
+    if args.top is None and lines > _LONG and args.output == "-" and sys.stdout.isatty():
+        return _SHORT, "--top all shows them, and -o FILE saves them"
+    return args.top, ""
+
+
+def verdict_text(verdict: bool | None) -> str:
+    """Return a yes or a no, which may be open, for people."""
+    return "undecided" if verdict is None else "yes" if verdict else "no"
+
+
 def csv_cell(value: Any) -> str:
     """Return one value as CSV, in full precision."""
     if value is None:
@@ -101,11 +131,14 @@ class Report:
         self.count = 0
         self._output, self._args, self._settings, self._table = output, args, settings, table
         self._failures: list[dict[str, Any]] = []
+        self._widths: list[int] = []
 
     def add(self, case: Case, result: Result) -> None:
         """Write one population's result."""
-        lines = {"table": self._as_table, "csv": self._as_csv, "json": self._as_json}
-        self._output.write_lines(lines[self._args.format](case, result))
+        lines = {"table": self._as_table, "json": self._as_json}.get(
+            self._args.format, self._as_csv
+        )
+        self._output.write_lines(lines(case, result))
         self.count += 1
 
     def add_failure(self, source: str, group: str | None, over_limit: bool, message: str) -> None:
@@ -122,12 +155,13 @@ class Report:
 
     def _as_table(self, case: Case, result: Result) -> Iterator[str]:
         if self._args.summary:
-            # Later lines are not known yet, so the headings set the widths and the name goes last.
-            cells = summary_cells(result.summary, result.facts)
+            # Later lines are not known yet, so the first sets the widths and the name goes last.
+            cells = _summary_cells(result) | rule_cells(case)
+            cells["population"] = printable(case.title)
             if not self.count:
-                yield "  ".join([*cells, "population"])
-            padded = (cell.ljust(len(heading)) for heading, cell in cells.items())
-            yield "  ".join([*padded, printable(case.title)])
+                self._widths = [max(len(heading), len(cell)) for heading, cell in cells.items()]
+                yield "  ".join(map(str.ljust, cells, self._widths)).rstrip()
+            yield "  ".join(map(str.ljust, cells.values(), self._widths)).rstrip()
             return
         if self.count:
             yield ""
@@ -136,20 +170,18 @@ class Report:
         yield from self._table(case, result, self._args)
 
     def _as_csv(self, case: Case, result: Result) -> Iterator[str]:
-        population = case.population
+        population, comma = case.population, separator(self._args.format)
         place = {"source": population.source, "group": population.group}
         if self._args.summary:
-            fields = place | result.summary | result.facts
-            if not self.count:
-                yield ",".join(fields)
-            yield ",".join(map(csv_cell, fields.values()))
-            return
-        columns, shared = _individuals(case, result, csv_text, ""), result.facts | place
+            columns, shared = {}, place | result.summary | result.facts | rule_cells(case)
+        else:
+            columns = _cells(case, result, csv_text, "")
+            shared = result.facts | place | rule_cells(case)
         if not self.count:
-            yield ",".join([*columns, *shared])
-        end = ",".join(map(csv_cell, shared.values()))
-        for row in zip(*columns.values(), strict=True):
-            yield f"{','.join(row)},{end}"
+            yield comma.join([*columns, *shared])
+        end = comma.join(map(csv_cell, shared.values()))
+        for row in zip(*columns.values(), strict=True) if columns else [()]:
+            yield comma.join([*row, end])
 
     def _as_json(self, case: Case, result: Result) -> Iterator[str]:
         if self.count:
@@ -161,26 +193,49 @@ class Report:
         if self._args.summary:
             yield f"{{{members}}}"
             return
-        yield f'{{{members}, "individuals": ['
-        columns = _individuals(case, result, json.JSONEncoder().encode, "null")
+        yield f'{{{members}, "{"edges" if len(result.places) > 1 else "individuals"}": ['
+        columns = _cells(case, result, json.JSONEncoder().encode, "null")
         line = "  {" + ", ".join(f'"{key}": %s' for key in columns) + "}"
-        last = len(case.population.names) - 1
+        last = len(result.places[0]) - 1
         for i, row in enumerate(zip(*columns.values(), strict=True)):
             yield line % row + ("," if i < last else "")
         yield "]}"
 
 
-def _individuals(
+def _summary_cells(result: Result) -> dict[str, str]:
+    """Return the headings and cells of one line in a table of populations."""
+    found, cells = result.estimate, {}
+    for key, value in result.summary.items():
+        if key not in ("criteria", "selectable_rows"):
+            mark = "~" if found and not found.exact else ""
+            text = f"{mark}{value:,.2f}" if isinstance(value, float) else f"{value or 0:,}"
+            cells[key.replace("_", " ")] = verdict_text(None) if value is None else text
+    if found is not None:
+        cells[WORDS[found.question][1]] = "exact" if found.exact else "estimates"
+        if found.precision is not None:
+            cells["precision reached"] = verdict_text(found.precision_reached)
+    return cells
+
+
+def _cells(
     case: Case, result: Result, quoted: Callable[[str], str], missing: str
 ) -> dict[str, Iterator[str]]:
     """Return each field's cells. There may be millions, so the type is told once per field."""
 
-    def cells(values: Sequence[Any]) -> Iterator[str]:
-        first = values[0] if values else None
-        if first is None or isinstance(first, bool):
-            return map({True: "true", False: "false", None: missing}.__getitem__, values)
-        return map(quoted if isinstance(first, str) else str, values)
+    def plain(array: Any) -> Iterable[Any]:
+        starts = range(0, len(array), _CELLS_AT_ONCE)
+        return itertools.chain.from_iterable(array[k : k + _CELLS_AT_ONCE].tolist() for k in starts)
 
-    names = case.population.names
-    fields: dict[str, Any] = {"individual": names, **result.columns, "index": range(len(names))}
-    return {key: cells(values) for key, values in fields.items()}
+    def cells(values: Any) -> Iterator[str]:
+        if isinstance(values, np.ndarray):
+            return map(str, plain(values))
+        if values and isinstance(values[0], str):
+            return map(quoted, values)
+        return map({True: "true", False: "false", None: missing}.__getitem__, values)
+
+    name = list(map(quoted, case.population.names)).__getitem__
+    named = {
+        key: map(name, plain(at)) for key, at in zip(NAME_COLUMNS, result.places, strict=False)
+    }
+    rest = {**result.columns, **dict(zip(INDEX_COLUMNS, result.places, strict=False))}
+    return named | {key: cells(values) for key, values in rest.items()}

@@ -4,10 +4,13 @@ import math
 import re
 import sys
 from argparse import ArgumentTypeError
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
+from typing import Any
 
 Number = int | float | Fraction
+
+ALL = sys.maxsize
 
 _BYTES = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
 _BINARY_BYTES = {"ki": 2**10, "mi": 2**20, "gi": 2**30, "ti": 2**40}
@@ -78,6 +81,18 @@ def share(example: float) -> Callable[[str], float]:
     return read
 
 
+def threshold(text: str) -> float:
+    """Read a chance, from 0 to 1."""
+    if not 0 <= number(text) <= 1:
+        raise ArgumentTypeError(f"must be from 0 to 1, such as 0.5, not {text!r}")
+    return float(number(text))
+
+
+def top(text: str) -> int:
+    """Read how many lines of a table to show; 'all' lifts the limit."""
+    return ALL if text.lower() == "all" else whole(1)(text)
+
+
 def epsilon(text: str) -> str | Number | list[Number]:
     """Read 'mad', one number, or one number per criterion."""
     if text.lower() == "mad":
@@ -129,9 +144,7 @@ def is_idle_chance(chance: Number | None, epsilon: object) -> bool:
     return chance is not None and 0 <= chance < 1 and not has_epsilon(epsilon)
 
 
-def never_samples(
-    exact: bool, method: str, time_limit: float, samples: int | None, precision: float | None
-) -> bool:
+def never_samples(flags: Mapping[str, Any]) -> bool:
     """Return whether only exact answers will do. Sampling needs something that ends it."""
-    endless = time_limit == math.inf and samples is None and precision is None
-    return exact or (endless and method == "auto")
+    endless = flags["time_limit"] == math.inf and not flags["samples"] and not flags["precision"]
+    return bool(flags["exact"] or (endless and flags["method"] == "auto"))

@@ -1,37 +1,18 @@
-"""A `Decision`: a replayed witness for a yes, or the rivals and criteria behind a no."""
+"""Certificates: a replayed witness for a yes, or the rivals and criteria behind a no."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lexprob._decide.replay import Witness, break_tie, final_rows
 from lexprob._form.normal import NormalForm
+from lexprob._results.decision import Decision
+from lexprob._results.text import abridged, label
 
 Steps = Sequence[tuple[int, bool]]
 
 _MOST_NAMED = 8
-
-
-@dataclass(frozen=True)
-class Decision:
-    """Whether one individual can be selected, and the evidence."""
-
-    __module__ = "lexprob"
-
-    selectable: bool | None
-    """None if the time ran out."""
-    order: list[int] | None
-    """For a yes: all criteria, in an order that the individual survives."""
-    reason: str | None
-    """For a no or a time-out: why, in words."""
-    solver: str
-    """What settled it: "closure", "search", or the name of a solver."""
-    blockers: dict[int, int] = field(default_factory=dict)
-    """For a no from the closure: each criterion that it cannot pass, and a rival in the way."""
-    used_epsilon: list[bool] | None = None
-    """For a yes under MADCAP: whether each step of `order` uses epsilon."""
 
 
 def replay(form: NormalForm, row: int, steps: Steps) -> NDArray[np.uint32]:
@@ -65,7 +46,7 @@ def refuse(
     first_of = np.unique(form.row_of, return_index=True)[1]
     stuck = np.sort(stuck)
     if len(steps) >= (form.rule.depth or form.native.columns):
-        rival = first_of[stuck[form.tiers[stuck].argmin()]]
+        rival = label(form.names, first_of[stuck[form.tiers[stuck].argmin()]])
         reason = f"rival {rival} survives every ordering that this one does, and wins the tie-break"
         return Decision(False, None, reason, solver)
 
@@ -79,11 +60,12 @@ def refuse(
 
 
 def _describe(form: NormalForm, blockers: dict[int, int], started: bool) -> str:
-    by_rival: dict[int, list[int]] = {}
+    by_rival: dict[int, list[str]] = {}
     for criterion, rival in blockers.items():
-        by_rival.setdefault(rival, []).append(criterion)
+        by_rival.setdefault(rival, []).append(label(form.criteria, criterion))
     parts = [
-        f"rival {rival} blocks criteri{'a' if len(criteria) > 1 else 'on'} {_abridge(criteria)}"
+        f"rival {label(form.names, rival)} blocks criteri{'a' if len(criteria) > 1 else 'on'} "
+        + abridged(criteria, _MOST_NAMED)
         for rival, criteria in sorted(by_rival.items(), key=lambda item: -len(item[1]))
     ]
     if len(parts) > _MOST_NAMED:
@@ -93,8 +75,3 @@ def _describe(form: NormalForm, blockers: dict[int, int], started: bool) -> str:
     whom = "them" if len(by_rival) > 1 else "that rival"
     short = ", and too few are left to fill the depth" if form.rule.depth else ""
     return f"{'; '.join(parts)}: no criterion that can come earlier removes {whom}{short}"
-
-
-def _abridge(criteria: list[int]) -> str:
-    more = len(criteria) - _MOST_NAMED
-    return ", ".join(map(str, criteria[:_MOST_NAMED])) + (f" and {more} more" if more > 0 else "")

@@ -4,19 +4,25 @@ import contextlib
 import math
 from typing import Unpack
 
+import numpy as np
+
 from lexprob import _kernel
-from lexprob._decide.certificate import Decision, accept, refuse
+from lexprob._decide.certificate import accept, refuse
+from lexprob._decide.replay import steps_survived
 from lexprob._decide.solving import check_solver
 from lexprob._decide.stages import turns
 from lexprob._decide.verdicts import NO, YES
-from lexprob._form.normal import NormalForm, check_individual, normalize
+from lexprob._form.normal import NormalForm, check_individual, form_of
 from lexprob._keywords import RuleKeywords, Scores
 from lexprob._limits import Budget, LimitExceeded
+from lexprob._matrix import Array
+from lexprob._results.decision import Decision, Scene, with_scene
+from lexprob._scores.arrays import as_population
 
 
 def decide(
     scores: Scores,
-    i: int,
+    i: int | str,
     *,
     solver: str = "auto",
     time_limit: float | None = None,
@@ -36,9 +42,23 @@ def decide(
     {0: 0, 1: 1}
     """
     budget = Budget.start(time_limit, memory_limit, threads, progress)
-    form = normalize(scores, rule, Budget.start(None, memory_limit, threads))
-    row = int(form.row_of[check_individual(form, i)])
-    solver = check_solver(form, solver)
+    population = as_population(scores)
+    form = form_of(population, rule, Budget.start(None, memory_limit, threads))
+    index = check_individual(form, i)
+    decision = _decide(form, int(form.row_of[index]), check_solver(form, solver), budget)
+    return with_scene(decision, _scene(population.scores, form, index, decision))
+
+
+def _scene(scores: Array, form: NormalForm, i: int, decision: Decision) -> Scene:
+    rivals = {c: scores.item(rival, c) for c, rival in decision.blockers.items()}
+    lasts = np.zeros(0, np.intp)
+    if decision.order is not None:
+        lasts = steps_survived(form, decision.order, decision.used_epsilon)
+    steps = form.rule.depth or scores.shape[1]
+    return Scene(i, form.names, form.criteria, scores[i].tolist(), rivals, steps, lasts)
+
+
+def _decide(form: NormalForm, row: int, solver: str, budget: Budget) -> Decision:
     try:
         with budget.bar("deciding"):
             if solver == "auto":

@@ -85,13 +85,17 @@ def break_tie(form: NormalForm, rows: NDArray[np.uint32]) -> NDArray[np.uint32]:
     return rows[tiers == tiers.min()] if len(rows) else rows
 
 
-def pools(
-    form: NormalForm, order: Sequence[int], used_epsilon: Sequence[bool] | None = None
-) -> Iterator[NDArray[np.intp]]:
-    """Yield the individuals left after each step of `order`."""
+def steps_survived(
+    form: NormalForm, order: Sequence[int], used_epsilon: Sequence[bool] | None
+) -> NDArray[np.intp]:
+    """Return how many steps of a whole `order` each individual survives. Winners get one more."""
     flags = _check_flags(form, used_epsilon, len(order))
-    for rows in _row_pools(form, zip(form.column_of[list(order)].tolist(), flags, strict=True)):
-        yield _individuals(form, rows)
+    lasts = np.zeros(form.native.rows, np.intp)
+    pool = np.arange(form.native.rows, dtype=np.uint32)
+    for pool in _row_pools(form, zip(form.column_of[list(order)].tolist(), flags, strict=True)):
+        lasts[pool] += 1
+    lasts[break_tie(form, pool)] += 1
+    return lasts[form.row_of]
 
 
 def _individuals(form: NormalForm, rows: NDArray[np.uint32]) -> NDArray[np.intp]:

@@ -10,12 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lexprob._cli.inputs import Case
-from lexprob._cli.report import Result
-from lexprob._cli.summary import summary_sentence
-from lexprob._cli.text import printable
 from lexprob._extras import import_extra
 from lexprob._files.faults import file_title
+from lexprob._results.estimate import Estimate
+from lexprob._results.summary import sentences
+from lexprob._results.text import printable
 
 _FORMATS = ("png", "svg", "pdf", "eps", "jpg", "jpeg")
 _MOST_CURVES = 8
@@ -58,7 +57,7 @@ class _Curve:
     high: NDArray[np.float64]
 
 
-class Plot:
+class Picture:
     """Collects results, and draws them. Creating one checks that drawing will be possible."""
 
     def __init__(self, path: str) -> None:
@@ -70,20 +69,23 @@ class Plot:
         self._curves: dict[int, _Curve] = {}
         self._stride = 1
 
-    def add(self, case: Case, result: Result) -> None:
+    def add(self, found: Estimate) -> None:
         """Take in one population's result."""
-        population, number = case.population, len(self._points)
+        population, number = found._about, len(self._points)
         point = _Point(
-            population.source, population.group, result.summary, result.facts["confidence"]
+            population.source,
+            population.group,
+            found.summary(),
+            None if found.exact else found.confidence,
         )
         self._points.append(point)
         # Evenly spaced curves and the latest are all that is drawn, so no more are held.
         if sum(n % self._stride == 0 for n in self._curves) >= _MOST_CURVES:
             self._stride *= 2
         self._curves = {n: c for n, c in self._curves.items() if n % self._stride == 0}
-        value, low, high = (np.array(result.columns[key]) for key in ("probability", "low", "high"))
+        value, low, high = found.value, found.low, found.high
         order = np.lexsort((-high, -value))[: np.count_nonzero(high)]
-        names = [population.names[i] for i in order] if len(order) <= _MOST_NAMES else []
+        names = [found.names[i] for i in order] if len(order) <= _MOST_NAMES else []
         self._curves[number] = _Curve(point, names, value[order], low[order], high[order])
 
     def render(self) -> bytes:
@@ -191,7 +193,7 @@ def _draw_one(axes: Any, curve: _Curve) -> None:
     group = "" if point.group is None else f" [{_short(point.group)}]"
     title = f"{kind} probabilities: {_short(file_title(point.source), 44)}{group}"
     axes.set_title(title, loc="left", pad=22)
-    summary = summary_sentence(point.summary)
+    summary = sentences(point.summary)[0]
     axes.text(0, 1.025, summary, transform=axes.transAxes, fontsize="small")
 
 

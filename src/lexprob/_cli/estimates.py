@@ -1,0 +1,117 @@
+"""What `probabilities`, `survival` and `interactions` share: they write one `Estimate` each."""
+
+import contextlib
+import math
+from argparse import Namespace
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+from lexprob._cli import status
+from lexprob._cli.batch import run_batch
+from lexprob._cli.inputs import Case
+from lexprob._cli.output import Output, check_targets
+from lexprob._cli.report import Report, Result, shortening, verdict_text
+from lexprob._cli.text import say
+from lexprob._limits import LimitExceeded
+from lexprob._population import Population
+from lexprob._results import tables
+from lexprob._results.estimate import Estimate
+from lexprob._results.plots.picture import Picture
+from lexprob._results.text import counted, percent
+
+_SETTINGS = (
+    *("method", "exact", "samples", "precision", "seed", "confidence"),
+    *("time_limit", "memory_limit", "threads"),
+)
+
+
+Options = dict[str, Any]
+Answer = Callable[[Population, Options, Options], Result]
+
+
+def run_estimates(args: Namespace, answer: Answer, own: Sequence[str]) -> int:
+    """Write `answer(population, rule, flags)` for each population. `own` names further flags."""
+    check_targets(args.files, {"-o": args.output, "--plot": args.plot})
+    settings = {name: getattr(args, name) for name in (*_SETTINGS, *own)}
+    picture = None if args.plot is None else Picture(args.plot)
+    imprecise, unsettled = 0, 0
+    with contextlib.ExitStack() as stack:
+        output = stack.enter_context(Output(args.output))
+        canvas = None if args.plot is None else stack.enter_context(Output(args.plot))
+        report = Report(output, args, settings, _table)
+
+        def also(case: Case, result: Result) -> None:
+            nonlocal imprecise, unsettled
+            found = result.estimate
+            assert found is not None
+            imprecise += found.precision_reached is False
+            unsettled += None in result.summary.values()
+            if not found.exact and (args.format != "table" or args.output != "-"):
+                level = percent(found.confidence)
+                say(f"{case.title}: these are estimates, with {level} intervals")
+            if picture is not None:
+                picture.add(found)
+
+        code = run_batch(args, partial(_analyse, answer), settings, report, [output], also)
+        if picture is not None and canvas is not None and report.count:
+            canvas.write_bytes(picture.render())
+            canvas.publish()
+    if imprecise:
+        say(
+            f"lexprob: {counted(imprecise, 'population')} did not reach the precision of "
+            f"{percent(args.precision)}; raise {'--samples' if args.samples else '--time-limit'} "
+            "or --precision"
+        )
+    return status.worst(code, status.OVER_LIMIT if imprecise or unsettled else status.OK)
+
+
+def _analyse(
+    answer: Answer,
+    population: Population,
+    *,
+    rule: Options,
+    memory_limit: int | None,
+    threads: int | None,
+    **flags: Any,
+) -> Result:
+    """The part that a worker runs. It sets the two limits to its share, since they are named."""
+    return answer(population, rule, flags | {"memory_limit": memory_limit, "threads": threads})
+
+
+def as_keywords(flags: Options) -> Options:
+    """Return the options of `estimate` that stand for the usual flags."""
+    options = {name: value for name, value in flags.items() if name not in ("method", "exact")}
+    if flags["time_limit"] == math.inf or flags["samples"]:
+        options["time_limit"] = None
+    return options | {"try_exact": flags["method"] != "sampling"}
+
+
+def ask(
+    question: Callable[..., Estimate], population: Population, flags: Options, **rule: Any
+) -> Estimate:
+    """Return the answer to a `question` that takes the options of `estimate`."""
+    found = question(population, **as_keywords(flags), **rule)
+    if flags["exact"] and not found.exact:
+        raise LimitExceeded(
+            "the exact answer did not fit the limits; raise --time-limit or --memory-limit, or get "
+            "estimates by leaving out --exact and --method"
+        )
+    return found
+
+
+def result_of(found: Estimate, note: str = "", **more: list[Any]) -> Result:
+    """Return what there is to write of `found`, with `more` columns."""
+    at = tables.places(found)
+    columns = tables.numbers(found, at) | more
+    return Result(at, columns, tables.facts(found), found.summary(), note, found)
+
+
+def _table(case: Case, result: Result, args: Namespace) -> Iterator[str]:
+    assert result.estimate is not None
+    more = {
+        heading: cells if heading == "fraction" else list(map(verdict_text, cells))
+        for heading, cells in result.columns.items()
+        if isinstance(cells, list)
+    }
+    yield from tables.as_lines(result.estimate, *shortening(args, len(result.places[0])), more)

@@ -1,0 +1,16 @@
+"""`lexprob interactions`: how each individual's presence changes the others' chances."""
+
+from argparse import Namespace
+
+import lexprob
+from lexprob._cli.estimates import Options, ask, result_of, run_estimates
+from lexprob._cli.report import Result
+
+
+def run(args: Namespace) -> int:
+    """Run the command."""
+    return run_estimates(args, _answer, [])
+
+
+def _answer(population: lexprob.Population, rule: Options, flags: Options) -> Result:
+    return result_of(ask(lexprob.interactions, population, flags, **rule))

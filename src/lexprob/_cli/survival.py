@@ -1,0 +1,32 @@
+"""`lexprob survival`: each individual's chance of being picked at least once in a generation."""
+
+from argparse import Namespace
+
+import lexprob
+from lexprob._cli import status
+from lexprob._cli.estimates import Options, as_keywords, ask, result_of, run_estimates
+from lexprob._cli.report import Result
+
+
+def run(args: Namespace) -> int:
+    """Run the command."""
+    return run_estimates(args, _answer, ["selections", "generations", "cohorts", "threshold"])
+
+
+def _answer(population: lexprob.Population, rule: Options, flags: Options) -> Result:
+    threshold = flags.pop("threshold")
+    if threshold is None:
+        return result_of(ask(lexprob.survival, population, flags, **rule))
+    # The two questions share the population's time.
+    flags["time_limit"] /= 2
+    found, options = ask(lexprob.survival, population, flags, **rule), as_keywords(flags)
+    del options["precision"], options["cohorts"]
+    try:
+        members = lexprob.stable_community(population, threshold=threshold, **options, **rule)
+        result = result_of(found, stable=members.tolist())
+        result.summary["stable"] = int(members.sum())
+    except lexprob.LimitExceeded as error:
+        result = result_of(found, status.describe(error), stable=[None] * len(found.value))
+        result.summary["stable"] = None
+    result.facts["threshold"] = threshold
+    return result

@@ -1,0 +1,1 @@
+"""Pictures of estimates. Matplotlib is imported on first use."""
