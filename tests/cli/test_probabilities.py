@@ -305,10 +305,9 @@ def test_version_and_help(run, monkeypatch):
         assert "--output" in run(f"{command} --help").out
 
 
-@pytest.mark.skipif(not cases.PUBLIC.exists(), reason="the public score files are absent")
 def test_a_published_population(run):
     done = run(
-        "probabilities --minimize --fractions --format json", cases.PUBLIC / "rswn10_errors.csv"
+        "probabilities --minimize --fractions --format json", cases.public("rswn10_errors.csv")
     )
     (population,) = done.json["populations"]
     assert sum(Fraction(one["fraction"]) for one in population["individuals"]) == 1

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from cases import PUBLIC, public
+from cases import public
 
 from lexprob import probabilities, read_populations, read_scores
 
@@ -17,7 +17,6 @@ b)",3,1,2N
 a0aac11b,0,1,[],"({"exec_dup " * 30000})",1,1/3,1.0E-4
 b0aac11b,1,0,[],(b),9,{10**30},1
 """
-needs_public = pytest.mark.skipif(not PUBLIC.is_dir(), reason="the public files are not here")
 
 
 def test_a_clojush_log(save):
@@ -58,7 +57,6 @@ def test_an_index_that_starts_again_in_each_generation(fault):
     assert "--names 1" in fault("generation,slot,speed,size\n" + rows)
 
 
-@needs_public
 @pytest.mark.parametrize(
     ("name", "rows_above", "names", "shape"),
     [
@@ -71,20 +69,19 @@ def test_an_index_that_starts_again_in_each_generation(fault):
 )
 def test_a_public_table(name, rows_above, names, shape):
     columns = range(names, names + shape[1])
-    expected = np.loadtxt(PUBLIC / name, delimiter=",", skiprows=rows_above, usecols=columns)
+    expected = np.loadtxt(public(name), delimiter=",", skiprows=rows_above, usecols=columns)
     assert expected.shape == shape
-    assert read_scores(PUBLIC / name).scores.tolist() == expected.tolist()
+    assert read_scores(public(name)).scores.tolist() == expected.tolist()
 
 
-@needs_public
 @pytest.mark.parametrize(("name", "opener"), [("odd_log.csv.gz", gzip.open), ("rswn.csv", open)])
 def test_a_public_log(name, opener):
     expected = {}
-    with opener(PUBLIC / name, "rt", newline="") as file:
+    with opener(public(name), "rt", newline="") as file:
         for row in csv.DictReader(file):
             errors = [int(cell) for label, cell in row.items() if label.startswith("TC")]
             expected.setdefault(row["generation"], []).append(errors)
-    found = read_populations(PUBLIC / name)
+    found = read_populations(public(name))
     assert {each.group: each.scores.tolist() for each in found} == expected
     assert {each.maximize for each in found} == {False}
 
