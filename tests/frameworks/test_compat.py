@@ -1,3 +1,4 @@
+import importlib
 import math
 import random
 from decimal import Decimal
@@ -118,3 +119,29 @@ def test_the_memory_limit_holds(monkeypatch):
     monkeypatch.setattr("lexprob._limits.usable_memory", lambda: 2_000_000)
     with pytest.raises(lexprob.LimitExceeded, match=r"exact answer .* memory limit of 1\.0 MB"):
         LexicaseFitness(cases.hopeless()[:64, :64].tolist())
+
+
+def test_each_epsilon_type_equals_enumeration():
+    rng = np.random.default_rng(0)
+    modes = ["semi-dynamic", "semi-dynamic", "static", "semi-dynamic", "dynamic", "static"]
+    for _ in range(15):
+        pop = rng.integers(8, size=(7, 3)).tolist()
+        pop += pop[:2]
+        for kind, mode in enumerate(modes):
+            rule = {"epsilon": 2 if kind < 3 else "mad", "epsilon_mode": mode, "ties": "distinct"}
+            expected = [float(p) for p in enumeration.probabilities(pop, **rule)]
+            assert LexicaseFitness(pop, 2, kind) == pytest.approx(expected)
+            assert LexicaseFitness(pop, 2, epsilon_type=np.int64(kind)) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("kind", [-1, 6, 0.0, False, None, "static"])
+def test_a_bad_epsilon_type_is_named(kind):
+    with pytest.raises((TypeError, ValueError), match="epsilon_type must be"):
+        LexicaseFitness([[1]], epsilon_type=kind)
+
+
+def test_the_toolbox_s_later_module_has_the_same_functions():
+    module = importlib.import_module("lexprob.compat.selection_probabilities")
+    assert lexprob.compat.selection_probabilities is module
+    assert {*lexprob.compat.__all__} == {*module.__all__, "selection_probabilities"}
+    assert all(getattr(lexprob.compat, name) is getattr(module, name) for name in module.__all__)
