@@ -168,6 +168,11 @@ def forecast(form: Form, probes: int, mark: float, budget: Budget, /) -> tuple[f
 def draw_rows(form: Form, count: int, seed: int, budget: Budget, /) -> _Rows:
     """Return the winning rows of `count` selections."""
 
+def draw_and_remove(
+    form: Form, ticket_of: NDArray[np.uint32], count: int, seed: int, budget: Budget, /
+) -> NDArray[np.uint32]:
+    """Return `count` individuals, each of whom leaves once selected. This uses up the form."""
+
 def count_wins(
     form: Form, count: int, seed: int, budget: Budget, show: _Show, /
 ) -> NDArray[np.uint64]:

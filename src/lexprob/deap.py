@@ -4,9 +4,10 @@ import math
 import operator
 import random
 from collections.abc import Callable, Iterator, Mapping, Sequence, Set
-from typing import Any, TypeVar
+from typing import Any, Literal, TypedDict, TypeVar, Unpack
 
 import lexprob
+from lexprob._keywords import Each, Number
 from lexprob._scores.products import unweighted
 from lexprob._warnings import warn
 
@@ -15,14 +16,29 @@ __all__ = ["select"]
 _Individual = TypeVar("_Individual")
 
 
+class _OtherKeywords(TypedDict, total=False):
+    """`RuleKeywords` without the two that `select` spells out, which a subclass cannot drop."""
+
+    epsilon: Number | Literal["mad"] | Each
+    epsilon_mode: Literal["semi-dynamic", "static", "dynamic"]
+    epsilon_chance: Number
+    weights: Each | None
+    depth: int | None
+    downsample: Number
+    ties: Literal["individual", "distinct"]
+    nan: Literal["raise", "worst"]
+
+
 def select(
     individuals: Sequence[_Individual],
     k: int,
     *,
+    replace: bool = True,
     fit_attr: str = "fitness",
     scores: str | Callable[[_Individual], Any] | None = None,
     maximize: bool | Sequence[bool] | Mapping[Any, bool] | None = None,
-    **rule: Any,
+    tie_break: Each | Callable[[_Individual], Any] | None = None,
+    **rule: Unpack[_OtherKeywords],
 ) -> list[_Individual]:
     """Return `k` parents chosen by lexicase selection, for `toolbox.register("select", ...)`.
 
@@ -33,13 +49,14 @@ def select(
 
     Args:
         individuals: Without `scores`, they must be evaluated and have the same fitness weights.
-        k: How many parents to draw, with replacement.
+        k: How many parents to draw.
+        replace: If False, each winner leaves before the next selection, as in `lexprob.select`.
         fit_attr: The attribute that holds the fitness.
         scores: An attribute's name, or a function of an individual, that gives the per-case
             values. The fitness is then not read.
         maximize: The direction of `scores`, which needs it: one bool, or one per criterion.
-        **rule: The other rule keywords. Here `tie_break` may also be a function of an individual,
-            such as `len`.
+        tie_break: One number per individual, or a function of an individual, such as `len`.
+        **rule: The other rule keywords, which `help(lexprob)` lists.
 
     Warns:
         UserWarning: If the fitness has one value, which is usually a total of the cases.
@@ -62,9 +79,12 @@ def select(
         raise TypeError("scores= needs maximize: False for errors, or True if higher is better")
     else:
         rows = _from_scores(individuals, scores)
-    if callable(rule.get("tie_break")):
-        rule["tie_break"] = [rule["tie_break"](individual) for individual in individuals]
-    chosen = lexprob.select(rows, k, seed=random.getrandbits(128), maximize=maximize, **rule)
+    if callable(tie_break):
+        tie_break = [tie_break(individual) for individual in individuals]
+    seed = random.getrandbits(128)
+    chosen = lexprob.select(
+        rows, k, replace=replace, seed=seed, maximize=maximize, tie_break=tie_break, **rule
+    )
     return [individuals[i] for i in chosen.tolist()]
 
 

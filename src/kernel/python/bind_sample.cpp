@@ -29,6 +29,14 @@ void bind_sample(nb::module_& module) {
         within(budget, {}, [&](Watch& watch) { return draw_rows(form, count, seed, watch); }));
   });
 
+  module.def("draw_and_remove",
+             [](Form& form, Vector<const u32> tickets, size_t count, u64 seed, nb::handle budget) {
+               const std::vector<u32> ticket_of(tickets.data(), tickets.data() + tickets.size());
+               return to_numpy(within(budget, {}, [&](Watch& watch) {
+                 return draw_and_remove(form, ticket_of, count, seed, watch);
+               }));
+             });
+
   module.def(
       "count_wins", [](const Form& form, u64 count, u64 seed, nb::handle budget, nb::handle show) {
         return to_numpy(within(budget, show,

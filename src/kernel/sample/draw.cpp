@@ -2,6 +2,7 @@
 #include "form/step.hpp"
 #include "sample/sample.hpp"
 #include "sample/shuffle.hpp"
+#include "sample/urns.hpp"
 #include "support/team.hpp"
 
 namespace lexprob {
@@ -45,9 +46,79 @@ class Leaders {
 
   const size_t words;
 
- private:
+ protected:
   const size_t kinds_;
   Buffer<u64> sets_;
+};
+
+// The leaders of the rows that are left. Without this, each first step would read all rows once a
+// column's best had gone. The best rank and its floors only ever fall, so the sets only ever grow,
+// along the column's sorted rows. Rows that have left stay in them, since no pool holds those.
+class Successors : public Leaders {
+ public:
+  Successors(const Form& form, Watch& watch)
+      : Leaders(form, watch),
+        form_(form),
+        watch_(watch),
+        pace_(watch),
+        left_(all_bits(form.rows)),
+        count_(form.rows),
+        lines_(form.columns) {
+    for (size_t c = 0; c < form.columns; ++c)
+      for (size_t w = 0; w < words; ++w) lines_[c].leading += count_bits(best(c)[w]);
+  }
+
+  const u64* left() const { return left_.data(); }
+  size_t count() const { return count_; }
+
+  void remove(u32 row) {
+    clear_bit(left_.data(), row);
+    // A dynamic cut moves either way with each who leaves, so no set can follow it.
+    if (!--count_ || form_.dynamic) return;
+    pace_.spend(4 * form_.columns);
+    for (size_t c = 0; c < form_.columns; ++c)
+      if (has_bit(best(c), row) && !--lines_[c].leading) promote(c);
+  }
+
+ private:
+  struct Line {
+    Buffer<u32> rows;         // The best first. They are sorted when first needed.
+    size_t leading = 0;       // How many of the best set are left.
+    size_t admitted[3] = {};  // Per set of the column, how many of `rows` it is known to hold.
+  };
+
+  void promote(size_t column) {
+    Line& line = lines_[column];
+    if (!line.rows.size()) line.rows = sorted(column);
+    size_t first = line.admitted[0];
+    while (!has_bit(left(), line.rows[first])) ++first;
+    const u32 top = form_.rank(line.rows[first], column);
+    for (size_t kind = 0; kind < kinds_; ++kind) {
+      const u32 cut = kind ? form_.floor(column, top, kind == 2) : top;
+      size_t& at = line.admitted[kind];
+      for (; at < form_.rows && form_.rank(line.rows[at], column) >= cut; ++at, pace_.spend(8)) {
+        set_bit(&sets_[(column * kinds_ + kind) * words], line.rows[at]);
+        if (!kind) line.leading += has_bit(left(), line.rows[at]);
+      }
+    }
+  }
+
+  Buffer<u32> sorted(size_t column) {
+    pace_.spend(16 * form_.rows);
+    std::vector<u32> ranks(form_.rows), ends(form_.levels(column));
+    for (size_t row = 0; row < form_.rows; ++row) ++ends[ranks[row] = form_.rank(row, column)];
+    std::partial_sum(ends.rbegin(), ends.rend(), ends.rbegin());
+    Buffer<u32> rows(&watch_, form_.rows);
+    for (u32 row = 0; row < form_.rows; ++row) rows[--ends[ranks[row]]] = row;
+    return rows;
+  }
+
+  const Form& form_;
+  Watch& watch_;
+  Pace pace_;
+  std::vector<u64> left_;
+  size_t count_;
+  std::vector<Line> lines_;
 };
 
 template <class Rank>
@@ -63,9 +134,11 @@ class Selector {
         set_(leaders.words),
         pool_(form.rows) {}
 
-  u32 select(Random& random) {
+  // Returns the winner among the `size` rows in the bitset `entrants`. The leaders settle no step
+  // after the first `led`.
+  u32 select(const u64* entrants, size_t size, size_t led, Random& random) {
     const size_t steps = shuffle.steps(), words = leaders_.words;
-    size_t size = form_.rows, step = 0;
+    size_t step = 0;
     u32* const pool = pool_.data();
     u64* const set = set_.data();
     u32 column = 0;
@@ -77,10 +150,9 @@ class Selector {
       return true;
     };
 
-    std::fill_n(set, words, ~u64{0});
-    set[words - 1] >>= 64 * words - size;
+    std::copy_n(entrants, words, set);
     bool going = next();
-    for (; going && 4 * size > words && !(form_.dynamic && step > 1); going = next()) {
+    for (; going && 4 * size > words && step <= led; going = next()) {
       const u64 *const best = leaders_.best(column), *const kept = leaders_.kept(column, lenient);
       u64 leads = 0;
       for (size_t w = 0; w < words; ++w) leads |= set[w] & best[w];
@@ -91,7 +163,7 @@ class Selector {
     }
     size = 0;
     for_each_bit(set, words, [&](u32 row) { pool[size++] = row; });
-    pace_.spend(step * (words + 16));
+    pace_.spend((step + 1) * (words + 16) + size);
     for (; going; going = next()) {
       pace_.spend(size * (form_.dynamic ? 16 : 2) + (form_.weighted ? form_.columns : 16));
       const u32 cut = form_.dynamic ? stepper_.cut(pool, size, column, lenient)
@@ -126,6 +198,9 @@ class Selector {
 template <class Take>
 void select_in_chunks(const Form& form, u64 count, u64 seed, Team& team, Watch& watch, Take take) {
   const Leaders leaders(form, watch);
+  const std::vector<u64> everyone = all_bits(form.rows);
+  // A dynamic cut is that of one pool, and the leaders have the whole population's.
+  const size_t led = form.dynamic ? 1 : SIZE_MAX;
   Dispenser chunks((count + kChunk - 1) / kChunk);
   team.run([&](unsigned thread) {
     form.with_ranks([&](const auto* ranks) {
@@ -136,7 +211,8 @@ void select_in_chunks(const Form& form, u64 count, u64 seed, Team& team, Watch& 
           Random random(seed, chunk);
           selector.shuffle.reset();
           const size_t size = std::min<u64>(kChunk, count - chunk * kChunk);
-          for (size_t k = 0; k < size; ++k) winners[k] = selector.select(random);
+          for (size_t k = 0; k < size; ++k)
+            winners[k] = selector.select(everyone.data(), form.rows, led, random);
           take(thread, chunk * kChunk, winners, size);
           watch.advance(size);
         }
@@ -155,6 +231,33 @@ std::vector<u32> draw_rows(const Form& form, size_t count, u64 seed, Watch& watc
                      std::copy_n(winners, size, &rows[first]);
                    });
   return rows;
+}
+
+std::vector<u32> draw_and_remove(Form& form, const std::vector<u32>& ticket_of, size_t count,
+                                 u64 seed, Watch& watch) {
+  std::vector<u32> row_of_ticket(
+      std::accumulate(form.tickets.begin(), form.tickets.end(), size_t{0}));
+  for (size_t i = 0; i < ticket_of.size(); ++i) row_of_ticket.at(ticket_of[i]) = form.row_of.at(i);
+  Urns tickets(row_of_ticket, form.rows), holders(ticket_of, row_of_ticket.size());
+  Successors leaders(form, watch);
+  const size_t led = form.dynamic ? 0 : SIZE_MAX;
+  std::vector<u32> winners(count);
+  form.with_ranks([&](const auto* ranks) {
+    vectorized([&](auto) {
+      Selector selector(form, ranks, leaders, watch);
+      selector.shuffle.reset();
+      Random random(seed, 0);
+      for (u32& winner : winners) {
+        const u32 row = selector.select(leaders.left(), leaders.count(), led, random);
+        const u32 ticket = tickets.draw(row, random);
+        winner = holders.draw(ticket, random);
+        holders.remove_top(ticket);
+        if (holders.empty(ticket)) tickets.remove_top(row), --form.tickets[row];
+        if (!--form.copies[row]) leaders.remove(row);
+      }
+    });
+  });
+  return winners;
 }
 
 std::vector<u64> count_wins(const Form& form, u64 count, u64 seed, Watch& watch) {

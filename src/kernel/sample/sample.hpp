@@ -11,6 +11,12 @@ namespace lexprob {
 // Returns the winning rows of `count` selections.
 std::vector<u32> draw_rows(const Form& form, size_t count, u64 seed, Watch& watch);
 
+// Returns the winning individuals of `count` selections, each of whom leaves before the next. There
+// must be that many. `ticket_of` numbers, from zero, the ticket in a final tie that each individual
+// holds or shares. The winners leave the form's copies and tickets too, so it is of no further use.
+std::vector<u32> draw_and_remove(Form& form, const std::vector<u32>& ticket_of, size_t count,
+                                 u64 seed, Watch& watch);
+
 // Returns each row's wins in `count` selections, or in as many as the time allows.
 std::vector<u64> count_wins(const Form& form, u64 count, u64 seed, Watch& watch);
 

@@ -24,31 +24,43 @@ def select(
     scores: Scores,
     k: int,
     *,
+    replace: bool = True,
     seed: Any = None,
     threads: int | None = None,
     **rule: Unpack[RuleKeywords],
 ) -> NDArray[np.intp]:
-    """Return the indices of `k` parents, each picked by an independent lexicase selection.
+    """Return the indices of `k` parents, in the order in which lexicase selection picked them.
 
-    Where `k` is large beside the work of the exact probabilities, the parents come from a roulette
-    over those. The distribution is the same either way.
+    With replacement the selections are independent. Where `k` is then large beside the work of the
+    exact probabilities, the parents come from a roulette over those, with the same distribution.
 
     Args:
         scores: Individuals x criteria, as nested lists, an array or a data frame.
         k: The number of parents.
+        replace: If False, each winner leaves before the next selection, so `k` is at most the
+            number of individuals. Fixed, MAD and static epsilon keep what the whole population
+            gave them.
         seed: What `numpy.random.default_rng` takes. It settles the result, for any `threads`.
         threads: The default is one per usable core.
         **rule: The rule keywords, which `help(lexprob)` lists.
 
     >>> sorted(set(select([[2, 0], [0, 2], [1, 1]], 100, seed=1).tolist()))
     [0, 1]
+    >>> select([[1, 1], [3, 3], [2, 2]], 3, replace=False).tolist()
+    [1, 2, 0]
     """
     k = whole_number("k", k, 0)
+    if not isinstance(replace, bool | np.bool_):
+        raise TypeError(f"replace must be True or False, not {replace!r}")
     rng = generator(seed)
     budget = Budget.start(threads=threads)
     population = as_population(scores)
     matrix, given = population.scores, dict(by_position(rule, population))
-    starters = _starters(matrix, given)
+    if not replace and k > len(matrix):
+        raise ValueError(
+            f"k is {k}, but replace=False allows at most one per individual: {len(matrix)}"
+        )
+    starters = _starters(matrix, given) if replace else None
     if starters is not None:
         return starters[select(matrix[starters], k, seed=rng, threads=threads, **given)]
     form = normalize(matrix, given, budget)
@@ -58,6 +70,10 @@ def select(
         raise ValueError(f"scores has no individuals to select {k} from")
     budget.require_memory(32 * k, f"selecting {k:,} parents", "select fewer at a time")
     try:
+        if not replace:
+            tickets = _tickets(form, matrix, given, budget)
+            winners = _kernel.draw_and_remove(form.native, tickets, k, kernel_seed(rng), budget)
+            return winners.astype(np.intp)
         if k >= _FEW_PARENTS:
             part, _ = essential_part(form, budget)
             chances = exact_within_pools(part, k / _SELECTIONS_PER_POOL, budget)
@@ -82,6 +98,19 @@ def _starters(matrix: NDArray[Any], rule: dict[str, Any]) -> NDArray[np.intp] | 
     best = matrix.max(axis=0) if higher else matrix.min(axis=0)
     starters = np.flatnonzero((matrix == best).any(axis=1))
     return starters if 2 * len(starters) < len(matrix) and not np.isnan(best).any() else None
+
+
+def _tickets(
+    form: NormalForm, matrix: NDArray[Any], rule: dict[str, Any], budget: Budget
+) -> NDArray[np.uint32]:
+    """Return, per individual, the number of the ticket that it holds or shares in a final tie."""
+    if not form.rule.distinct:
+        return np.arange(len(matrix), dtype=np.uint32)
+    if form.native.tickets.max() == 1:
+        return form.row_of
+    # Epsilon has merged distinct rows of scores, and a form without it tells them apart.
+    plain = {name: rule[name] for name in ("tie_break", "nan") if name in rule}
+    return normalize(matrix, plain, budget).row_of
 
 
 def _members(
