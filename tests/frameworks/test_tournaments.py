@@ -44,7 +44,9 @@ def populations(seed, scales):
         yield (pop if scale == 1 else pop / scale).tolist(), size, alpha, sigma
 
 
-def test_equal_the_enumeration_of_all_tournaments():
+@pytest.mark.parametrize("block", [1, 30, 1000])
+def test_equal_the_enumeration_of_all_tournaments(block, monkeypatch):
+    monkeypatch.setattr("lexprob.compat._fitness._BLOCK_CELLS", block)
     for pop, size, alpha, sigma in populations(0, [1, 10]):
         sums = [sum(Fraction(str(x)) for x in row) for row in pop]
         assert TournamentFitness(pop, size) == pytest.approx(all_tournaments(sums, size))

@@ -60,6 +60,7 @@ def select(
         raise ValueError(
             f"k is {k}, but replace=False allows at most one per individual: {len(matrix)}"
         )
+    # Once winners leave, anyone may come to be the best.
     starters = _starters(matrix, given) if replace else None
     if starters is not None:
         return starters[select(matrix[starters], k, seed=rng, threads=threads, **given)]
@@ -93,7 +94,8 @@ def _starters(matrix: NDArray[Any], rule: dict[str, Any]) -> NDArray[np.intp] | 
     higher = rule.get("maximize", True)
     if matrix.dtype.kind != "f" or matrix.size < _FEW_SCORES:
         return None
-    if rule.keys() - {"maximize", "ties"} or not isinstance(higher, bool):
+    chosen = {name for name, value in rule.items() if value is not None}
+    if chosen - {"maximize", "ties"} or not isinstance(higher, bool):
         return None
     best = matrix.max(axis=0) if higher else matrix.min(axis=0)
     starters = np.flatnonzero((matrix == best).any(axis=1))
@@ -109,7 +111,7 @@ def _tickets(
     if form.native.tickets.max() == 1:
         return form.row_of
     # Epsilon has merged distinct rows of scores, and a form without it tells them apart.
-    plain = {name: rule[name] for name in ("tie_break", "nan") if name in rule}
+    plain = {name: value for name, value in rule.items() if name in ("tie_break", "nan")}
     return normalize(matrix, plain, budget).row_of
 
 

@@ -14,6 +14,8 @@ from lexprob._scores.arrays import as_population
 _SUM_TOLERANCE = 10 * sys.float_info.epsilon
 # A niche count adds up a rounded term for every row, and mirror images must still tie.
 _SHARED_TOLERANCE = 1e-12
+# Differences are taken for as many rows at once as stay in the processor's cache.
+_BLOCK_CELLS = 2**16
 
 
 def scores_to_sum(pop: Any) -> Array:
@@ -69,16 +71,18 @@ def _niche_counts(
     rows: NDArray[np.float64], copies: NDArray[np.float64], alpha: float, sigma: float
 ) -> NDArray[np.float64]:
     """Return, per distinct row, how many individuals it shares with, each by its nearness."""
-    niches = copies.copy()
-    # Subtracting is slower than expanding the square into products, but does not cancel.
+    niches = np.zeros(len(rows))
+    height = max(1, _BLOCK_CELLS // max(1, rows.size))
     with np.errstate(over="ignore", under="ignore", invalid="ignore"):
-        for i, row in enumerate(rows[:-1]):
-            gaps = rows[i + 1 :] - row
-            ratios = np.sqrt(np.einsum("ij,ij->i", gaps, gaps)) / sigma
-            near = np.flatnonzero(ratios < 1)
-            shares = 1 - ratios[near] ** alpha
-            niches[i] += (shares * copies[i + 1 + near]).sum()
-            niches[i + 1 + near] += shares * copies[i]
+        for start in range(0, len(rows), height):
+            end = start + height
+            # Subtracting is slower than expanding the square into products, but does not cancel.
+            gaps = rows[start:end, None] - rows[start:]
+            ratios = np.sqrt(np.einsum("ijk,ijk->ij", gaps, gaps)) / sigma
+            shares = 1 - np.fmin(ratios, 1) ** alpha
+            # A block meets only itself and later rows, so it also adds its part to theirs.
+            niches[start:end] += (shares * copies[start:]).sum(axis=1)
+            niches[end:] += (shares[:, height:] * copies[start:end, None]).sum(axis=0)
     return niches
 
 
