@@ -1,6 +1,8 @@
 import importlib
 import math
 import random
+import subprocess
+import sys
 from decimal import Decimal
 from fractions import Fraction
 
@@ -145,3 +147,9 @@ def test_the_toolbox_s_later_module_has_the_same_functions():
     assert lexprob.compat.selection_probabilities is module
     assert {*lexprob.compat.__all__} == {*module.__all__, "selection_probabilities"}
     assert all(getattr(lexprob.compat, name) is getattr(module, name) for name in module.__all__)
+
+
+def test_a_program_ends_without_a_report_of_leaks():
+    code = "import lexprob.compat as eco; eco.LexicaseFitnessIndividual([[1]], 0)"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert done.stderr == ""

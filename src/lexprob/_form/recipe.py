@@ -1,5 +1,6 @@
 """A rule as the kernel takes it, for scores of one dtype."""
 
+import atexit
 import functools
 import math
 import sys
@@ -63,6 +64,10 @@ def recipe_for(
 @functools.lru_cache(256, typed=True)
 def _remembered(dtype: np.dtype[Any], individuals: int, criteria: int, /, **given: Any) -> Recipe:
     return Recipe(parse_rule(given, individuals, criteria), dtype)
+
+
+# The cache can outlast the modules, and nanobind would then report its rules as leaks.
+atexit.register(_remembered.cache_clear)
 
 
 def _as_float(epsilon: Exact | float, whole_scores: bool) -> float:
