@@ -1,4 +1,6 @@
 // Lexicase selection itself, on the normal form.
+#include <numeric>
+
 #include "form/step.hpp"
 #include "sample/sample.hpp"
 #include "sample/shuffle.hpp"
@@ -73,7 +75,7 @@ class Successors : public Leaders {
 
   void remove(u32 row) {
     clear_bit(left_.data(), row);
-    // A dynamic cut moves either way with each who leaves, so no set can follow it.
+    // A dynamic cut may rise or fall when someone leaves, so no set can follow it.
     if (!--count_ || form_.dynamic) return;
     pace_.spend(4 * form_.columns);
     for (size_t c = 0; c < form_.columns; ++c)

@@ -94,8 +94,8 @@ def _starters(matrix: NDArray[Any], rule: dict[str, Any]) -> NDArray[np.intp] | 
     higher = rule.get("maximize", True)
     if matrix.dtype.kind != "f" or matrix.size < _FEW_SCORES:
         return None
-    chosen = {name for name, value in rule.items() if value is not None}
-    if chosen - {"maximize", "ties"} or not isinstance(higher, bool):
+    in_use = {name for name, value in rule.items() if value is not None}
+    if in_use - {"maximize", "ties"} or not isinstance(higher, bool):
         return None
     best = matrix.max(axis=0) if higher else matrix.min(axis=0)
     starters = np.flatnonzero((matrix == best).any(axis=1))
