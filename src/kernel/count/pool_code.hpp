@@ -9,7 +9,8 @@
 namespace lexprob {
 
 // A pool is a packed list of its rows where that is at most half as long as a bitset. Its size
-// settles which.
+// settles which. Among 200 rows a bitset has four words and a row eight bits, so pools of up to 16
+// are lists, and {3, 17, 160} is the one word 0xA0'11'03.
 struct PoolCode {
   explicit PoolCode(size_t rows)
       : bits(highest_bit(std::max<size_t>(rows, 2) - 1) + 1),
@@ -41,6 +42,10 @@ struct PoolCode {
 
 // Holds one pool in both codes, so that the key of a child is a few bit operations on either.
 // A child is given by its members: bit k says whether the pool's member k is in it.
+//
+// Take the members 101 of the pool {1, 4, 6}. Depositing them in the set bits of its bitset
+// 0101'0010 gives 0100'0010, the bitset of {1, 6}. In a list of eight bits a row, they stand for
+// the fields 0xFF'00'FF, and extracting those from 0x06'04'01 gives 0x06'01.
 class Parent {
  public:
   explicit Parent(size_t rows) : code_(rows) {
@@ -108,6 +113,8 @@ class Parent {
         key[w] = Isa::deposit(members(at), key_[w]);
       return;
     }
+    // Each chunk's rows are appended at bit `at`. If that is 56 and they take 24 bits, then 8 fill
+    // this word, and the other 16 start the next.
     u64 word = 0;
     for (size_t chunk = 0, at = 0; chunk < chunks_; ++chunk) {
       const u64 fields = fields_[members(chunk * code.per_word) & (fields_.size() - 1)];
