@@ -19,9 +19,7 @@ class Job {
     if (!focus && whole.rows * whole.columns <= 128) return;
     rows_ = essential_rows(whole, watch);
     if (rows_.size() == whole.rows && !whole.depth) return;
-    // The sweep counts equal criteria as one column, under truncation too.
-    part_ = restrict_to(whole, rows_, watch);
-    part_->depth = whole.depth;
+    part_ = essential_part(whole, rows_, watch);
     if (!focus) return;
     const auto place = std::lower_bound(rows_.begin(), rows_.end(), *focus);
     dropped_ = place == rows_.end() || *place != *focus;

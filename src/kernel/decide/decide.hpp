@@ -21,6 +21,10 @@ Pool selectable_rows(const Form& form, Watch& watch);
 // epsilon those are the selectable ones; with it, only dominated rows can go.
 Pool essential_rows(const Form& form, Watch& watch);
 
+// Returns the form of a population's essential `rows`. An individual of any other row has kNoRow.
+// Equal criteria become one column under truncation too, which only the sweep can take.
+Form essential_part(const Form& whole, const Pool& rows, Watch& watch);
+
 // Decides one row under any rule, unless the search takes over `effort` machine operations.
 Finding decide_row(const Form& form, u32 row, double effort, Watch& watch);
 

@@ -62,4 +62,16 @@ Pool essential_rows(const Form& form, Watch& watch) {
   return kept;
 }
 
+Form essential_part(const Form& whole, const Pool& rows, Watch& watch) {
+  Form part = restrict_to(whole, rows, watch);
+  Pool places(whole.rows, kNoRow);
+  for (u32 k = 0; k < rows.size(); ++k) places[rows[k]] = k;
+  part.row_of = whole.row_of;
+  for (u32& row : part.row_of) row = places[row];
+  part.divisors = whole.divisors;
+  part.depth = whole.depth;
+  part.essential = true;
+  return part;
+}
+
 }  // namespace lexprob

@@ -78,12 +78,7 @@ void bind_sample(nb::module_& module) {
   module.def("essential_part", [](const Form& form, nb::handle budget) {
     auto [part, rows] = within(budget, {}, [&](Watch& watch) {
       Pool kept = essential_rows(form, watch);
-      Form restricted = restrict_to(form, kept, watch);
-      Pool places(form.rows, kNoRow);
-      for (u32 k = 0; k < kept.size(); ++k) places[kept[k]] = k;
-      for (u32 row : form.row_of) restricted.row_of.push_back(places[row]);
-      restricted.divisors = form.divisors;
-      restricted.essential = true;
+      Form restricted = essential_part(form, kept, watch);
       return std::pair(std::move(restricted), std::move(kept));
     });
     return std::tuple(std::move(part), to_numpy(std::move(rows)));
