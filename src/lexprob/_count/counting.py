@@ -9,6 +9,7 @@ import numpy as np
 
 from lexprob import _kernel
 from lexprob._count.methods import engine_for, with_fallback
+from lexprob._decide.stages import is_soon_refuted
 from lexprob._form.normal import NormalForm, check_individual, normalize
 from lexprob._keywords import CountKeywords, RuleKeywords, Scores
 from lexprob._limits import Budget, LimitExceeded
@@ -16,8 +17,6 @@ from lexprob._matrix import Floats
 from lexprob._scores.stacks import is_stack
 
 WAY_ON = "raise the limit, or call lexprob.estimate for values with intervals"
-
-_BRIEF_SEARCH = 2e6
 
 # A stack gives one list of fractions per population.
 Fractions = list[Fraction] | list[Any]
@@ -126,11 +125,12 @@ def count(
     if not form.native.rows:
         return [] if fractions else np.zeros(0)
     try:
+        # A brief search can spare counting all the way to zero.
         if (
             focus is not None
             and method == "auto"
             and engine != "one"
-            and _is_refuted(form, focus, budget)
+            and is_soon_refuted(form, focus, budget)
         ):
             return [Fraction(0)] * len(form.row_of) if fractions else np.zeros(len(form.row_of))
         if not fractions and engine != "ganak":
@@ -148,11 +148,6 @@ def count(
 def unfinished(stop: _kernel.Stopped, budget: Budget) -> LimitExceeded:
     """Return the error for a count that reached a limit."""
     return budget.exceeded(str(stop), "the exact answer", WAY_ON)
-
-
-def _is_refuted(form: NormalForm, row: int, budget: Budget) -> bool:
-    """Return whether a brief search shows that `row` never wins, which spares counting to zero."""
-    return _kernel.decide_row(form.native, row, _BRIEF_SEARCH, budget)[0] == 0
 
 
 def count_floats(

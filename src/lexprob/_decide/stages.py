@@ -13,7 +13,7 @@ from dataclasses import replace
 
 from lexprob import _kernel
 from lexprob._decide.solving import solve_each, solve_while_it_pays
-from lexprob._decide.verdicts import YES, Show, Verdicts, count_unknown
+from lexprob._decide.verdicts import NO, YES, Show, Verdicts, count_unknown
 from lexprob._form.normal import NormalForm
 from lexprob._limits import Budget
 
@@ -21,6 +21,7 @@ from lexprob._limits import Budget
 _FIRST_EFFORT = 3e5
 # A search of this effort, and so much per cell, costs about as much as a solver's start.
 _EFFORT, _EFFORT_PER_CELL = 2e7, 3
+_BRIEF_EFFORT = _EFFORT / 4
 # Most rows that suit a solver take fewer rounds than this.
 _ROUNDS = 64
 # With so few columns it is often in reach to visit every pool, which settles all rows at once.
@@ -54,6 +55,8 @@ def settle(form: NormalForm, verdicts: Verdicts, solver: str, budget: Budget) ->
 
 def stages(form: NormalForm, verdicts: Verdicts, solver: str, budget: Budget) -> Iterator[str]:
     """Do what `settle` does, and yield the name of each stage as it begins."""
+    if not count_unknown(verdicts):
+        return
     with budget.bar("deciding", "distinct rows", len(verdicts)) as bar:
 
         def show() -> Show:
@@ -90,7 +93,12 @@ def search_briefly(form: NormalForm, verdicts: Verdicts, budget: Budget) -> None
         budget = replace(budget, threads=1)
     with contextlib.suppress(_kernel.Stopped):
         _descend(form, verdicts, 0, budget, lambda: int)
-        _search(form, verdicts, _EFFORT / 4, budget, lambda: int)
+        _search(form, verdicts, _BRIEF_EFFORT, budget, lambda: int)
+
+
+def is_soon_refuted(form: NormalForm, row: int, budget: Budget) -> bool:
+    """Return whether as brief a search for one row shows that it never wins."""
+    return _kernel.decide_row(form.native, row, _BRIEF_EFFORT, budget)[0] == NO
 
 
 def _descend(
@@ -118,6 +126,8 @@ def _search(
     form: NormalForm, verdicts: Verdicts, effort: float, budget: Budget, show: Callable[[], Show]
 ) -> None:
     """Search for the rows apart, and together where that may finish or no solver can help."""
+    if not count_unknown(verdicts):
+        return
     if form.native.columns <= _NARROW:
         _kernel.search_together(form.native, verdicts, effort, budget, show())
         share = 1 if form.rule.has_model else 1 / 32
