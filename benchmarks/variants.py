@@ -28,6 +28,7 @@ VARIANTS = {
     "semi-dynamic epsilon": lambda errors: {"epsilon": "mad"},
     "static epsilon": lambda errors: {"epsilon": "mad", "epsilon_mode": "static"},
     "weights 1, 2, 3": lambda errors: {"weights": weights_for(errors)},
+    "three levels of priority": lambda errors: {"priority": np.arange(errors.shape[1]) % 3},
     "Lexi²": lambda errors: {"tie_break": np.arange(len(errors)) % 7},
     "down-sampled to 1/4": lambda errors: {"downsample": 0.25},
     "truncated to half": lambda errors: {"depth": errors.shape[1] // 2},

@@ -61,8 +61,10 @@ def random_rule(rng, scores, variants=True):
         weights = rng.integers(0, 4, columns) if maybe(0.8) else rng.random(columns)
         weights[rng.integers(columns)] = 2
         rule["weights"] = weights.tolist()
+    if maybe():
+        rule["priority"] = rng.integers(-1, rng.choice([1, 2, 5]), columns).tolist()
     if variants and maybe():
-        if "weights" in rule or maybe(0.7):
+        if "weights" in rule or "priority" in rule or maybe(0.7):
             rule["depth"] = int(rng.integers(1, columns + 1))
         else:
             rule["downsample"] = [0.25, 0.5, 0.7][rng.integers(3)]

@@ -36,6 +36,7 @@ class Selection:
         epsilon_mode="semi-dynamic",
         epsilon_chance=1,
         weights=None,
+        priority=None,
         depth=None,
         downsample=1,
         tie_break=None,
@@ -54,6 +55,7 @@ class Selection:
         self.epsilon = epsilon if isinstance(epsilon, str) else list(map(typed, self.each(epsilon)))
         self.mode, self.chance = epsilon_mode, typed(epsilon_chance)
         self.weights = list(map(typed, self.each(1 if weights is None else weights)))
+        self.priority = self.each(0 if priority is None else priority)
         self.depth = min(self.m, depth or max(1, round(downsample * self.m)))
         self.tie_break = [0] * self.n if tie_break is None else list(tie_break)
         self.distinct = ties == "distinct"
@@ -86,8 +88,11 @@ class Selection:
     def chance_of(self, order):
         chance, left = Fraction(1), set(range(self.m))
         for c in order:
-            total = sum(self.weights[d] for d in left)
-            chance *= self.weights[c] / total if total else Fraction(1, len(left))
+            if any(self.priority[d] < self.priority[c] for d in left):
+                return Fraction(0)
+            level = [d for d in left if self.priority[d] == self.priority[c]]
+            total = sum(self.weights[d] for d in level)
+            chance *= self.weights[c] / total if total else Fraction(1, len(level))
             left.remove(c)
         return chance
 
@@ -165,13 +170,14 @@ def survivors(scores, order, used_epsilon=None, kind=Selection, **rule):
     return selection.finish(pool)
 
 
-def by_pools(matrix, epsilon=0, weights=None):
+def by_pools(matrix, epsilon=0, weights=None, priority=0):
     """Return the chances as floats, for whole-number scores with too many orderings to try.
 
     It draws only among the criteria that remove someone, and remembers each pool.
     """
     matrix = np.asarray(matrix)
     weights = np.ones(matrix.shape[1]) if weights is None else np.asarray(weights, float)
+    priority = np.broadcast_to(priority, matrix.shape[1])
 
     @functools.cache
     def chances(members):
@@ -180,6 +186,7 @@ def by_pools(matrix, epsilon=0, weights=None):
         live = ~passes.all(axis=0)
         if not live.any():
             return np.full(len(pool), 1 / len(pool))
+        live &= priority == priority[live].min()
         drawn = weights * live if (weights * live).any() else live
         outcomes = {}
         for kept, weight in zip(passes.T[drawn > 0], drawn[drawn > 0].tolist(), strict=True):

@@ -8,7 +8,7 @@ epsilon         A number, one per criterion, or "mad". The default is 0.
 epsilon_mode    "semi-dynamic" (the default), "static" or "dynamic".
 epsilon_chance  MADCAP: the chance that a step uses epsilon. The default is 1.
 weights         Weighted shuffle: one weight per criterion. Those of weight zero come last.
-priority        One integer per criterion. Lower numbers come first; each level is shuffled.
+priority        One integer per criterion. Lower ones come first, and equal ones are shuffled.
 depth           Truncated lexicase: stop after this many criteria.
 downsample      Down-sampled lexicase: the share of criteria kept.
 tie_break       Lexi2: one number per individual; of the final survivors the smallest stay.

@@ -30,6 +30,7 @@ class RuleKeywords(TypedDict, total=False):
     epsilon_mode: Literal["semi-dynamic", "static", "dynamic"]
     epsilon_chance: Number
     weights: Each | None
+    priority: Each | None
     depth: int | None
     downsample: Number
     tie_break: Each | None
@@ -54,6 +55,7 @@ DEFAULT_RULE: RuleKeywords = {
     "epsilon_mode": "semi-dynamic",
     "epsilon_chance": 1,
     "weights": None,
+    "priority": None,
     "depth": None,
     "downsample": 1,
     "tie_break": None,

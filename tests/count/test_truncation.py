@@ -21,6 +21,7 @@ def test_every_depth_equals_enumeration_with_constant_and_repeated_criteria(seed
         scores = rng.permutation(np.hstack([scores, repeated, constant])[:, :6], axis=1).tolist()
         rule = cases.random_rule(rng, scores, variants=False)
         rule.pop("weights", None)
+        rule.pop("priority", None)
         for depth in range(1, len(scores[0])):
             expected = enumeration.probabilities(scores, depth=depth, **rule)
             options = {"method": "count", "depth": depth, **rule}

@@ -26,6 +26,13 @@ SCORES = [[3, 0, 1], [0, 3, 1], [2, 2, 0], [1, 1, 2]]
         ({"weights": [1, -2, 1]}, ValueError, r"weights\[1\] must not be negative"),
         ({"weights": [1, math.inf, 1]}, ValueError, r"weights\[1\] must be finite"),
         ({"weights": [0, 0, 0]}, ValueError, "weights are all zero"),
+        ({"priority": 1}, TypeError, "priority must be a sequence"),
+        ({"priority": [0, 1]}, ValueError, "priority has 2 values"),
+        ({"priority": [0, 0.5, 1]}, ValueError, r"priority\[1\] must be a whole number, not 0.5"),
+        ({"priority": [0, 1, -math.inf]}, ValueError, r"priority\[2\] must be a whole number"),
+        ({"priority": [math.nan, 0, 1]}, ValueError, r"priority\[0\] must be a number, not NaN"),
+        ({"priority": [0, "1", 1]}, TypeError, r"priority\[1\] must be a number"),
+        ({"priority": [0, 1, 1], "downsample": 0.5}, ValueError, "not combine with .* priority"),
         ({"depth": 0}, ValueError, "depth must be at least 1"),
         ({"depth": 4}, ValueError, "depth must be at most"),
         ({"depth": 1.5}, TypeError, "depth must be a whole number"),
@@ -58,6 +65,7 @@ def test_neutral_settings_give_plain_lexicase():
         plain = lexprob.probabilities(scores, fractions=True)
         for rule in (
             {"epsilon": [0] * columns},
+            {"priority": [-3] * columns},
             {"epsilon": 2, "epsilon_chance": 0},
             {"weights": [0.3] * columns},
             {"depth": columns},

@@ -43,6 +43,14 @@ def test_learned_draws_agree_with_enumeration(lessons, either_path):
         assert_unbiased(normalize(scores, {}, Budget.start()), expected, lessons)
 
 
+def test_learned_draws_keep_to_priorities():
+    rng = np.random.default_rng(0)
+    for _ in range(15):
+        scores, priority = rng.random((30, 12)) < 0.8, rng.permutation(12) % 3
+        expected = enumeration.by_pools(scores.astype(int), priority=priority)
+        assert_unbiased(normalize(scores, {"priority": priority}), expected, 300)
+
+
 @pytest.mark.parametrize("shape", [(90, 16), (9, 130), (9, 300), (9, 700)])
 def test_learned_draws_take_many_rivals_and_many_criteria(shape, either_path):
     scores = np.random.default_rng(0).integers(0, 2, shape)

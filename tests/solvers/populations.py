@@ -14,13 +14,15 @@ VARIANTS = {
 
 
 def contested(seed, count, variant, rows=14, columns=5):
-    """Yield scores with a wide epsilon under a variant, often with zero weights or a tie-break."""
+    """Yield scores with a wide epsilon under a variant, often with phases or a tie-break."""
     rng = np.random.default_rng(seed)
     for _ in range(count):
         scores = rng.integers(0, 8, (rows, columns))
         rule = {"epsilon": int(rng.integers(2, 4)), **VARIANTS[variant]}
         if rng.random() < 0.3 and "downsample" not in rule:
             rule["weights"] = [1, *rng.integers(0, 2, columns - 1).tolist()]
+        if rng.random() < 0.3 and "downsample" not in rule:
+            rule["priority"] = rng.integers(0, 3, columns).tolist()
         if rng.random() < 0.4:
             rule["tie_break"] = rng.integers(0, 2, rows).tolist()
         yield scores.tolist(), rule
@@ -57,6 +59,8 @@ def knotted(seed, count, variant, columns=6):
             rule["downsample"] = 0.75
         elif rng.random() < 0.3:
             rule["weights"] = [1, *(rng.random(columns - 2) < 0.8).astype(int).tolist(), 0]
+        elif rng.random() < 0.3:
+            rule["priority"] = [*(rng.random(free) < 0.7).astype(int).tolist(), 2, 3]
         if rng.random() < 0.3 or "downsample" in rule:
             rule["tie_break"] = [int(not 1 <= j < 6) for j in range(len(scores))]
         else:

@@ -111,7 +111,8 @@ def survivors(scores, found, rule):
     """Return who wins by a witness. The criteria that truncation leaves out may be in any order."""
     selection = enumeration.Selection(scores, **rule)
     (order, lenient), depth = found, selection.depth
-    rest = sorted(set(range(selection.m)) - set(order[:depth]), key=lambda c: -selection.weights[c])
+    rest = [c for c in range(selection.m) if c not in order[:depth]]
+    rest.sort(key=lambda c: (selection.priority[c], -selection.weights[c]))
     flags = lenient if 0 < selection.chance < 1 else None
     return enumeration.survivors(scores, order[:depth] + rest, flags, **rule)
 

@@ -33,8 +33,8 @@ WITH_HELPERS = {
     *("gang", "helper in a gang", "higher first cut"),
 }
 EXPECTED = {
-    "epsilon": WITH_HELPERS | {"late step"},
-    "truncation": WITH_HELPERS | {"gang beyond spare", "counter", "late step"},
+    "epsilon": WITH_HELPERS | {"later phase"},
+    "truncation": WITH_HELPERS | {"gang beyond spare", "counter", "later phase"},
     "downsample": WITH_HELPERS | {"gang beyond spare", "counter", "room saved"},
     "madcap": {"stuck", "gang", "band", "strict step"},
     "static-madcap": {"stuck", "tie"},
@@ -90,7 +90,7 @@ def reached(monkeypatch):
     watch(Bands, "_split", lambda self: self._model, lambda *_: ["split"])
     watch(Model, "forbid_cycle", lambda self: self, of_cycle)
     watch(Model, "count_steps", lambda self: self, lambda: ["counter"])
-    watch(Model, "_all_early_used", lambda self: self, lambda: ["late step"])
+    watch(Model, "_begins", lambda self: self, lambda _: ["later phase"])
     return tally
 
 
@@ -117,7 +117,7 @@ def witnesses(contest, pool, steps=()):
         if not contest.outranking[pool].any():
             yield steps
         return
-    phase = contest.phases[len(steps) >= contest.phases[0].quota]
+    phase = contest.phases[contest.phase_of[len(steps)]]
     for step in sorted({*np.flatnonzero(phase.columns).tolist()} - {step for step, *_ in steps}):
         ranks = contest.ranks[pool, step]
         best = ranks.max()

@@ -19,7 +19,7 @@ class Children {
   Children(const Form& form, Arithmetic& numbers)
       : numbers_(numbers),
         columns_(form.columns),
-        countable_(form.early == form.columns),
+        countable_(form.phases.size() == 1),
         children_(form.columns + 1),
         members_(form.columns + kPadding),
         live_(words_for(form.columns) + 1),
@@ -57,6 +57,13 @@ class Children {
  private:
   static constexpr size_t kFew = 32, kSlots = 1024;
 
+  // Returns `top_bits` of 64 bytes from `first` on. Those from `end` on may give anything.
+  static u64 word_of(const u8* bytes, size_t first, size_t end, unsigned below = 0) {
+    u64 word = top_bits(bytes + first, below);
+    if (end > first + 32) word |= u64{top_bits(bytes + first + 32, below)} << 32;
+    return word;
+  }
+
   size_t find_live(const u8* splits, Phase phase) {
     if (!phase.first && phase.last <= 32) {
       first_word_ = 0, last_word_ = 1;
@@ -66,8 +73,7 @@ class Children {
     first_word_ = phase.first / 64;
     last_word_ = words_for(phase.last);
     for (size_t w = first_word_; w < last_word_; ++w) {
-      u64 word = top_bits(splits + 64 * w);
-      if (phase.last > 64 * w + 32) word |= u64{top_bits(splits + 64 * w + 32)} << 32;
+      u64 word = word_of(splits, 64 * w, phase.last);
       if (phase.last < 64 * w + 64) word &= (u64{1} << phase.last % 64) - 1;
       if (w == first_word_) word &= ~u64{0} << phase.first % 64;
       count += count_bits(live_[w] = word);
@@ -107,7 +113,9 @@ class Children {
     return child - children_.data();
   }
 
-  // A child whose slot is taken by another stays apart, which leaves its merging to the tables.
+  // A child whose slot is taken by another stays apart, which leaves its merging to the tables. If
+  // five columns leave A, B, A, C and C, and C hashes to A's slot, the children are A with weight
+  // 2, B, and C twice. Those that stay apart wait at the far end of `children_`.
   size_t merge(const u64* members) {
     const auto slot_of = [](u64 own) { return own * 0x9E3779B97F4A7C15u >> 54; };
     const Value* const weights = numbers_.weights.data();
@@ -133,7 +141,8 @@ class Children {
     return child - first;
   }
 
-  // The members of a pool of at most eight are an index.
+  // The members of a pool of at most eight are an index. If four columns leave 011, 111, 011 and
+  // 100 of three members, sum 3 gets two weights and sum 4 one. Sum 7 is the whole pool, and goes.
   size_t tally(const u8* plane, size_t size, Phase phase) {
     const Value* const weights = numbers_.weights.data();
     for (size_t c = phase.first; c < phase.last; ++c) {
@@ -168,8 +177,7 @@ class Children {
       columns[0] = ~u64{0} >> (64 - std::min<size_t>(columns_ - first, 64));
 #pragma GCC unroll 8
       for (size_t k = 0; k < size; ++k) {
-        u64 keep = top_bits(plane + first, 7 - k);
-        if (columns_ > first + 32) keep |= u64{top_bits(plane + first + 32, 7 - k)} << 32;
+        const u64 keep = word_of(plane, first, columns_, 7 - k);
 #pragma GCC unroll 32
         for (size_t own = 0; own < size_t{1} << k; ++own)
           columns[own | 1 << k] = columns[own] & keep, columns[own] &= ~keep;

@@ -14,7 +14,7 @@ struct Question {
 template <class Arithmetic>
 using Masses = std::vector<typename Arithmetic::Value>;
 
-// The shared sweep, for a fixed epsilon or none. Under truncation it takes no weights.
+// The shared sweep, for a fixed epsilon or none. Under truncation the shuffle must be uniform.
 template <class Arithmetic>
 Masses<Arithmetic> sweep(const Form&, Arithmetic&, const Question&, Watch&);
 

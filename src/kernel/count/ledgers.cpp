@@ -41,9 +41,10 @@ class LedgerSweep {
               Arithmetic::kThreaded ? threads_for(watch, 1e3 * form.rows * form.columns) : 1),
         masses_(form.rows) {
     // Only the arithmetic knows whether two weights are equal in full.
-    std::map<std::pair<bool, Value>, u32> firsts;
-    for (u32 c = 0; c < form.columns; ++c)
-      kinds_.push_back(firsts.try_emplace({c >= form.early, numbers.weights[c]}, c).first->second);
+    std::map<std::pair<size_t, Value>, u32> firsts;
+    for (const Phase& phase : form.phases)
+      for (u32 c = phase.first; c < phase.last; ++c)
+        kinds_.push_back(firsts.try_emplace({phase.first, numbers.weights[c]}, c).first->second);
     for (unsigned s = 0; s < team_.size; ++s) shards_.emplace_back(cuts_, kinds_, watch);
   }
 

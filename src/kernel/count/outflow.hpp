@@ -88,9 +88,11 @@ class Outflow {
   Masses<Arithmetic> wins;  // Per row of the pool.
 
  private:
-  // Whether an entry's next step is drawn among the late columns, and is the last under truncation.
+  // Where the phase of an entry's next step ends, and whether that step is the last under
+  // truncation. The entry has spent all columns of the phases before.
   struct NextStep {
-    bool late, last;
+    u32 end;
+    bool last;
   };
 
   Value rate(u32 column, bool lenient) const {
@@ -107,8 +109,7 @@ class Outflow {
   }
   // Returns how many of a counter's columns the entry's next step may take.
   u32 choices(u32 entry, u32 counter) const {
-    const bool late = keys_.counters[counter].column >= form_.early;
-    return late == next_steps_[entry].late ? unused(entry, counter) : 0;
+    return keys_.counters[counter].column < next_steps_[entry].end ? unused(entry, counter) : 0;
   }
 
   void find_branches(u32 focus, Desk& desk) {
@@ -161,16 +162,16 @@ class Outflow {
   // no column is left.
   bool weigh(u32 entry, size_t spent) {
     Value total{};
-    bool any = false, late = false;
+    bool any = false;
+    u32 end = form_.columns;
     for (const Keys::Counter& counter : keys_.counters) {
-      if (counter.column >= form_.early && any && !late) break;
+      if (counter.column >= end) break;
       const u32 count = keys_.unused(ledger_->key(entry), counter);
-      late = counter.column >= form_.early;
-      any |= count;
+      if (count && !std::exchange(any, true)) end = form_.phase_of(counter.column).last;
       total = numbers_.add(total, times(count, numbers_.weights[counter.column]));
     }
     next_steps_.reserve(entry + 1);
-    next_steps_[entry] = {late, spent + 1 == form_.depth};
+    next_steps_[entry] = {end, spent + 1 == form_.depth};
     if (!any) return false;
     const Value per_weight = numbers_.per_weight(total);
     u64* const masses = ledger_->masses(entry);

@@ -25,8 +25,8 @@ class Recursion {
         focus_(focus),
         climber_(climber),
         splitter_(cuts, watch),
-        // Under a weighted and truncated shuffle it matters which idle columns are left.
-        drops_idle_(!(form_.depth && form_.weighted)),
+        // Under truncation with weights or priorities it matters which idle columns are left.
+        drops_idle_(!form_.depth || form_.uniform()),
         pool_gives_columns_(form_.spent_is_idle() && drops_idle_) {}
 
   Chances from_the_top() {
@@ -77,7 +77,7 @@ class Recursion {
     climber_.count_pool();
     // Dynamic epsilon plays no part between two rows: fact 2 of form/tolerance.hpp.
     if (size == 2 && !form_.depth && (form_.dynamic || !form_.madcap())) duel(here);
-    else if (size == 2 && !form_.depth && !form_.weighted) duel_by_chance(here);
+    else if (size == 2 && !form_.depth && form_.uniform()) duel_by_chance(here);
     else if (!solve_without_dominated(depth, steps)) branch(depth, steps);
     if (!climber_.scouting(depth)) climber_.cache.store(here.key, here.chances.data(), size);
   }
@@ -153,7 +153,7 @@ class Recursion {
 
   // Pruning 3: between two rows the first column that splits them decides.
   void duel(Frame& here) {
-    const Phase phase(form_, [&](size_t c) { return has_bit(here.unused.data(), c); });
+    const Phase phase = form_.first_phase([&](size_t c) { return has_bit(here.unused.data(), c); });
     Value won[2] = {};
     for (size_t c = phase.first; c < phase.last; ++c) {
       Value& winner = won[splitter_.survives(c, 1)];
@@ -205,7 +205,7 @@ class Recursion {
 
   void branch(size_t depth, size_t steps) {
     Frame& here = frames_[depth];
-    const Phase phase(form_, [&](size_t c) { return has_bit(here.unused.data(), c); });
+    const Phase phase = form_.first_phase([&](size_t c) { return has_bit(here.unused.data(), c); });
     here.branches.clear();
     here.members.clear();
     if (form_.madcap()) {

@@ -40,9 +40,9 @@ Rivals::Rivals(const Form& form, u32 row, Watch& watch)
       u64 *const wins = &all[2 * rival * words], *const losses = wins + words;
       form.with_ranks([&](const auto* ranks) {
         const auto *own = ranks + row * form.columns, *theirs = ranks + rival * form.columns;
-        // The late columns only ever meet a rival that ties on all the early ones.
-        const bool tied = std::equal(own, own + form.early, theirs);
-        compare(own, theirs, tied ? form.early : 0, tied ? form.columns : form.early, wins, losses);
+        // The first phase in which the two differ settles who gets past whom.
+        const Phase phase = form.first_phase([&](size_t c) { return own[c] != theirs[c]; });
+        compare(own, theirs, phase.first, phase.last, wins, losses);
       });
       const size_t won = count_all(wins, words), lost = count_all(losses, words);
       u32 probe = 0;

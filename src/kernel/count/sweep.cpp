@@ -143,7 +143,7 @@ class alignas(64) Shard {
     code_.decode(key, size, pool);
     if (!flow_.has_steps_left(held)) return part(held, size, Value{}), 0;
     splitter_.split(pool, size, true);
-    const Phase phase(form_, [&](size_t c) { return splitter_.splits(c); });
+    const Phase phase = form_.first_phase([&](size_t c) { return splitter_.splits(c); });
     const size_t focus = focus_ == kNoRow ? 0 : std::lower_bound(pool, pool + size, focus_) - pool;
     parent_.assign(key, pool, size);
     return size <= 64 ? expand_small<Isa>(size, phase, focus, held)

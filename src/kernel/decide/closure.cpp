@@ -93,13 +93,14 @@ void Closure::close(Pool& pool, size_t most_steps, Pace& pace) {
     };
 
     std::fill_n(bar, columns, 0);
+    Phase phase{};
     for (int round = 0; applied_ < most_steps; ++round) {
       const bool counting = round >= kQuickRounds;
       pace.spend(columns + (round > kQuickRounds ? pool.size() : pass_cost(form_, pool.size())));
       if (!counting) find_highest<Isa>(ranks, columns, pool.data(), pool.size(), highest);
       if (round == kQuickRounds) std::fill_n(blockers, columns, 0), count_blockers(pool, 1);
 
-      const Phase phase(form_, [open](size_t c) { return open[c]; });
+      phase = form_.first_phase([open](size_t c) { return open[c]; }, phase.first);
       const size_t first = applied_;
       size_t last = first;
       for (size_t c = phase.first; c < phase.last; ++c) {

@@ -13,25 +13,37 @@ namespace {
 constexpr size_t kWorthAnIndex = 64;
 constexpr int kDeepestIndex = 8;
 
-// A pool, sorted so that a row comes after all that are best on more of the same columns.
+// Returns the first phase in which the rows of a pool differ.
+Phase opening_phase(const Form& form, const Pool& pool) {
+  return form.first_phase([&](size_t c) {
+    return std::any_of(pool.begin(), pool.end(),
+                       [&](u32 row) { return form.rank(row, c) != form.rank(pool[0], c); });
+  });
+}
+
+// A pool, sorted so that a row comes after all that are best on more of the same columns. Only the
+// columns of the pool's opening phase count.
 class Index {
  public:
   Index(const Form& form, const Pool& pool, Watch& watch)
-      : words_(words_for(form.early)),
+      : phase_(opening_phase(form, pool)),
+        columns_(phase_.last - phase_.first),
+        words_(words_for(columns_)),
         blocks_(words_for(pool.size())),
         groups_(words_for(blocks_)),
         masks_(&watch, pool.size() * words_),
-        best_at_(&watch, form.early * blocks_),
-        blocks_at_(&watch, form.early * groups_),
+        best_at_(&watch, columns_ * blocks_),
+        blocks_at_(&watch, columns_ * groups_),
         alive_(&watch, blocks_),
         places_(pool.size()),
         pool_(pool) {
     Pace pace(watch);
-    form.with_ranks([&](const auto* ranks) { mark_best(ranks, form, pace); });
+    form.with_ranks(
+        [&](const auto* ranks) { mark_best(ranks + phase_.first, form.columns, pace); });
     sort(pace);
-    for (size_t at = 0; at < size(); ++at, pace.spend(form.early))
+    for (size_t at = 0; at < size(); ++at, pace.spend(columns_))
       for_each_bit(mask(at), words_, [&](u32 bit) { set_bit(&best_at_[bit * blocks_], at); });
-    for (size_t bit = 0; bit < form.early; ++bit)
+    for (size_t bit = 0; bit < columns_; ++bit)
       for (size_t block = 0; block < blocks_; ++block)
         if (best_at_[bit * blocks_ + block]) set_bit(&blocks_at_[bit * groups_], block);
     for (size_t block = 0; block < blocks_; ++block) alive_[block] = ~u64{0};
@@ -85,8 +97,8 @@ class Index {
 
   // Columns on which few rows are best get the first bits, because they rule out the most.
   template <class Rank>
-  void mark_best(const Rank* ranks, const Form& form, Pace& pace) {
-    const size_t columns = form.early, stride = form.columns;
+  void mark_best(const Rank* ranks, size_t stride, Pace& pace) {
+    const size_t columns = columns_;
     std::vector<Rank> best(columns);
     std::vector<u32> counts(columns), order(columns);
     for (u32 row : pool_) {
@@ -124,7 +136,8 @@ class Index {
     for (size_t at = 0; at < size(); ++at) places_[at] = keys[at].second;
   }
 
-  const size_t words_, blocks_, groups_;
+  const Phase phase_;
+  const size_t columns_, words_, blocks_, groups_;
   Buffer<u64> masks_;      // Per member of the pool: the columns on which it is best.
   Buffer<u64> best_at_;    // Per column: the places of the rows that are best on it.
   Buffer<u64> blocks_at_;  // Per column: the words of `best_at_` that are not zero.

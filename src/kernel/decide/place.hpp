@@ -30,7 +30,8 @@ struct Place {
       : unused(from.unused), steps_left(from.steps_left) {
     if (steps.empty()) pool = from.pool;
     for (const Step& step : steps) {
-      const bool in_turn = (step.column < form.early) == (form.steps() - steps_left < form.early);
+      const Phase phase = form.phase_of(form.steps() - steps_left);
+      const bool in_turn = phase.first <= step.column && step.column < phase.last;
       require_replay(steps_left && in_turn && has_bit(unused.data(), step.column));
       const Pool& before = pool.empty() ? from.pool : pool;
       pace.spend(8 * before.size() + 64);

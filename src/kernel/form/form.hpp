@@ -1,6 +1,7 @@
 // The normal form: scores and rule as small integers. docs/algorithms.md defines its terms.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <optional>
 
@@ -13,6 +14,12 @@ namespace lexprob {
 struct Precision {
   int digits = 53;
   double smallest = 0x1p-1074;
+};
+
+// A range of columns that are shuffled among themselves: those of one priority whose weights are
+// all above zero, or all zero.
+struct Phase {
+  size_t first, last;
 };
 
 struct Form {
@@ -37,13 +44,13 @@ struct Form {
 
   std::vector<u32> column_of;   // Per criterion.
   std::vector<double> weights;  // Per column, at least 1.
-  size_t early = 0;             // The columns from here on have weight zero, and come last.
+  std::vector<Phase> phases;    // At least one. A selection uses up each before the next.
 
   size_t depth = 0;                     // The number of steps, or 0 if no criterion is left out.
   std::array<double, 2> chances{0, 1};  // Of a strict step, and of one that uses epsilon.
   bool dynamic = false, weighted = false;
-  bool essential =
-      false;  // Whether the rows without a say were dropped, leaving kNoRow in `row_of`.
+  // Whether the rows without a say were dropped, so that no count need look for them again.
+  bool essential = false;
 
   size_t levels(size_t column) const { return offsets[column + 1] - offsets[column]; }
   size_t steps() const { return depth ? depth : columns; }
@@ -53,6 +60,22 @@ struct Form {
   bool spent_is_idle() const { return !dynamic && !madcap(); }
   bool pool_is_state() const { return spent_is_idle() && !depth; }
   bool plain() const { return pool_is_state() && !has_epsilon(); }
+  // Whether all orderings of the criteria are equally likely.
+  bool uniform() const { return !weighted && phases.size() == 1; }
+
+  Phase phase_of(size_t column) const {
+    return *std::partition_point(phases.begin(), phases.end() - 1,
+                                 [column](Phase phase) { return phase.last <= column; });
+  }
+  // Returns the first phase with a column for which `holds`, or else the last phase. The columns
+  // before `from` are not asked about.
+  template <class Holds>
+  Phase first_phase(Holds holds, size_t from = 0) const {
+    if (phases.size() == 1) return {0, columns};
+    for (const size_t end = phases.back().first; from < end; ++from)
+      if (holds(from)) return phase_of(from);
+    return phases.back();
+  }
 
   // Calls `use` with a pointer to the ranks, of their true type.
   template <class Use>
@@ -109,10 +132,11 @@ Form rank_scores(const Scores<T>& scores, const std::vector<bool>& maximize,
 // Turns the floors into pass and fail against the best of the whole population.
 void make_static(Form& form);
 
-// Merges equal rows, and equal columns where the rule allows. Empty `tiers` and `weights` mean that
-// all are equal; `distinct` gives a final tie's tickets to distinct rows instead of individuals.
+// Merges equal rows, and equal columns where the rule allows. Empty `tiers`, `weights` and
+// `priorities` mean that all are equal, and of the last two only proportions and order matter.
+// `distinct` gives a final tie's tickets to distinct rows instead of individuals.
 void merge(Form& form, std::vector<u32> tiers, bool distinct, const std::vector<double>& weights,
-           Watch& watch);
+           const std::vector<u32>& priorities, Watch& watch);
 
 // Returns the form of some rows under a fixed epsilon or none, without any truncation. Rows keep
 // their order and may turn out equal. There are no entries per individual.

@@ -1,4 +1,5 @@
 // Merges the levels, rows and columns that the rule cannot tell apart.
+#include <cmath>
 #include <numeric>
 
 #include "form/form.hpp"
@@ -186,10 +187,11 @@ bool equal_columns(const Form& form, size_t a, size_t b) {
   });
 }
 
-// Moves the `late` columns last and, where the rule allows, merges equal ones.
-void merge_columns(Form& form, const std::vector<bool>& late, Pace& pace) {
+// Sorts the columns into one phase for each value in `turns`, the lowest first. Where the rule
+// allows, it merges the equal columns of a phase.
+void merge_columns(Form& form, const std::vector<u64>& turns, Pace& pace) {
   const size_t columns = form.columns;
-  std::vector<u32> hashes(columns), kept, moved(columns);
+  std::vector<u32> hashes(columns), kept, moved(columns), order(columns);
   form.with_ranks([&](auto* cells) {
     for (size_t row = 0; row < form.rows; ++row, cells += columns) {
       pace.spend(columns);
@@ -203,17 +205,21 @@ void merge_columns(Form& form, const std::vector<bool>& late, Pace& pace) {
   std::vector<double> weights;
   kept.reserve(columns);
   weights.reserve(columns);
-  for (bool part : {false, true}) {
-    form.early = kept.size();
-    for (u32 c = 0; c < columns; ++c) {
-      if (late[c] != part) continue;
-      moved[c] = !form.pool_is_state() ? kept.size() : classes.find_or_add(hashes[c], [&](u32 k) {
-        pace.spend(form.rows);
-        return late[kept[k]] == part && equal_columns(form, kept[k], c);
-      });
-      if (moved[c] == kept.size()) kept.push_back(c), weights.push_back(0);
-      weights[moved[c]] += form.weights[c];
-    }
+  std::iota(order.begin(), order.end(), 0);
+  if (!std::is_sorted(turns.begin(), turns.end()))
+    std::stable_sort(order.begin(), order.end(), [&](u32 a, u32 b) { return turns[a] < turns[b]; });
+  form.phases.assign(1, {0, 0});
+  for (u32 c : order) {
+    if (!kept.empty() && turns[c] != turns[kept.back()]) form.phases.push_back({kept.size(), 0});
+    const auto is_same = [&](u32 k) {
+      pace.spend(form.rows);
+      return turns[kept[k]] == turns[c] && equal_columns(form, kept[k], c);
+    };
+    const u64 hash = turns[c] << 32 | hashes[c];
+    moved[c] = form.pool_is_state() ? classes.find_or_add(hash, is_same) : kept.size();
+    if (moved[c] == kept.size()) kept.push_back(c), weights.push_back(0);
+    weights[moved[c]] += form.weights[c];
+    form.phases.back().last = kept.size();
   }
   for (u32& column : form.column_of) column = moved[column];
   form.weights = std::move(weights);
@@ -229,7 +235,7 @@ std::vector<u32> tally(const std::vector<u32>& row_of, size_t rows) {
 }  // namespace
 
 void merge(Form& form, std::vector<u32> tiers, bool distinct, const std::vector<double>& weights,
-           Watch& watch) {
+           const std::vector<u32>& priorities, Watch& watch) {
   Pace pace(watch);
   if (!form.dynamic) form.values = std::vector<double>();
   form.tiers = std::move(tiers);
@@ -253,10 +259,16 @@ void merge(Form& form, std::vector<u32> tiers, bool distinct, const std::vector<
   std::iota(form.column_of.begin(), form.column_of.end(), 0);
   form.weighted = !weights.empty();
   form.weights.assign(form.columns, 1);
-  std::vector<bool> late(form.columns);
-  for (size_t c = 0; c < weights.size(); ++c)
-    if (!(late[c] = weights[c] == 0)) form.weights[c] = weights[c];
-  merge_columns(form, late, pace);
+  std::vector<u64> turns(form.columns);
+  for (size_t c = 0; c < priorities.size(); ++c) turns[c] = 2 * u64{priorities[c]};
+  double unit = INFINITY;
+  for (double weight : weights) unit = weight > 0 ? std::min(unit, weight) : unit;
+  // Those of weight zero follow the others of their priority, and weigh the same among themselves.
+  for (size_t c = 0; c < weights.size(); ++c) {
+    if (weights[c] > 0) form.weights[c] = weights[c] / unit;
+    else ++turns[c];
+  }
+  merge_columns(form, turns, pace);
 }
 
 Form restrict_to(const Form& form, const Pool& rows, Watch& watch) {
@@ -268,7 +280,7 @@ Form restrict_to(const Form& form, const Pool& rows, Watch& watch) {
         new_ranks[form.offsets[c] + cells[row * form.columns + c]] = 1;
   });
   std::vector<size_t> offsets(form.columns + 1);
-  std::vector<bool> late(form.columns);
+  std::vector<u64> turns(form.columns);
   Form part;
   for (size_t c = 0; c < form.columns; ++c) {
     u32 levels = 0;
@@ -278,7 +290,7 @@ Form restrict_to(const Form& form, const Pool& rows, Watch& watch) {
       if (!form.floors.empty()) part.floors.push_back(new_ranks[form.offsets[c] + form.floors[at]]);
     }
     offsets[c + 1] = offsets[c] + levels;
-    late[c] = c >= form.early;
+    turns[c] = form.phase_of(c).first;
   }
   rerank(form, rows, new_ranks, std::move(offsets), part, pace);
   for (u32 row : rows) {
@@ -290,7 +302,7 @@ Form restrict_to(const Form& form, const Pool& rows, Watch& watch) {
   part.weights = form.weights;
   part.weighted = form.weighted;
   merge_levels(part, pace);
-  merge_columns(part, late, pace);
+  merge_columns(part, turns, pace);
   return part;
 }
 

@@ -14,6 +14,7 @@ struct Rule {
   std::vector<double> weights;  // Per criterion, or none if all are equal.
   std::vector<u32> tiers;       // Per individual, or none if all are equal.
   bool distinct = false;
+  std::vector<u32> priorities;  // Per criterion, lowest first, or none if all are equal.
 };
 
 // Turns the ranks that `rank_scores` gave into the normal form.
@@ -24,7 +25,7 @@ inline void complete(Form& form, const Rule& rule, Watch& watch) {
   for (size_t c = 0; rule.epsilon && rule.epsilon->dynamic && c < form.columns; ++c)
     form.dynamic |= form.levels(c) > 2;
   if (rule.is_static) make_static(form);
-  merge(form, rule.tiers, rule.distinct, rule.weights, watch);
+  merge(form, rule.tiers, rule.distinct, rule.weights, rule.priorities, watch);
 }
 
 }  // namespace lexprob

@@ -149,18 +149,4 @@ struct Tie {
   u32 tier = ~u32{0}, tickets = 0;
 };
 
-// The columns that the next step is drawn from: the early ones while `open` holds for any of them.
-struct Phase {
-  template <class Open>
-  Phase(const Form& form, Open open) : first(0), last(form.early) {
-    if (last == form.columns) return;
-    for (size_t c = 0; c < form.early; ++c)
-      if (open(c)) return;
-    first = form.early;
-    last = form.columns;
-  }
-
-  size_t first, last;
-};
-
 }  // namespace lexprob

@@ -25,7 +25,7 @@ void Survey::glance(const Pool& pool) {
 
 bool Survey::list(const u64* unused, std::vector<Option>& options, std::vector<Step>& idle) {
   const Pool& pool = *pool_;
-  const Phase phase(form_, [&](size_t c) { return has_bit(unused, c); });
+  const Phase phase = form_.first_phase([&](size_t c) { return has_bit(unused, c); });
   options.clear();
   for (int lenient = !form_.madcap(); lenient < 2; ++lenient)
     pass([&](auto isa, const auto* ranks, auto typed) {

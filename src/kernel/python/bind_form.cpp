@@ -56,16 +56,17 @@ void bind_form(nb::module_& module) {
           "__init__",
           [](Rule* rule, const std::vector<bool>& maximize, const Given& given, bool is_static,
              std::array<double, 2> chances, size_t depth, const std::vector<double>& weights,
-             const std::vector<u32>& tiers, bool distinct) {
+             const std::vector<u32>& tiers, bool distinct, const std::vector<u32>& priorities) {
             std::optional<Epsilon> epsilon;
             if (given) {
               const auto& [sizes, dynamic, digits, smallest] = *given;
               epsilon = {sizes, dynamic, {digits, smallest}};
             }
-            new (rule) Rule{maximize, epsilon, is_static, chances, depth, weights, tiers, distinct};
+            new (rule) Rule{maximize, epsilon, is_static, chances,   depth,
+                            weights,  tiers,   distinct,  priorities};
           },
           "maximize"_a, "epsilon"_a.none(), "static"_a, "chances"_a, "depth"_a, "weights"_a,
-          "tiers"_a, "distinct"_a);
+          "tiers"_a, "distinct"_a, "priorities"_a);
 
   module.def("rank", [](const Cells& matrix, const Rule& rule, nb::handle budget) {
     return within(budget, {}, [&](Watch& watch) { return rank_cells(matrix, 0, rule, watch); });
@@ -74,7 +75,13 @@ void bind_form(nb::module_& module) {
   nb::class_<Form>(module, "Form")
       .def_ro("rows", &Form::rows)
       .def_ro("columns", &Form::columns)
-      .def_ro("early", &Form::early)
+      .def_prop_ro("phase_sizes",
+                   [](const Form& form) {
+                     std::vector<size_t> sizes;
+                     for (const Phase& phase : form.phases)
+                       sizes.push_back(phase.last - phase.first);
+                     return sizes;
+                   })
       .def_ro("has_nan", &Form::has_nan)
       .def_ro("depth", &Form::depth)
       .def_ro("chances", &Form::chances)
@@ -93,7 +100,6 @@ void bind_form(nb::module_& module) {
       .def_prop_ro("row_of", viewer(&Form::row_of))
       .def_prop_ro("column_of", viewer(&Form::column_of))
       .def_prop_ro("divisors", viewer(&Form::divisors))
-      .def_prop_ro("tickets", viewer(&Form::tickets))
       .def_prop_ro("tiers", viewer(&Form::tiers))
       .def("set_floors",
            [](Form& form, size_t column, const std::vector<u32>& floors) {

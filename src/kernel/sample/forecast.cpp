@@ -37,9 +37,10 @@ class Prober {
       splitter_.split(pool_.data(), pool_.size(), true, unused.data());
       pace_.spend(pool_.size() *
                   (form_.columns * (form_.dynamic ? 16 : 1) + words_ * path_.size()));
-      const Phase phase(form_, [&](size_t c) { return splitter_.splits(c); });
+      const Phase phase = form_.first_phase([&](size_t c) { return splitter_.splits(c); });
       live_.clear();
-      for (u32 c = phase.first; c < phase.last && path_.size() < form_.steps(); ++c)
+      const bool goes_on = std::max(path_.size(), phase.first) < form_.steps();
+      for (u32 c = phase.first; goes_on && c < phase.last; ++c)
         if (splitter_.splits(c)) live_.push_back(c);
       const double pools = share_over_chance();
       found.pools += pools;

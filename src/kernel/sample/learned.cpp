@@ -104,7 +104,8 @@ class Learner {
     return size;
   }
 
-  // Merged columns are taken apart again, so that all criteria weigh the same.
+  // Merged columns are taken apart again, so that all criteria weigh the same. A rival meets only
+  // the first phase in which it differs, so how a draw interleaves the phases has no effect.
   void compare(const Form& form, u32 row) {
     const size_t criteria = form.column_of.size();
     form.with_ranks([&](const auto* ranks) {
@@ -112,11 +113,13 @@ class Learner {
       for (size_t rival = 0; rival < count_; ++rival, pace_.spend(4 * criteria)) {
         const auto* const theirs = ranks + (rival + (rival >= row)) * form.columns;
         u64* const set = &sets_[2 * words_ * rival];
+        const Phase phase = form.first_phase([&](size_t c) { return own[c] != theirs[c]; });
         for (size_t w = 0; 64 * w < criteria; ++w) {
           u64 better = 0, worse = 0;
           for (size_t k = std::min(64 * w + 64, criteria); k-- > 64 * w;) {
             const u32 c = form.column_of[k];
-            better = 2 * better + (own[c] > theirs[c]), worse = 2 * worse + (own[c] < theirs[c]);
+            const auto other = c < phase.last ? theirs[c] : own[c];
+            better = 2 * better + (own[c] > other), worse = 2 * worse + (own[c] < other);
           }
           set[w] = better, set[words_ + w] = worse;
         }

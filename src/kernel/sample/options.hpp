@@ -2,6 +2,10 @@
 //
 // A row's chance within a child is about one over the child's size, so a step pulls with its weight
 // over that size. Steps that leave a single row are not drawn at all: their weight is summed.
+//
+// For example, let a row survive three of four equally likely steps, which keep 1, 2 and 5 rows.
+// The first adds 1/4 to its draw at once. The others pull with 1 / (kept + 1), so as 2 to 1, and
+// the draw goes on with the factor (1/4) / (2/3) or (1/4) / (1/3): the true chance over its own.
 #pragma once
 
 #include "form/step.hpp"
@@ -119,7 +123,9 @@ class Options {
     return total;
   }
 
-  // Draws an option in proportion to pull, among those of the last `total_pull(row)`.
+  // Draws an option in proportion to pull, among those of the last `total_pull(row)`. With
+  // the running sums 50, 90 and 120, the target 70 passes one, and so is in block 1. If the row's
+  // pulls there start 15, 0 and 25, it passes 65 twice, and so is the third option.
   size_t pick(u32 row, Random& random) const {
     const u32 target = random.below(sums_.back());
     size_t block = 0;
@@ -178,21 +184,17 @@ class Options {
   // Those that cannot are left out, unless they cost a step.
   bool open_columns(const u32* __restrict splitting, u32 size, const u8* __restrict unused) {
     u32* __restrict const open = open_.data();
-    u32 live[2] = {}, any[2] = {};
     const u32 costs_a_step = form_.depth ? ~u32{0} : 0;
-    for (int late : {0, 1}) {
-      u32 some_live = 0, some_open = 0;
-      for (size_t c = late ? form_.early : 0, end = late ? form_.columns : form_.early; c < end;
-           ++c) {
-        const u32 fresh = -u32(unused[c]), splits = fresh & -u32(splitting[c] < size);
-        some_live |= splits;
-        some_open |= open[c] = splits | (fresh & costs_a_step);
-      }
-      live[late] = some_live;
-      any[late] = some_open;
+    const size_t columns = form_.columns;
+    u32 live = 0;
+    for (size_t c = 0; c < columns; ++c) {
+      const u32 fresh = -u32(unused[c]), splits = fresh & -u32(splitting[c] < size);
+      live |= splits;
+      open[c] = splits | (fresh & costs_a_step);
     }
-    if (any[0] && any[1]) std::fill(open + form_.early, open + form_.columns, 0);
-    return live[0] || live[1];
+    const Phase phase = form_.first_phase([&](size_t c) { return open[c]; });
+    std::fill(open + phase.last, open + columns, 0);
+    return live;
   }
 
   const Form& form_;

@@ -25,7 +25,7 @@ def engine_for(form: NormalForm, method: str, focus: int | None) -> str:
     # Under these rules it matters which criteria are spent. Scores can leave dynamic epsilon
     # without effect, so the form is asked about that.
     rule = form.rule
-    if form.native.dynamic or rule.chance != 1 or (rule.weighted and rule.depth is not None):
+    if form.native.dynamic or rule.chance != 1 or (rule.depth is not None and not rule.uniform):
         return "ledgers"
     return "one" if focus is not None and form.native.plain else "sweep"
 

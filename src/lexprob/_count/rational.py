@@ -48,15 +48,15 @@ def _by_residues(
             residues, totals, ties = _kernel.count_residues(
                 form.native, engine, focus, prime, form.criterion_weights, chances, budget, show
             )
-        if not denominator and form.rule.depth and not form.rule.weighted:
+        if not denominator and form.rule.depth and form.rule.uniform:
             # All orderings are equally likely, and each ends in one tie.
             denominator = math.perm(len(form.column_of), form.rule.depth) * math.lcm(*ties)
             denominator *= chance.denominator**form.rule.depth
         elif not denominator:
-            # On the way down the total weight only falls, so no path divides twice by one total,
-            # except once more among the late criteria. Each path ends in one tie.
-            late = int(form.late[form.column_of].sum())
-            denominator = math.prod(totals) * math.prod(total for total in totals if total <= late)
+            # Within a phase the total weight only falls, so no path divides twice by one total
+            # there. Each path ends in one tie.
+            phases = np.bincount(form.phase_of, form.weights).tolist()
+            denominator = math.prod(t for weight in phases for t in totals if t <= weight)
             denominator *= math.lcm(*ties) * chance.denominator ** len(form.column_of)
         scale, inverse = denominator % prime, pow(modulus, -1, prime)
         for row, residue in enumerate(residues):

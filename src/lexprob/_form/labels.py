@@ -6,7 +6,7 @@ from typing import Any
 
 from lexprob._population import Population, label_text
 
-_PER_CRITERION = ("maximize", "epsilon", "weights")
+_PER_CRITERION = ("maximize", "epsilon", "weights", "priority")
 
 
 def by_position(given: Mapping[str, Any], population: Population) -> Mapping[str, Any]:

@@ -62,18 +62,14 @@ class NormalForm:
         return self.native.tiers
 
     @cached_property
-    def late(self) -> NDArray[np.bool_]:
-        """Per column, whether it has weight zero and so comes after all that do not."""
-        return np.arange(self.native.columns) >= self.native.early
-
-    @cached_property
     def phase_of(self) -> NDArray[np.intp]:
         """Per column, its phase, from 0. A selection uses up each phase before the next."""
-        return self.late.astype(np.intp)
+        sizes = self.native.phase_sizes
+        return np.repeat(np.arange(len(sizes)), sizes)
 
     @cached_property
     def criterion_weights(self) -> list[int]:
-        """Per criterion. The late ones have weight 1 among themselves."""
+        """Per criterion. Those of weight zero have weight 1 among themselves."""
         return [weight or 1 for weight in self.rule.weights or [1] * len(self.column_of)]
 
     @cached_property

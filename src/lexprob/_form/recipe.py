@@ -43,6 +43,7 @@ class Recipe:
             weights=[weight / unit for weight in rule.weights or ()],
             tiers=rule.tiers,
             distinct=rule.distinct,
+            priorities=rule.priorities,
         )
 
 

@@ -28,6 +28,8 @@ class Rule:
     dynamic: bool = False
     chance: Exact = 1
     weights: Sequence[int] | None = None
+    priorities: Sequence[int] = ()
+    """Per criterion, the rank of its priority."""
     depth: int | None = None
     tiers: Sequence[int] = ()
     """Per individual, the rank of its tie-break value."""
@@ -37,6 +39,11 @@ class Rule:
     @property
     def weighted(self) -> bool:
         return self.weights is not None
+
+    @property
+    def uniform(self) -> bool:
+        """Whether all orderings of the criteria are equally likely."""
+        return not self.weighted and not self.priorities
 
     @property
     def pool_is_state(self) -> bool:
@@ -74,11 +81,13 @@ def parse_rule(given: Mapping[str, Any], individuals: int, criteria: int) -> Rul
     _parse_epsilon(rule, given, count)
     if given.get("weights") is not None:
         rule.weights = _weights(given["weights"], count)
-    rule.depth = _depth(given.get("depth"), given.get("downsample", 1), rule.weighted, count)
+    if given.get("priority") is not None:
+        priorities = _ranks(_each("priority", given["priority"], count, "criterion", _integer))
+        rule.priorities = priorities if any(priorities) else ()
+    rule.depth = _depth(given.get("depth"), given.get("downsample", 1), rule, count)
     if given.get("tie_break") is not None:
         values = _each("tie_break", given["tie_break"], individuals, "individual", _real)
-        ranks = {value: rank for rank, value in enumerate(sorted(set(values)))}
-        rule.tiers = [ranks[value] for value in values]
+        rule.tiers = _ranks(values)
     return rule
 
 
@@ -105,6 +114,17 @@ def _not_negative(name: str, value: Any) -> Exact | float:
     if _real(name, value) < 0:
         raise ValueError(f"{name} must not be negative, but is {value}")
     return as_typed(value)
+
+
+def _integer(name: str, value: Any) -> int:
+    if abs(_real(name, value)) == math.inf or value != int(value):
+        raise ValueError(f"{name} must be a whole number, not {value}")
+    return int(value)
+
+
+def _ranks(values: Sequence[Any]) -> list[int]:
+    ranks = {value: rank for rank, value in enumerate(sorted(set(values)))}
+    return [ranks[value] for value in values]
 
 
 def _direction(name: str, value: Any) -> bool:
@@ -187,15 +207,16 @@ def _weights(given: Any, count: int | None) -> list[int] | None:
     return [weight // unit for weight in whole]
 
 
-def _depth(depth: Any, share: Any, weighted: bool, count: int | None) -> int | None:
+def _depth(depth: Any, share: Any, rule: Rule, count: int | None) -> int | None:
     if not 0 < _real("downsample", share) <= 1:
         raise ValueError(f"downsample is the share of criteria kept, in (0, 1], not {share}")
     if share != 1:
         if depth is not None:
             raise ValueError("depth and downsample both limit the criteria used; give only one")
-        if weighted:
+        if not rule.uniform:
+            unequal = "unequal weights" if rule.weighted else "levels of priority"
             raise ValueError(
-                "downsample does not combine with unequal weights, since a uniform down-sample "
+                f"downsample does not combine with {unequal}, since a uniform down-sample "
                 "is then no prefix of the shuffle; use depth"
             )
         depth = max(1, round(share * (count or 0)))

@@ -95,7 +95,7 @@ def _starters(matrix: NDArray[Any], rule: dict[str, Any]) -> NDArray[np.intp] | 
     if matrix.dtype.kind != "f" or matrix.size < _FEW_SCORES:
         return None
     in_use = {name for name, value in rule.items() if value is not None}
-    if in_use - {"maximize", "ties"} or not isinstance(higher, bool):
+    if in_use - {"maximize", "ties", "priority"} or not isinstance(higher, bool):
         return None
     best = matrix.max(axis=0) if higher else matrix.min(axis=0)
     starters = np.flatnonzero((matrix == best).any(axis=1))

@@ -28,7 +28,7 @@ class Arrays:
     floors: list[NDArray[np.uint32]]
     strict_floors: list[NDArray[np.uint32]]
     """Only under static MADCAP, where a strict step does not simply keep the pool's best."""
-    early: int
+    phase_of: NDArray[np.intp]
     depth: int
     madcap: bool
 
@@ -39,13 +39,14 @@ class Arrays:
         floors = [form.floors(column) for column in columns]
         strict = [form.floors(column, False) for column in columns if madcap and form.rule.static]
         depth = form.rule.depth or len(columns)
-        return cls(form.ranks, form.tiers, floors, strict, form.native.early, depth, madcap)
+        return cls(form.ranks, form.tiers, floors, strict, form.phase_of, depth, madcap)
 
 
 @dataclass(frozen=True, eq=False)
 class Phase:
-    """The early or the late columns. A selection takes `quota` of them and leaves out `spare`."""
+    """Columns shuffled together. A selection takes `quota` of them and leaves out `spare`."""
 
+    number: int
     columns: Mask
     quota: int
     spare: int
@@ -85,13 +86,16 @@ class Contest:
         self.highest: Ranks = np.array([len(f) - 1 for f in self.floors], self.ranks.dtype)
         """The highest rank in the population."""
 
-        self.late = np.arange(len(own)) >= arrays.early
-        quota = min(arrays.depth, arrays.early)
-        self.phases = [Phase(~self.late, quota, arrays.early - quota)]
-        if arrays.depth > quota:
-            self.phases.append(Phase(self.late, arrays.depth - quota, len(own) - arrays.depth))
-        else:
-            self.top[self.late] = 0
+        self.phase_of = arrays.phase_of
+        self.phases: list[Phase] = []
+        """Those that a selection reaches. Only the last can have spare columns."""
+        left = arrays.depth
+        for number, size in enumerate(np.bincount(self.phase_of, minlength=1).tolist()):
+            quota = min(left, size)
+            self.phases.append(Phase(number, self.phase_of == number, quota, size - quota))
+            if not (left := left - quota):
+                break
+        self.top[self.phase_of >= len(self.phases)] = 0
 
     @cached_property
     def _weakness(self) -> NDArray[np.intp]:

@@ -36,7 +36,7 @@ class Lemmas:
             blockers = pool[contest.above(pool, contest.harmless, phase.columns)]
             # A row that is stuck often gets more clauses at once. Neighbours would give the same.
             self._rivals_at_once = min(self._rivals_at_once + _MORE_RIVALS, _MOST_RIVALS)
-            among = phase.columns | ~contest.late
+            among = contest.phase_of <= phase.number
             for rival in blockers[:: 1 + (len(blockers) - 1) // self._rivals_at_once].tolist():
                 self._learn([], self.model.removals(*landmark(attempt, pool, rival, among, phase)))
 

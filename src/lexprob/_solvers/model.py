@@ -30,8 +30,8 @@ class Model:
         self._removes: dict[tuple[int, int], int] = {}
         self._both: dict[tuple[int, int], int] = {}
         self._triangles: set[tuple[int, int, int]] = set()
-        self._places = places or contest.late.tolist()
-        self._late_reached = 0
+        self._places = places or contest.phase_of.tolist()
+        self._begun = [TRUE]
 
     def used(self, step: int, surely: bool = False) -> int:
         """Return the literal for taking `step` at all. With `surely`, a new one is TRUE."""
@@ -39,8 +39,8 @@ class Model:
             base, own = int(self.contest.base[step]), int(self.contest.own[step])
             used = TRUE if surely else self.cnf.new_variable()
             self.ladders[step] = [(base, used)]
-            if self.contest.late[step]:
-                self.cnf.imply([used], [self._all_early_used()])
+            if phase := int(self.contest.phase_of[step]):
+                self.cnf.imply([used], [self._begins(phase)])
             if self.contest.may_be_strict and own > base:
                 self.strict[step] = self.cnf.new_variable()
                 self.cnf.imply([self.strict[step]], [self.cut(step, own)])
@@ -141,9 +141,12 @@ class Model:
             self._triangles.add(triangle)
             self.cnf.imply([self.before(a, b), self.before(b, c), self.before(c, a)], [])
 
-    def _all_early_used(self) -> int:
-        if not self._late_reached:
-            self._late_reached = self.cnf.new_variable()
-            for step in np.flatnonzero((self.contest.top > 0) & ~self.contest.late).tolist():
-                self.cnf.imply([self._late_reached], [self.used(step)])
-        return self._late_reached
+    def _begins(self, phase: int) -> int:
+        """Return a variable that is true only if the phases before `phase` are used up."""
+        for previous in self.contest.phases[len(self._begun) - 1 : phase]:
+            begun = self.cnf.new_variable()
+            self.cnf.imply([begun], [self._begun[-1]])
+            self._begun.append(begun)
+            for step in np.flatnonzero((self.contest.top > 0) & previous.columns).tolist():
+                self.cnf.imply([begun], [self.used(step)])
+        return self._begun[phase]

@@ -26,7 +26,7 @@ class Orderings:
 
 
 def require_plain(form: NormalForm, what: str) -> None:
-    """Raise unless the form is plain lexicase, under which all orderings are equally likely."""
+    """Raise unless the form is plain lexicase, whose orderings are all equally likely."""
     if not form.rule.pool_is_state:
         option = form.rule.variant
     elif form.has_epsilon:
@@ -41,7 +41,7 @@ def require_plain(form: NormalForm, what: str) -> None:
 def winning_orderings(form: NormalForm, row: int, budget: Budget) -> Orderings:
     """Return the formula for the orderings under which `row` wins plain lexicase."""
     budget.require_memory(_BYTES_PER_CELL * form.ranks.size, "comparing the rivals", WAY_ON)
-    signs, copies = _compare(form, row, budget)
+    signs, copies, phases = _compare(form, row, budget)
     size = sum(copies)
     wins, losses = signs < 0, signs > 0
     literals = size**3 + int((wins.sum(axis=1) * losses.sum(axis=1)).sum())
@@ -57,6 +57,9 @@ def winning_orderings(form: NormalForm, row: int, budget: Budget) -> Orderings:
         a, b = first + 1 + np.array(np.nonzero(~np.eye(size - first - 1, dtype=bool)))
         cnf.add_table(-before[first, a], -before[a, b], -before[b, first])
 
+    phase_of = np.repeat(phases, copies)
+    cnf.add_table(before[phase_of[:, None] < phase_of])
+
     # Equal criteria are interchangeable, so their order is fixed and only the first one acts.
     heads = np.cumsum([0, *copies], dtype=np.intp)[:-1]
     followers = np.setdiff1d(np.arange(size), heads)
@@ -65,23 +68,27 @@ def winning_orderings(form: NormalForm, row: int, budget: Budget) -> Orderings:
         cnf.add_table(np.where(wins[losses[:, column]], before[heads, head], FALSE))
     if ((form.ranks == form.ranks[row]).all(axis=1) & (form.tiers < form.tiers[row])).any():
         cnf.add_table([FALSE])
-    return Orderings(cnf, math.factorial(size) // math.prod(map(math.factorial, copies)))
+    shuffles = math.prod(map(math.factorial, np.bincount(phase_of).tolist()))
+    return Orderings(cnf, shuffles // math.prod(map(math.factorial, copies)))
 
 
-def _compare(form: NormalForm, row: int, budget: Budget) -> tuple[NDArray[np.int32], list[int]]:
+def _compare(
+    form: NormalForm, row: int, budget: Budget
+) -> tuple[NDArray[np.int32], list[int], NDArray[np.intp]]:
     """Return rivals x columns, +1 where the rival is better and -1 where the row is.
 
     Only the rivals and columns that matter are kept, and each column comes with the number of
-    criteria that it stands for.
+    criteria that it stands for, and with its phase.
     """
     own = form.ranks[row]
     ranks = form.ranks[(form.ranks > own).any(axis=1)]
     signs = (ranks > own).astype(np.int32) - (ranks < own)
     signs = signs[undominated(signs.T + 1, budget)]
-    merged: dict[bytes, list[int]] = {}
+    merged: dict[tuple[int, bytes], list[int]] = {}
     for column in np.flatnonzero(signs.any(axis=0)).tolist():
-        merged.setdefault(signs[:, column].tobytes(), []).append(column)
+        merged.setdefault((form.phase_of[column], signs[:, column].tobytes()), []).append(column)
     copies = [sum(int(form.weights[column]) for column in same) for same in merged.values()]
     # Which column comes next depends only on the proportions.
     unit = math.gcd(*copies)
-    return signs[:, [same[0] for same in merged.values()]], [count // unit for count in copies]
+    kept = [same[0] for same in merged.values()]
+    return signs[:, kept], [count // unit for count in copies], form.phase_of[kept]

@@ -29,9 +29,10 @@ def read_plan(model: Model, support: set[int]) -> Plan:
         if ladder[0][1] in support:
             levels[step] = max(level for level, cut in ladder if cut in support)
     # A step that needs a helper comes as early as it may, before others can remove that helper.
+    steps = sorted(levels, key=lambda c: (contest.phase_of[c], levels[c] == contest.base[c]))
     earlier = {
         step: [d for d, v in model.earlier.get(step, {}).items() if v in support and d in levels]
-        for step in sorted(levels, key=lambda c: (contest.late[c], levels[c] == contest.base[c]))
+        for step in steps
     }
     order, cycles = sort_topologically(earlier)
     strict = {step for step, variable in model.strict.items() if variable in support}

@@ -24,9 +24,9 @@ def text(contest: Contest, outline: Outline, columns: list[list[int]]) -> Iterat
     rivals, steps = removes.shape
     terms = int(removes.sum()) + sum(map(len, blockers)) + rivals + steps
     contest.budget.require_memory(_BYTES_PER_TERM * terms, f"a model of {terms:,} terms", WAY_ON)
-    late = contest.late[heads]
-    for phase in late:
-        yield _variable(np.sum(late < phase), np.sum(late <= phase) - 1)
+    phases = contest.phase_of[heads]
+    for phase in phases:
+        yield _variable(np.sum(phases < phase), np.sum(phases <= phase) - 1)
 
     # Variable gone + j is when rival j is removed, or `steps` if it stays.
     gone = steps

@@ -50,7 +50,7 @@ def _count_literals(contest: Contest, ranks: Ranks, active: Mask) -> int:
 
 def outline(contest: Contest) -> Outline:
     """Drop the rivals that have no say, or that another one makes redundant."""
-    reached = np.any([phase.columns for phase in contest.phases], axis=0)
+    reached = contest.phase_of < len(contest.phases)
     rivals = contest.everyone
     rivals = rivals[contest.above(rivals, contest.neutral, reached) | contest.outranking]
     settled = False
@@ -108,7 +108,7 @@ def places(contest: Contest, outline: Outline) -> list[int]:
     be granted at once.
     """
     steps = np.flatnonzero(outline.active)
-    size, late = len(steps), contest.late[steps]
+    size, phases = len(steps), contest.phase_of[steps]
     what = f"an ordering of {size:,} criteria"
     contest.budget.require_memory(_BYTES_PER_PAIR * size**2, what, WAY_ON)
     ranks = contest.ranks[np.ix_(outline.rivals, steps)]
@@ -120,9 +120,9 @@ def places(contest: Contest, outline: Outline) -> list[int]:
         asked[:, at] |= removable[acts].any(axis=0)
         asked[at] |= removable[acts & (ranks[:, at] <= contest.harmless[step])].any(axis=0)
     found = np.full(len(contest.own), size)
-    for place, group in enumerate(strong_components(asked & (late[:, None] == late))):
+    for place, group in enumerate(strong_components(asked & (phases[:, None] == phases))):
         found[steps[group]] = place
-    return list(map(int, found + (size + 1) * contest.late))
+    return list(map(int, found + (size + 1) * contest.phase_of))
 
 
 def add_rivals(model: Model, outline: Outline) -> None:
@@ -142,10 +142,10 @@ def add_rivals(model: Model, outline: Outline) -> None:
         model.count_steps()
         cnf.imply([], anywhere[rival])
     for columns in outline.idle:
-        late = bool(contest.late[columns[0]])
-        premises = [model.used(columns[0])] if contest.phases[late].spare else []
+        phase = contest.phases[contest.phase_of[columns[0]]]
+        premises = [model.used(columns[0])] if phase.spare else []
         for rival in np.flatnonzero(blocks(contest, outline.rivals, columns)).tolist():
-            cnf.imply(premises, model.removals(ranks[rival], ~contest.late | late))
+            cnf.imply(premises, model.removals(ranks[rival], contest.phase_of <= phase.number))
     for step in np.flatnonzero(active).tolist():
         _add_step(model, step, ranks[ranks[:, step] > contest.neutral[step]], active)
 
