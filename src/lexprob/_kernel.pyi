@@ -80,6 +80,8 @@ class Form:
         self, column: int, values: Sequence[float], residues: Sequence[float], /
     ) -> None:
         """Take each score of a column as the exact sum of two floats."""
+    def share_ties(self, tickets: _Rows, divisors: NDArray[np.uint64], /) -> None:
+        """Take the shares of a final tie, where the scores alone do not settle them."""
     def complete(self, rule: Rule, budget: Budget, /) -> None:
         """Apply the rest of the rule to the ranks, and merge equal rows and columns."""
     def cut(self, pool: _Rows, column: int, lenient: bool, /) -> int:
@@ -171,6 +173,11 @@ def draw_and_remove(
     form: Form, ticket_of: NDArray[np.uint32], count: int, seed: int, budget: Budget, /
 ) -> NDArray[np.uint32]:
     """Return `count` individuals, each of whom leaves once selected. This uses up the form."""
+
+def draw_orderings(
+    form: Form, count: int, seed: int, runners_up: bool, budget: Budget, show: _Show, /
+) -> _Rows:
+    """Return the winners of orderings that other forms can share, each maybe with its runner-up."""
 
 def count_wins(
     form: Form, count: int, seed: int, budget: Budget, show: _Show, /

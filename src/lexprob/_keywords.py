@@ -22,10 +22,9 @@ Number = float | Fraction | np.number[Any]
 Each = Collection[Any]
 
 
-class RuleKeywords(TypedDict, total=False):
-    """`help(lexprob)` gives their meaning."""
+class VariantKeywords(TypedDict, total=False):
+    """The rule keywords that the DEAP operator takes as they are."""
 
-    maximize: bool | np.bool_ | Each
     epsilon: Number | Literal["mad"] | Each
     epsilon_mode: Literal["semi-dynamic", "static", "dynamic"]
     epsilon_chance: Number
@@ -33,9 +32,15 @@ class RuleKeywords(TypedDict, total=False):
     priority: Each | None
     depth: int | None
     downsample: Number
-    tie_break: Each | None
     ties: Literal["individual", "distinct"]
     nan: Literal["raise", "worst"]
+
+
+class RuleKeywords(VariantKeywords, total=False):
+    """`help(lexprob)` gives their meaning."""
+
+    maximize: bool | np.bool_ | Each
+    tie_break: Each | None
 
 
 class CountKeywords(RuleKeywords, total=False):

@@ -4,29 +4,16 @@ import math
 import operator
 import random
 from collections.abc import Callable, Iterator, Mapping, Sequence, Set
-from typing import Any, Literal, TypedDict, TypeVar, Unpack
+from typing import Any, TypeVar, Unpack
 
 import lexprob
-from lexprob._keywords import Each, Number
+from lexprob._keywords import Each, VariantKeywords
 from lexprob._scores.products import unweighted
 from lexprob._warnings import warn
 
 __all__ = ["select"]
 
 _Individual = TypeVar("_Individual")
-
-
-class _OtherKeywords(TypedDict, total=False):
-    """`RuleKeywords` without the two that `select` spells out, which a subclass cannot drop."""
-
-    epsilon: Number | Literal["mad"] | Each
-    epsilon_mode: Literal["semi-dynamic", "static", "dynamic"]
-    epsilon_chance: Number
-    weights: Each | None
-    depth: int | None
-    downsample: Number
-    ties: Literal["individual", "distinct"]
-    nan: Literal["raise", "worst"]
 
 
 def select(
@@ -38,7 +25,7 @@ def select(
     scores: str | Callable[[_Individual], Any] | None = None,
     maximize: bool | Sequence[bool] | Mapping[Any, bool] | None = None,
     tie_break: Each | Callable[[_Individual], Any] | None = None,
-    **rule: Unpack[_OtherKeywords],
+    **rule: Unpack[VariantKeywords],
 ) -> list[_Individual]:
     """Return `k` parents chosen by lexicase selection, for `toolbox.register("select", ...)`.
 

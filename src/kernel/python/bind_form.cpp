@@ -112,6 +112,13 @@ void bind_form(nb::module_& module) {
              fill_column(form.residues, form, column, residues);
              form.precisions[column] = {0, 0};
            })
+      .def("share_ties",
+           [](Form& form, Vector<const u32> tickets, Vector<const u64> divisors) {
+             if (tickets.size() != form.rows || divisors.size() != form.divisors.size())
+               throw std::logic_error("tickets are per row, and divisors per individual");
+             std::copy_n(tickets.data(), form.rows, form.tickets.begin());
+             std::copy_n(divisors.data(), divisors.size(), form.divisors.begin());
+           })
       .def("complete",
            [](Form& form, const Rule& rule, nb::handle budget) {
              within(budget, {}, [&](Watch& watch) { complete(form, rule, watch); });

@@ -29,6 +29,13 @@ void bind_sample(nb::module_& module) {
         within(budget, {}, [&](Watch& watch) { return draw_rows(form, count, seed, watch); }));
   });
 
+  module.def("draw_orderings", [](const Form& form, size_t count, u64 seed, bool runners_up,
+                                  nb::handle budget, nb::handle show) {
+    return to_numpy(within(budget, show, [&](Watch& watch) {
+      return draw_orderings(form, count, seed, runners_up, watch);
+    }));
+  });
+
   module.def("draw_and_remove",
              [](Form& form, Vector<const u32> tickets, size_t count, u64 seed, nb::handle budget) {
                const std::vector<u32> ticket_of(tickets.data(), tickets.data() + tickets.size());

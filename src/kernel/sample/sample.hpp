@@ -17,6 +17,13 @@ std::vector<u32> draw_rows(const Form& form, size_t count, u64 seed, Watch& watc
 std::vector<u32> draw_and_remove(Form& form, const std::vector<u32>& ticket_of, size_t count,
                                  u64 seed, Watch& watch);
 
+// Returns the winning rows of the first `count` orderings of a seed. These are the same for any
+// population under one rule, unless weights or priorities meet other equal criteria there. With
+// `runners_up`, each winner is followed by the row that wins without that individual. That needs a
+// rule without epsilon.
+std::vector<u32> draw_orderings(const Form& form, size_t count, u64 seed, bool runners_up,
+                                Watch& watch);
+
 // Returns each row's wins in `count` selections, or in as many as the time allows.
 std::vector<u64> count_wins(const Form& form, u64 count, u64 seed, Watch& watch);
 

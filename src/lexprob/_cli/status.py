@@ -17,7 +17,7 @@ EXPECTED = (ValueError, TypeError, IndexError, OSError, ImportError, MemoryError
 _SETTING = re.compile(r'\b(method|solver|epsilon|epsilon_mode)="([\w-]+)"(?: or "(\w+)")?')
 _NAMES = (
     "time_limit|memory_limit|epsilon_chance|tie_break|precision(?= or samples)"
-    "|samples(?= is so|, to know)"
+    "|samples(?= is so|, to know)|cohorts(?= must| does)|(?<=with )(?:selections|downsample)(?=,)"
 )
 _KEYWORD = re.compile(rf"(?<![\w'/.-])({_NAMES})(?![\w'/.=-])")
 

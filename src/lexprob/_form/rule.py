@@ -46,6 +46,11 @@ class Rule:
         return not self.weighted and not self.priorities
 
     @property
+    def only_winners_matter(self) -> bool:
+        """Whether an ordering sorts the population, so that no loser has a say in who wins."""
+        return self.epsilon is None and not self.static
+
+    @property
     def pool_is_state(self) -> bool:
         """Whether the pool alone settles what can still happen."""
         return not self.dynamic and self.chance == 1 and self.depth is None

@@ -53,6 +53,7 @@ class Estimate:
     settings: Mapping[str, int | None] | None = None
     """For a survival: its `selections`, `generations` and `cohorts`."""
     _subject: Subject | None = field(default=None, kw_only=True)
+    _chances: Floats | None = field(default=None, kw_only=True)
 
     @cached_property
     def names(self) -> list[str]:

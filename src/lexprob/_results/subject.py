@@ -54,8 +54,8 @@ class Subject:
         Its `form` may save a ranking, and the `scores` that it came from may have an index.
         """
         rule = _whole_rule(by_position(given, population))
-        if form is None or form.rule.epsilon is not None or form.rule.static or form.rule.tiers:
-            # These change which individuals share a row of the form.
+        if form is None or not form.rule.only_winners_matter or form.rule.tiers:
+            # Epsilon and tie-breaks change which individuals share a row of the form.
             form = normalize(population.scores, {"nan": "worst"}, budget.unhurried())
         index = scores.index if hasattr(scores, "iloc") else None
         if index is not None and list(map(label_text, index.tolist())) != population.names:
@@ -126,7 +126,7 @@ def rule_sentence(rule: Mapping[str, Any]) -> str:
 
 def _total_errors(scores: Array, maximize: bool | list[bool]) -> Floats:
     if scores.dtype.kind == "O":
-        scores = np.frompyfunc(_as_float, 1, 1)(scores).astype(float)
+        scores = np.reshape([_as_float(score) for score in scores.flat], scores.shape)
     higher = np.array(maximize, bool)
     with np.errstate(over="ignore", invalid="ignore"):
         gains, costs = (scores.sum(axis=1, dtype=float, where=some) for some in (higher, ~higher))

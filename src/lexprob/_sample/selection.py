@@ -83,7 +83,7 @@ def select(
         rows = _kernel.draw_rows(form.native, k, kernel_seed(rng), budget)
     except _kernel.Stopped as stop:
         raise budget.exceeded(str(stop), "selecting", "select fewer at a time") from None
-    return _members(form, rows, rng)
+    return members(form, rows, rng)
 
 
 def _starters(matrix: NDArray[Any], rule: dict[str, Any]) -> NDArray[np.intp] | None:
@@ -108,14 +108,14 @@ def _tickets(
     """Return, per individual, the number of the ticket that it holds or shares in a final tie."""
     if not form.rule.distinct:
         return np.arange(len(matrix), dtype=np.uint32)
-    if form.native.tickets.max() == 1:
+    if form.rule.only_winners_matter:
         return form.row_of
-    # Epsilon has merged distinct rows of scores, and a form without it tells them apart.
+    # Epsilon may have merged distinct rows of scores, and a form without it tells them apart.
     plain = {name: value for name, value in rule.items() if name in ("tie_break", "nan")}
     return normalize(matrix, plain, budget).row_of
 
 
-def _members(
+def members(
     form: NormalForm, rows: NDArray[np.uint32], rng: "np.random.Generator"
 ) -> NDArray[np.intp]:
     """Return an individual of each row, by their shares of its wins."""

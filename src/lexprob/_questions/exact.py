@@ -1,0 +1,107 @@
+"""The exact chances in many parts, if they are few enough. Else it gives up early."""
+
+import contextlib
+import math
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import TypeVar
+
+from lexprob import _kernel
+from lexprob._count.methods import with_fallback
+from lexprob._form.normal import NormalForm
+from lexprob._limits import Budget, LimitExceeded
+from lexprob._matrix import Floats
+from lexprob._questions.parts import Part, Whole
+from lexprob._questions.threads import Poll, in_order
+from lexprob._sample.exact import essential_part, exact_within_pools, exact_within_time
+from lexprob._sample.request import Request
+
+_P = TypeVar("_P", bound=Part)
+
+# Counting may take this share of the time, and its pace is judged after the second.
+_COUNTING_SHARE, _TRIAL_SHARE = 0.85, 0.05
+# Where only a precision ends the work, counting gets so many seconds.
+_SECONDS_WITHOUT_LIMIT = 10.0
+# No part takes less time, or is worth fewer pools.
+_LEAST_SECONDS, _LEAST_POOLS = 2e-5, 100
+# With `samples`, all the parts together may visit at least so many pools.
+_POOLS_IN_ANY_CASE = 10**6
+# So many parts would take days.
+_MOST_PARTS = 10**10
+_WAY_ON = "give a finite time_limit to get estimates"
+
+
+def chances_within(form: NormalForm, pools: float, budget: Budget, poll: Poll) -> Floats:
+    """Return the exact chances. A limit that is reached is `_kernel.Stopped`."""
+
+    def run(engine: str) -> Floats:
+        return _kernel.count_floats(form.native, engine, None, pools, budget, poll)[0]
+
+    return with_fallback(form, "auto", None, run)
+
+
+def first_chances(form: NormalForm, parts: float, request: Request) -> Floats | None:
+    """Return the exact chances in `form`, if it seems that so many like it can be counted."""
+    if request.endless:
+        if parts > _MOST_PARTS:
+            raise LimitExceeded(f"the exact answer needs over {_MOST_PARTS:,} counts; {_WAY_ON}")
+        try:
+            return chances_within(form, math.inf, request.budget, int)
+        except _kernel.Stopped as stop:
+            raise request.budget.exceeded(str(stop), "the exact answer", _WAY_ON) from None
+    budget, pools = _allowance(form, parts, request)
+    if not request.try_exact or pools < _LEAST_POOLS or parts * _LEAST_SECONDS > budget.remaining():
+        return None
+    essential = essential_part(form, budget)[0]
+    if request.samples:
+        return exact_within_pools(essential, pools, budget)
+    return exact_within_time(essential, budget.portion(min(max(2 / parts, _TRIAL_SHARE), 1)))
+
+
+def count_each(
+    whole: Whole,
+    parts: Iterable[_P],
+    total: int,
+    request: Request,
+    take: Callable[[_P, Floats], object],
+) -> bool:
+    """Hand each of `total` parts to `take` with its chances. Return whether all of them fitted."""
+    budget, pools = _allowance(whole.form, total, request)
+    start, seconds = time.monotonic(), budget.remaining()
+
+    def task(part: _P, own: Budget, poll: Poll) -> tuple[_P, Floats]:
+        return part, chances_within(whole.form_of(part, own.unhurried()), pools, own, poll)
+
+    try:
+        with (
+            budget.bar("counting", "populations", total) as show,
+            contextlib.closing(in_order(task, parts, budget)) as counted,
+        ):
+            for done, (part, chances) in enumerate(counted, 1):
+                take(part, chances)
+                show(done)
+                spent = time.monotonic() - start
+                # The first part has one thread, so the pace is taken kindly while few are done.
+                pace = spent / (done + budget.threads - 1)
+                late = spent > seconds or (
+                    spent > _TRIAL_SHARE * seconds and pace * total > seconds
+                )
+                if late and done < total:
+                    return False
+    except _kernel.Stopped as stop:
+        if request.endless:
+            raise budget.exceeded(str(stop), "the exact answer", _WAY_ON) from None
+        return False
+    return True
+
+
+def _allowance(form: NormalForm, parts: float, request: Request) -> tuple[Budget, float]:
+    """Return the budget for counting all the parts, and the most pools for one."""
+    budget = request.budget
+    if request.samples:
+        pools = max(min(request.samples, 2**62) * len(form.row_of), _POOLS_IN_ANY_CASE)
+        return budget, pools / max(parts, 1)
+    if budget.time_limit == math.inf and not request.endless:
+        return replace(budget, deadline=time.monotonic() + _SECONDS_WITHOUT_LIMIT), math.inf
+    return budget.portion(_COUNTING_SHARE), math.inf

@@ -1,0 +1,124 @@
+"""How each individual's presence changes the others' chances."""
+
+import itertools
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, Unpack
+
+import numpy as np
+
+from lexprob import _kernel
+from lexprob._keywords import RuleKeywords, Scores
+from lexprob._limits import Budget
+from lexprob._matrix import Floats
+from lexprob._questions.exact import count_each, first_chances
+from lexprob._questions.parts import Part, Whole
+from lexprob._questions.removals import Replays, RunnersUp
+from lexprob._results.estimate import Estimate
+from lexprob._sample.request import DEFAULT_SECONDS, Ends, Request
+
+# The result has three floats per pair, and the work up to as many again.
+_BYTES_PER_PAIR = 48
+# Two counts of one chance differ by less than this share of it.
+_ROUNDING = 1e-12
+# With a precision, the first round has so many seconds or draws per row, and each further twice.
+_FIRST_SECONDS, _FIRST_DRAWS = 0.1, 64
+
+
+def interactions(
+    scores: Scores,
+    *,
+    time_limit: float | None = DEFAULT_SECONDS,
+    samples: int | None = None,
+    precision: float | None = None,
+    seed: Any = None,
+    confidence: float = 0.95,
+    try_exact: bool = True,
+    memory_limit: float | None = None,
+    threads: int | None = None,
+    progress: bool = False,
+    **rule: Unpack[RuleKeywords],
+) -> Estimate:
+    """Return N x N arrays: j's probability, minus its probability in the population without i.
+
+    So a negative `value[i, j]` means that i harms j. The diagonal is zero. The answer is exact
+    where that fits the limits, and else has intervals. The options are those of `estimate`.
+
+    Args:
+        scores: Individuals x criteria, as nested lists, an array or a data frame.
+        time_limit: Seconds. With None and neither `samples` nor `precision`, the answer is exact.
+        precision: Stop as soon as every interval is within this share of the strongest effect.
+        **rule: The rule keywords, which `help(lexprob)` lists.
+
+    Raises:
+        LimitExceeded: The arrays do not fit the memory limit, or an answer had to be exact.
+
+    >>> interactions([[2, 0], [0, 2], [1, 1]]).value.tolist()
+    [[0.0, 0.0, -0.5], [0.0, 0.0, -0.5], [0.0, 0.0, 0.0]]
+    """
+    budget = Budget.start(time_limit, memory_limit, threads, progress)
+    request = Request.check(budget, samples, precision, seed, confidence, try_exact)
+    whole, subject = Whole.of(scores, rule, budget)
+    size = len(whole.scores)
+    budget.require_memory(
+        _BYTES_PER_PAIR * size**2,
+        f"the matrix of {size:,} x {size:,} interactions",
+        "raise the limit, or take fewer individuals",
+    )
+    try:
+        found, chances = _exact(whole, request) or _sampled(whole, request)
+    except _kernel.Stopped as stop:
+        raise budget.exceeded(str(stop), "sampling", "raise it") from None
+    return replace(request.answer(found, subject, "interactions"), _chances=chances)
+
+
+def _exact(whole: Whole, request: Request) -> tuple[Floats, Floats] | None:
+    """Return the effects and the chances, if the population fits without one of each class."""
+    size, clones = len(whole.scores), whole.clones
+    if size < 2:
+        return np.zeros((size, size)), np.ones(size)
+    leavers = np.unique(clones, return_index=True)[1]
+    if whole.form.rule.only_winners_matter:
+        leavers = leavers[~whole.refuted(request.budget)[leavers]]
+    if (chances := first_chances(whole.form, len(leavers) + 1, request)) is None:
+        return None
+    effects, order = np.zeros((size, size)), iter(leavers.tolist())
+
+    def take(part: Part, without: Floats) -> None:
+        i = next(order)
+        change = chances[part.individuals] - without
+        change = np.insert(np.where(np.abs(change) > _ROUNDING * without, change, 0), i, 0)
+        kin = np.flatnonzero(clones == clones[i])
+        # Its clones do to it what it does to them.
+        change[i] = change[kin[-1]]
+        effects[kin] = change
+
+    if not count_each(whole, map(whole.without, leavers), len(leavers), request, take):
+        return None
+    np.fill_diagonal(effects, 0)
+    return effects, chances
+
+
+def _sampled(whole: Whole, request: Request) -> tuple[Ends, Floats]:
+    sampler = (RunnersUp if whole.form.rule.only_winners_matter else Replays)(whole, request)
+    ends, done = np.zeros((3, len(whole.scores), len(whole.scores))), 0.0
+    with request.budget.bar("sampling", "draws") as show:
+        for turn in itertools.count():
+            left = request.samples - done if request.samples else request.budget.remaining()
+            first = _FIRST_DRAWS if request.samples else _FIRST_SECONDS
+            work = min(first * 2**turn, left) if request.precision else left
+            sampler.draw(work, show)
+            done += work
+            _spread(whole, sampler.effects(), ends)
+            if work == left or request.is_precise((ends[0], ends[1], ends[2])):
+                break
+    sampler.warn_of_gaps()
+    return (ends[0], ends[1], ends[2]), sampler.chances()
+
+
+def _spread(whole: Whole, by_class: Iterable[Ends], ends: Floats) -> None:
+    """Fill `ends` from the effects of one individual of each class on one of each class."""
+    for c, own in enumerate(by_class):
+        ends[:, whole.clones == c] = np.array(own)[:, None, whole.clones]
+    for matrix in ends:
+        np.fill_diagonal(matrix, 0)

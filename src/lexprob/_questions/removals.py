@@ -1,0 +1,181 @@
+"""Sampled interactions: the same orderings are run with and without an individual.
+
+Both samplers work on classes of clones. Their work is in seconds or, with `samples`, in draws per
+class. `effects` yields, for each class, what one of its individuals does to one of each class.
+"""
+
+import contextlib
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from lexprob import _kernel
+from lexprob._form.normal import NormalForm
+from lexprob._limits import Budget
+from lexprob._matrix import Floats
+from lexprob._questions.means import mean_ends
+from lexprob._questions.parts import Indices, Whole
+from lexprob._questions.threads import Poll, in_order
+from lexprob._sample.request import Ends, Request
+from lexprob._sample.seeds import kernel_seed
+from lexprob._sample.selection import members
+from lexprob._warnings import warn
+
+# A batch of draws holds at least and at most so many. It grows until it takes this long.
+_FEW, _MANY, _BATCH_SECONDS = 64, 2**20, 0.05
+# Writing a pair's interval takes about this long.
+_SECONDS_PER_PAIR = 5e-8
+
+
+def _others(copies: Indices, c: int) -> Indices:
+    """Return how many of each class are left without one of `c`, but at least one."""
+    left = copies.copy()
+    left[c] = max(left[c] - 1, 1)
+    return left
+
+
+class RunnersUp:
+    """Where only winners matter, i takes from j the orderings that i wins with j as runner-up.
+
+    So each ordering serves the whole matrix. The rows of such a form are the classes.
+    """
+
+    def __init__(self, whole: Whole, request: Request) -> None:
+        self._whole, self._request, size = whole, request, len(whole.copies)
+        self._class_of = np.zeros(size, np.intp)
+        self._class_of[whole.form.row_of] = whole.clones
+        self._harmless = np.bincount(whole.clones, whole.refuted(request.budget)) > 0
+        self._pairs, self._draws = np.zeros((size, size)), 0
+
+    def draw(self, work: float, show: Poll) -> None:
+        """Spend `work` on more orderings."""
+        request, native = self._request, self._whole.form.native
+        most = self._draws + work * len(self._pairs) if request.samples else math.inf
+        until = time.monotonic() + work - _SECONDS_PER_PAIR * len(self._whole.scores) ** 2
+        count = _MANY // 8 if request.samples else _FEW
+        while self._draws < most:
+            start, count = time.monotonic(), int(min(count, most - self._draws))
+            seed, budget = kernel_seed(request.rng), request.budget.unhurried()
+            rows = _kernel.draw_orderings(native, count, seed, True, budget, int)
+            np.add.at(self._pairs, tuple(self._class_of[rows].reshape(-1, 2).T), 1)
+            self._draws += count
+            show(self._draws)
+            if not request.samples:
+                took = time.monotonic() - start
+                if time.monotonic() + took > until:
+                    return
+                count = min(2 * count, _MANY) if took < _BATCH_SECONDS else count
+
+    def effects(self) -> Iterator[Ends]:
+        """Yield each class's effects."""
+        copies = self._whole.copies
+        for c, pairs in enumerate(self._pairs):
+            value, low, high = mean_ends(pairs, pairs, self._draws, 0, self._request.confidence)
+            scale = (0 if self._harmless[c] else 1 / copies[c]) / _others(copies, c)
+            # Subtracting from zero leaves no negative zero.
+            yield 0 - value * scale, 0 - high * scale, 0 - low * scale
+
+    def chances(self) -> Floats:
+        """Return each individual's share of the wins."""
+        shares: Floats = self._pairs.sum(axis=1) / self._whole.copies / self._draws
+        return shares[self._whole.clones]
+
+    def warn_of_gaps(self) -> None:
+        """Every class has had every draw."""
+
+
+class Replays:
+    """Under epsilon anyone's removal may move a cut, so each class is ranked out and replayed."""
+
+    def __init__(self, whole: Whole, request: Request) -> None:
+        self._whole, self._request, size = whole, request, len(whole.copies)
+        self._leavers = np.unique(whole.clones, return_index=True)[1]
+        # For each class that leaves: the sums of each class's changes, and of their squares.
+        self._sums, self._draws = np.zeros((2, size, size)), np.zeros(size, int)
+        alone = replace(request.budget.unhurried(), threads=1)
+        start = time.monotonic()
+        whole.form_of(whole.without(0), alone)
+        ranked, pilot = time.monotonic(), max(4 * _FEW, size)
+        winners = _winners(whole.form, whole.clones, pilot, kernel_seed(request.rng), alone, int)
+        self._ranking, self._drawing = ranked - start, (time.monotonic() - ranked) / pilot
+        self._shares = np.bincount(winners, minlength=size) / pilot
+
+    def draw(self, work: float, show: Poll) -> None:
+        """Spend `work` on more orderings. The likeliest classes go first, and get more."""
+        whole, request, size = self._whole, self._request, len(self._draws)
+        budget, seed = request.budget, kernel_seed(request.rng)
+        weights = self._shares + 1 / size
+        # Those that an earlier round left out now go first.
+        order = np.lexsort((-weights, self._draws > 0)).tolist()
+        until = time.monotonic() + work - _SECONDS_PER_PAIR * len(whole.scores) ** 2
+
+        def draws(c: int, rest: float, classes: int) -> int:
+            """Return the draws for class `c`, if so many are left and have this much weight."""
+            if request.samples:
+                return math.ceil(work * size * float(weights[c]) / 2)
+            seconds = (until - time.monotonic()) * budget.threads
+            spare = max(seconds - 1.5 * classes * self._ranking, 0.2 * seconds)
+            return int(np.clip(spare * weights[c] / rest / self._drawing, _FEW, _MANY))
+
+        most = draws(int(weights.argmax()), 2, size)
+        budget.require_memory(48 * most * budget.threads, f"{most:,} draws at once", "take fewer")
+        before = _winners(whole.form, whole.clones, most, seed, budget.unhurried(), int)
+
+        def turns() -> Iterator[tuple[int, int]]:
+            rests = np.cumsum(weights[order[::-1]])[::-1]
+            for k, c in enumerate(order):
+                if k and not request.samples and time.monotonic() > until:
+                    return
+                yield c, min(draws(c, rests[k], size - k), most)
+
+        def replay(turn: tuple[int, int], own: Budget, poll: Poll) -> tuple[int, Indices]:
+            part = whole.without(self._leavers[turn[0]])
+            form, clones = whole.form_of(part, own), whole.clones[part.individuals]
+            return turn[0], _winners(form, clones, turn[1], seed, own, poll)
+
+        with contextlib.closing(in_order(replay, turns(), budget.unhurried())) as replays:
+            for c, after in replays:
+                self._add(c, before[: len(after)], after)
+                show(int(self._draws.sum()))
+
+    def _add(self, c: int, before: Indices, after: Indices) -> None:
+        size, copies = len(self._draws), self._whole.copies[c]
+        had, has, kept = (
+            np.bincount(wins, minlength=size) for wins in (before, after, after[after == before])
+        )
+        # The one who leaves takes its own part of its class's wins along.
+        part = np.where(np.arange(size) == c, 1 - 1 / copies, 1)
+        self._sums[:, c] += part * had - has, part * part * had + has - 2 * part * kept
+        self._draws[c] += len(after)
+
+    def effects(self) -> Iterator[Ends]:
+        """Yield each class's effects."""
+        for c, draws in enumerate(self._draws.tolist()):
+            sums, squares = self._sums[:, c]
+            value, low, high = mean_ends(sums, squares, draws, -1, self._request.confidence)
+            others = _others(self._whole.copies, c)
+            yield value / others, low / others, high / others
+
+    def chances(self) -> Floats:
+        """Return each individual's share of the wins."""
+        shares: Floats = (self._shares / self._whole.copies)[self._whole.clones]
+        return shares
+
+    def warn_of_gaps(self) -> None:
+        """Warn if the time ran out before every class had its turn."""
+        if missed := int(self._whole.copies[self._draws == 0].sum()):
+            warn(
+                f"the time ran out before the removal of {missed:,} of the least likely "
+                "was tried; their effects are given as 0, with intervals that hold any effect"
+            )
+
+
+def _winners(
+    form: NormalForm, clones: Indices, count: int, seed: int, budget: Budget, poll: Poll
+) -> Indices:
+    """Return the classes that win the first `count` orderings of `seed`."""
+    rows = _kernel.draw_orderings(form.native, count, seed, False, budget, poll)
+    return clones[members(form, rows, np.random.default_rng(seed))]

@@ -1,0 +1,88 @@
+import by_definition
+import cases
+import numpy as np
+import pytest
+
+import lexprob
+
+ERRORS = [[2, 2, 4, 2], [1, 2, 4, 3], [2, 2, 3, 4], [0, 2, 5, 5], [0, 3, 5, 2]]
+
+
+def test_it_equals_enumeration():
+    for scores, rule in cases.random_cases(1, 250, most_rows=6, most_columns=4):
+        expected = np.array(by_definition.interactions(scores, **rule), float)
+        found = lexprob.interactions(scores, **rule)
+        assert found.exact
+        assert found.value == pytest.approx(expected, abs=1e-13), (scores, rule)
+        assert ((found.value == 0) == (expected == 0)).all(), "rounding must make no edge"
+
+
+@pytest.mark.usefixtures("either_path")
+@pytest.mark.parametrize("with_epsilon", [False, True])
+def test_intervals_cover_and_values_are_near(with_epsilon):
+    covered = []
+    for seed, (scores, rule) in enumerate(cases.random_cases(2, 120, most_columns=4)):
+        if not with_epsilon:
+            rule = {name: value for name, value in rule.items() if "epsilon" not in name}
+        expected = np.array(by_definition.interactions(scores, **rule), float)
+        found = lexprob.interactions(scores, samples=4000, seed=seed, try_exact=False, **rule)
+        assert found.exact == (len(scores) == 1)
+        assert found.value == pytest.approx(expected, abs=0.04), (scores, rule)
+        assert ((found.low <= found.value) & (found.value <= found.high)).all()
+        assert not np.diagonal([found.value, found.low, found.high], 0, 1, 2).any()
+        assert not expected[found.low == found.high].any()
+        covered += ((found.low <= expected) & (expected <= found.high))[expected != 0].tolist()
+    assert len(covered) > 300
+    assert np.mean(covered) >= 0.93
+
+
+def test_the_known_answer():
+    found = lexprob.interactions(ERRORS, maximize=False)
+    assert found.value[2] == pytest.approx([-1 / 6, -1 / 6, 0, 0, 0], abs=1e-15)
+
+
+def test_under_epsilon_one_who_never_wins_can_help():
+    found = lexprob.interactions([[2, 1], [0, 2], [1, 0]], epsilon=1)
+    assert found.value[1].tolist() == [0.25, 0, -0.25]
+
+
+@pytest.mark.parametrize("rule", [{}, {"epsilon": "mad"}, {"depth": 3}])
+def test_a_larger_population_is_sampled_as_it_is_counted(rule):
+    scores = cases.evolved("gcd-g5")[:90, :9]
+    expected = lexprob.interactions(scores, maximize=False, time_limit=None, **rule).value
+    # Clones share their intervals, so each pair of rows counts once.
+    pairs = np.ix_(*[np.unique(scores, axis=0, return_index=True)[1]] * 2)
+    covered = []
+    for seed in range(12):
+        found = lexprob.interactions(
+            scores, maximize=False, samples=600, seed=seed, try_exact=False, **rule
+        )
+        covered += [
+            ((found.low <= expected) & (expected <= found.high))[pairs][expected[pairs] != 0]
+        ]
+        assert np.abs(found.value - expected).max() < 0.3 * np.abs(expected).max()
+    assert np.mean(covered) >= 0.93
+
+
+@pytest.mark.parametrize("rule", [{}, {"epsilon": 1}])
+def test_a_precision_is_a_share_of_the_strongest_effect(rule):
+    found = lexprob.interactions(ERRORS, precision=0.05, time_limit=None, try_exact=False, **rule)
+    assert found.precision_reached
+    assert (found.high - found.low).max() <= 0.1 * np.abs(found.value).max()
+    found = lexprob.interactions(ERRORS, precision=0.001, samples=200, try_exact=False, **rule)
+    assert found.precision_reached is False
+
+
+def test_rows_that_the_time_left_out_claim_nothing():
+    with pytest.warns(UserWarning, match="time ran out before the removal of 499"):
+        found = lexprob.interactions(
+            np.random.default_rng(0).random((500, 30)), epsilon="mad", time_limit=1e-9
+        )
+    assert np.count_nonzero(found.high.max(axis=1) > 0.999) == 499
+
+
+def test_a_matrix_too_large_is_refused_with_its_size():
+    with pytest.raises(lexprob.LimitExceeded, match=r"1,000,000 x 1,000,000 .* about 48.0 TB"):
+        lexprob.interactions(np.zeros((10**6, 1), np.int8))
+    with pytest.raises(lexprob.LimitExceeded, match=r"about 48.0 MB .* limit of 10.0 MB"):
+        lexprob.interactions(cases.hopeless(), memory_limit=1e7)
