@@ -101,7 +101,7 @@ class Budget:
 
     def unhurried(self) -> "Budget":
         """Return a budget for work that is done however late it is."""
-        return replace(self, deadline=math.inf)
+        return Budget(self.time_limit, math.inf, self.memory, self.threads, self.progress)
 
     def portion(self, share: float) -> "Budget":
         """Return a budget for one stage, which ends after `share` of the time left."""

@@ -70,13 +70,8 @@ class Whole:
 
     def form_of(self, part: Part, budget: Budget) -> NormalForm:
         """Return the form of a part, whose MADs and best scores are its own."""
-        scores = self.scores
-        if part.individuals is not None:
-            scores = scores.take(part.individuals, axis=0)
-        elif part.criteria is None:
-            return self.form
-        if part.criteria is not None:
-            scores = scores.take(part.criteria, axis=1)
+        scores = self.scores if part.individuals is None else self.scores[part.individuals]
+        scores = scores if part.criteria is None else scores[:, part.criteria]
         rule = _restrict(self.form.rule, part)
         form = NormalForm(build(scores, Recipe(rule, scores.dtype), budget), rule)
         if rule.distinct and part.individuals is None:

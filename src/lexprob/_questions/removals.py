@@ -117,7 +117,7 @@ class Replays:
             if request.samples:
                 return math.ceil(work * size * float(weights[c]) / 2)
             seconds = (until - time.monotonic()) * budget.threads
-            spare = max(seconds - 1.5 * classes * self._ranking, 0.2 * seconds)
+            spare = max(seconds - 1.5 * classes * self._ranking, seconds / 3)
             return int(np.clip(spare * weights[c] / rest / self._drawing, _FEW, _MANY))
 
         most = draws(int(weights.argmax()), 2, size)
