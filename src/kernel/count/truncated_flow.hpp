@@ -7,7 +7,6 @@
 #pragma once
 
 #include "count/arithmetic.hpp"
-#include "support/arena.hpp"
 
 namespace lexprob {
 
@@ -42,7 +41,7 @@ class TruncatedFlow {
   };
 
   TruncatedFlow(const Course& course, Arithmetic& numbers, Watch& watch)
-      : course_(course), numbers_(numbers), written_(&watch), sent_(&watch), arena_(watch) {}
+      : course_(course), numbers_(numbers), watch_(watch), written_(&watch), sent_(&watch) {}
 
   u64 first_letter() {
     Value* const masses = write(0, 1);
@@ -152,7 +151,11 @@ class TruncatedFlow {
       spare_[length / kBlock] = same_bits<Value*>(masses[kSpan]);
       return masses;
     }
-    return arena_.take<Value>(1 + length) + 1;
+    if (left_ <= length) {
+      left_ = length + (size_t{1} << std::min<size_t>(9 + 2 * stores_.size(), 19));
+      stores_.emplace_back(&watch_, left_);
+    }
+    return stores_.back().data() + (left_ -= 1 + length) + 1;
   }
 
   // Spare masses are all zero, and are linked through the word of their span.
@@ -162,10 +165,11 @@ class TruncatedFlow {
 
   const Course& course_;
   Arithmetic& numbers_;
+  Watch& watch_;
   Buffer<Value> written_;
   alignas(64) Buffer<Value> sent_;  // Other threads read this.
-  alignas(64) size_t words_written_ = 0;
-  Arena arena_;
+  alignas(64) size_t words_written_ = 0, left_ = 0;
+  std::vector<Buffer<Value>> stores_;
   std::vector<Value*> spare_;  // By length.
 };
 
