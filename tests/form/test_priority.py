@@ -10,7 +10,9 @@ import numpy as np
 import pytest
 
 import lexprob
+from lexprob import _kernel
 from lexprob._form.normal import normalize
+from lexprob._limits import Budget
 from lexprob._solvers import whole
 
 SCORES = [[3, 0, 1, 0], [0, 3, 1, 1], [3, 0, 0, 2], [1, 1, 2, 2]]
@@ -47,6 +49,17 @@ def test_a_phase_is_a_priority_and_whether_the_weight_is_zero():
     form = normalize([[0] * 6, [1] * 6], rule)
     assert form.phase_of[form.column_of].tolist() == [2, 0, 1, 0, 3, 1]
     assert form.weights == [4, 4, 1, 1]
+
+
+@pytest.mark.parametrize("weights", [[0, 0, 0, 0], [3, 3, 3, 3], [6, 0, 0.5, 9]])
+@pytest.mark.parametrize("priority", [[4, 4, 4, 4], [7, 2**32 - 1, 7, 7]])
+def test_the_kernel_takes_any_part_of_a_rule(weights, priority):
+    rule = _kernel.Rule([True] * 4, None, False, (0, 1), 0, weights, [], False, priority)
+    form = _kernel.rank(np.array(SCORES), rule, Budget.start())
+    form.complete(rule, Budget.start())
+    found, _ = _kernel.count_floats(form, "sweep", None, np.inf, Budget.start(), int)
+    expected = enumeration.probabilities(SCORES, weights=weights, priority=priority)
+    np.testing.assert_allclose(found, np.array(expected, float), rtol=1e-12)
 
 
 @pytest.mark.parametrize(
@@ -139,3 +152,13 @@ def test_wide_populations(columns, levels, either_path):
         assert lexprob.selectable(scores, **rule).tolist() == (expected > 0).tolist()
         best = int(expected.argmax())
         assert lexprob.probability(scores, best, **rule) == pytest.approx(expected[best])
+
+
+@pytest.mark.parametrize("sizes", [[1, 8], [1, 1, 2, 8], [2] * 5 + [4], [1] * 10 + [5]])
+def test_crowds_that_narrow_levels_leave(sizes):
+    priority = np.repeat(np.arange(len(sizes)), sizes)
+    worse = np.where(priority < priority.max(), 0.1, 1)
+    rng = np.random.default_rng(0)
+    scores = -rng.integers(0, 4, (3000, len(worse))) * (rng.random((3000, len(worse))) < worse)
+    expected = enumeration.by_pools(scores, priority=priority) > 0
+    assert lexprob.selectable(scores, priority=priority).tolist() == expected.tolist()

@@ -166,7 +166,12 @@ class Filter {
       if (waiting.empty()) continue;
       index.best_columns(first, bits);
       rivals.clear();
-      for (size_t enough = 4, next = end; !waiting.empty(); enough *= 8) {
+      // A narrow phase leaves crowds that only the next phase tells apart, so they go straight to
+      // an index of their own. The last run may have everyone for a rival, and then gains nothing.
+      const bool goes_deeper = form_.phases.size() > 1 && waiting.size() >= kWorthAnIndex &&
+                               depth < kDeepestIndex && end < index.size();
+      for (size_t enough = goes_deeper ? index.size() : 4, next = end; !waiting.empty();
+           enough *= 8) {
         pace_.spend(next / 64 + form_.columns);
         next = index.collect(bits, next, enough, rivals);
         const bool crowd = waiting.size() >= kWorthAnIndex && rivals.size() < index.size();
