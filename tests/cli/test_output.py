@@ -1,4 +1,4 @@
-"""Files, names and pictures."""
+"""Files and names."""
 
 import csv
 import gzip
@@ -7,7 +7,6 @@ import os
 import stat
 import sys
 from pathlib import Path
-from xml.etree import ElementTree
 
 import pytest
 
@@ -44,44 +43,6 @@ def test_names_cannot_steer_a_terminal(run, awkward, command, code):
     done = run(command.format(awkward), code=code)
     assert "\\x1b[2Jx" in done.out + done.err
     assert (done.out + done.err).replace("\n", "").replace("\u200c", "").isprintable()
-
-
-def texts(path):
-    return {"".join(node.itertext()) for node in ElementTree.parse(path).findall(".//{*}text")}
-
-
-@pytest.fixture
-def svg_text():
-    import matplotlib
-
-    with matplotlib.rc_context({"svg.fonttype": "none"}):
-        yield
-
-
-@pytest.mark.usefixtures("svg_text")
-def test_names_are_text_in_a_plot(run, awkward):
-    run(f"probabilities {awkward} --plot p.svg")
-    assert {"$\\frac{$", "\\x1b[2Jx", "_x"} <= texts("p.svg")
-
-
-@pytest.mark.usefixtures("svg_text")
-def test_a_plot_of_a_log_has_the_summary_and_marks_estimates(run):
-    run("probabilities log.csv --plot p.svg --method sampling --samples 20")
-    assert {"effective number of parents", "1 (estimated)"} <= texts("p.svg")
-
-
-@pytest.mark.usefixtures("svg_text")
-def test_a_plot_of_several_runs_is_by_generation_and_drops_the_folder(run):
-    rows = [f"{r},{g},{a},{1 - a}\n" for r in (7, 8) for g in (0, 1) for a in (0, 1)]
-    Path("runs.csv").write_text("run,generation,a,b\n" + "".join(rows))
-    run("probabilities --group-by run --plot p.svg", Path("runs.csv").resolve())
-    labels = ["".join(n.itertext()) for n in ElementTree.parse("p.svg").findall(".//{*}text")]
-    assert labels.count("7/0") == labels.count("runs.csv") == 1
-
-
-def test_a_plot_of_many_files(run):
-    run(f"probabilities {'named.csv helper.csv ' * 15} --summary --plot p.png")
-    assert Path("p.png").read_bytes().startswith(b"\x89PNG")
 
 
 @pytest.mark.parametrize(

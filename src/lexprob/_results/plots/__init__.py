@@ -1,1 +1,1 @@
-"""Pictures of estimates. Matplotlib is imported on first use."""
+"""Pictures of estimates. Only `picture` can be imported without Matplotlib."""

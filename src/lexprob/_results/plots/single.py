@@ -1,16 +1,34 @@
 """One estimate on one pair of axes."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+from matplotlib.axes import Axes
+
 from lexprob._results.estimate import Estimate
-from lexprob._results.plots.picture import Picture, _draw_one
+from lexprob._results.plots import harms, ranks
+
+Sketch = Callable[[Axes], None]
 
 
-def draw(found: Estimate, axes: Any) -> Any:
-    """Draw `found` on `axes`, or on a new figure, and return the axes."""
-    from matplotlib import pyplot
+def sketch(found: Estimate) -> Sketch:
+    """Return a function that draws `found`. It holds no N x N matrix."""
+    if found.question == "interactions":
+        return harms.Grid.of(found).draw
+    return partial(ranks.draw, found)
 
-    picture, axes = Picture("a.png"), axes or pyplot.subplots()[1]
-    picture.add(found)
-    _draw_one(axes, picture._curves[0])
+
+def figure_options(question: str) -> dict[str, Any]:
+    """Return the options of a figure that holds just this plot."""
+    return {"figsize": (9, 7) if question == "interactions" else (8, 5.5), "layout": "constrained"}
+
+
+def draw(found: Estimate, axes: Axes | None) -> Axes:
+    """Draw `found` on `axes`, or on a new pyplot figure, and return the axes."""
+    if axes is None:
+        from matplotlib import pyplot
+
+        axes = pyplot.figure(**figure_options(found.question)).add_subplot()
+    sketch(found)(axes)
     return axes
