@@ -107,16 +107,7 @@ def draw(points: list[Point], figure: SubFigure) -> None:
         for members, look in zip(runs.values(), looks, strict=True):
             _draw_run(axes, x[members], [readings[n] for n in members], look)
         _finish(axes, title, x, readings)
-
-    bottom = panels[-1]
-    if generations is None:
-        ticks = range(0, len(points), math.ceil(len(points) / _MOST_LABELS))
-        bottom.set_xticks(ticks, [style.short(labels[n], 28) for n in ticks], rotation=90, **SMALL)
-    else:
-        bottom.xaxis.set_major_locator(style.whole_ticks(10))
-        bottom.set_xlabel("generation or group", **LABEL)
-    margin = 0.03 * np.ptp(x) + 0.3
-    bottom.set_xlim(x.min() - margin, x.max() + margin)
+    _label_bottom(panels[-1], x, labels if generations is None else None)
     if 1 < len(runs) <= len(COLOURS):
         handles = [Line2D([], [], **look) for look in looks]
         names = [style.short(run if several else f"run {run}", 28) for run in runs]
@@ -126,6 +117,20 @@ def draw(points: list[Point], figure: SubFigure) -> None:
     title = f"{len(points):,} populations" + (f" in {len(runs):,} runs" if len(runs) > 1 else "")
     title += f" of {style.short(files[0], 48)}" if files[0] and not several else ""
     style.head(panels[0], title, _notes(points, labels), gap=24)
+
+
+def _label_bottom(axes: Axes, x: Floats, labels: list[str] | None) -> None:
+    """Name the populations along the shared axis, or without `labels` number the generations."""
+    if labels:
+        ticks = range(0, len(x), math.ceil(len(x) / _MOST_LABELS))
+        names = [style.short(labels[n], 28) for n in ticks]
+        axes.set_xticks(ticks, names, rotation=90 if len(x) > 3 else 0, **SMALL)
+    else:
+        axes.xaxis.set_major_locator(style.whole_ticks(10))
+        axes.set_xlabel("generation or group", **LABEL)
+    # The margin keeps generation 0 off the vertical axis.
+    margin = 0.03 * np.ptp(x) + 0.3
+    axes.set_xlim(x.min() - margin, x.max() + margin)
 
 
 def _files(points: list[Point]) -> list[str]:

@@ -1,5 +1,6 @@
 """What the plots share: colours, and text that fits and stays literal."""
 
+import math
 import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -40,7 +41,9 @@ class Heading:
     def of(cls, found: Estimate, title: str) -> Self:
         """Return the heading of a plot that shows `title`."""
         about = found._about
-        place = short(population_title(PurePath(about.source).name, about.group), 48).strip()
+        # The files of several runs may differ only in their folder.
+        file = str(PurePath(*PurePath(about.source).parts[-2:])) if about.source else ""
+        place = short(population_title(file, about.group), 60).strip()
         return cls(
             f"{title} ({'exact' if found.exact else 'estimated'})",
             ([f"{place}."] if place else []) + conditions(found),
@@ -103,7 +106,8 @@ def share(value: float, exact: bool = True) -> str:
     """Return a chance as a short percentage, with a tilde if it is an estimate."""
     if exact and 0.995 <= value < 1:
         return ">99%"
-    rounded = float(f"{100 * value:.2g}")
+    # The smallest float says only "above zero", so its digits mean nothing.
+    rounded = float(f"{100 * value:.2g}") if exact or value > math.ulp(0.0) else 0
     return f"{'' if exact else '~'}{rounded:g}%"
 
 
