@@ -67,8 +67,11 @@ class Grid:
         """Draw as many of the individuals as there is room to name."""
         width, height = style.size(axes)
         part = max(0.5, 1 - _BAR / width)
-        count = min(len(self.names), max(4, int(min(width * part, height) / (1.7 * LINE))))
-        self.heading.draw(axes, *self._key(count))
+        # A layout engine will take the room for long names from the map.
+        lost = style.LETTER * max(0, max(map(len, self.names), default=0) - 4)
+        across = width * part - lost
+        count = min(len(self.names), max(4, int(min(across, height - lost / 2) / (1.7 * LINE))))
+        self.heading.draw(axes, *self._key(count), lost)
         axes.spines[:].set_visible(False)
         if not count:
             axes.set(xticks=[], yticks=[])
@@ -98,7 +101,7 @@ class Grid:
         bar = axes.figure.colorbar(mesh, cax=axes.inset_axes((part + 6 / width, 0, 8 / width, 1)))
         bar.set_label("\u2190 harms    percentage points    helps \u2192", **SMALL)
         bar.ax.tick_params(labelsize=8)
-        roomy = width * part / count > 22
+        roomy = across / count > 22
         for (row, column), effect in np.ndenumerate(np.nan_to_num(points)):
             text = (_number(effect) if roomy else "") + "?" * int(self.unsure[row, column])
             colour = "white" if abs(effect) > 0.6 * strongest else "black"

@@ -116,7 +116,7 @@ def draw(points: list[Point], figure: SubFigure) -> None:
             text.set(**SMALL)
     title = f"{len(points):,} populations" + (f" in {len(runs):,} runs" if len(runs) > 1 else "")
     title += f" of {style.short(files[0], 48)}" if files[0] and not several else ""
-    style.head(panels[0], title, _notes(points, labels), gap=24)
+    style.head(panels[0], title, _notes(points, labels), style.size(panels[0])[0], gap=24)
 
 
 def _label_bottom(axes: Axes, x: Floats, labels: list[str] | None) -> None:
@@ -196,7 +196,7 @@ def _finish(axes: Axes, title: str, x: Floats, readings: list[Reading]) -> None:
     axes.spines[["top", "right"]].set_visible(False)
     # A few populations have room for every figure, unless they share a generation.
     few = len(x) <= 4 and np.diff(np.sort(x)).min() > np.ptp(x) / 4
-    peaks = [int(values.argmax())] if chances else []
+    peaks = [int(values.argsort(kind="stable")[-1])] if chances else []
     for n in range(len(x)) if few else peaks:
         value, exact, _, who = readings[n]
         count = ("" if exact else "~") + f"{value:,.2f}".removesuffix(".00")

@@ -25,7 +25,7 @@ LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 SMALL: dict[str, Any] = {"fontsize": 8, **LITERAL}
 LABEL: dict[str, Any] = {"fontsize": 9, **LITERAL}
 # In points, a generous mean for a letter of small text, and the height of a line of it.
-LETTER, LINE = 4.5, 10.5
+LETTER, LINE = 4.8, 10.5
 
 
 @dataclass(frozen=True)
@@ -50,18 +50,21 @@ class Heading:
             sentences(found.summary(), found.exact),
         )
 
-    def draw(self, axes: Axes, key: str = "", caveat: str = "") -> None:
-        """Write it above `axes`. A small plot leaves out the summary and the `key` to the marks."""
+    def draw(self, axes: Axes, key: str = "", caveat: str = "", lost: float = 0) -> None:
+        """Write it above `axes`, which may yet give up `lost` points of width to their labels.
+
+        A small plot leaves out the summary and the `key` to the marks, but not the `caveat`.
+        """
         width, height = size(axes)
         notes = [" ".join([*self.needed, caveat])]
         if width > 300 and height > 180:
             notes += [" ".join(self.summary), key]
-        head(axes, self.title, notes)
+        head(axes, self.title, notes, width - lost)
 
 
-def head(axes: Axes, title: str, notes: Iterable[str], gap: float = 5) -> None:
-    """Write a title, and under it `notes` wrapped to end `gap` points above `axes`."""
-    letters = max(20, int(size(axes)[0] / LETTER))
+def head(axes: Axes, title: str, notes: Iterable[str], width: float, gap: float = 5) -> None:
+    """Write a title, and under it `notes` that are `width` points wide and `gap` above `axes`."""
+    letters = max(20, int(width / LETTER))
     lines = [line for note in notes for line in textwrap.wrap(note, letters)]
     axes.annotate(
         "\n".join(lines),
