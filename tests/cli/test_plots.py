@@ -28,9 +28,11 @@ def test_names_are_text(texts):
     assert {"$\\frac{$: 33%", "\\x1b[2Jx: 33%", "名: 33%"} <= set(shown)
 
 
+@pytest.mark.parametrize("command", ["probabilities", "survival", "interactions"])
 @pytest.mark.parametrize(("flag", "word"), [("", "Higher"), ("--minimize", "Lower")])
-def test_the_direction_leaves_a_trace(texts, flag, word):
-    assert f"named.csv. {word} is better. Rule: plain." in texts(f"probabilities named.csv {flag}")
+def test_the_direction_leaves_a_trace(texts, command, flag, word):
+    shown = texts(f"{command} named.csv {flag}")
+    assert f"named.csv. {word} is better. Rule: plain." in " ".join(shown)
 
 
 def test_a_log_is_a_run_and_marks_estimates(texts):

@@ -17,24 +17,17 @@ Figure = pytest.importorskip("matplotlib.figure").Figure
 
 # The totals are 10, 10, 11, 12 and 10, and the probabilities 1/4, 0, 1/3, 5/24 and 5/24.
 FIVE = [[2, 2, 4, 2], [1, 2, 4, 3], [2, 2, 3, 4], [0, 2, 5, 5], [0, 3, 5, 2]]
-QUESTIONS = ["probability", "survival", "interactions"]
+QUESTIONS = {
+    "probability": lexprob.estimate,
+    "survival": lexprob.survival,
+    "interactions": lexprob.interactions,
+}
 
 
 def answer(errors, question="probability", **about):
     """Return an exact answer, whose subject has the fields `about`."""
-    errors = np.array(errors)
-    found, count = lexprob.estimate(errors, maximize=False), len(errors)
-    value, more = found.value, {}
-    if question == "survival":
-        value = 1 - (1 - value) ** count
-        more = {"settings": {"selections": count, "generations": 1, "cohorts": None}}
-    elif question == "interactions":
-        value, more = np.zeros((count, count)), {"_chances": found.value}
-        for i, rest in enumerate(~np.eye(count, dtype=bool)):
-            without = lexprob.probabilities(errors[rest], maximize=False)
-            value[i, rest] = (found.value[rest] - without).round(12)
-    more["_subject"] = replace(found._about, **about)
-    return replace(found, question=question, value=value, low=value, high=value, **more)
+    found = QUESTIONS[question](np.array(errors), maximize=False)
+    return replace(found, _subject=replace(found._about, **about))
 
 
 def sampled(found, **arrays):
@@ -172,6 +165,12 @@ def test_clones_take_one_row_whose_diagonal_is_their_effect_on_each_other():
     np.testing.assert_allclose(cells(axes), [[np.nan, -25], [0, -25]])
 
 
+def test_those_without_a_chance_are_shown_only_if_someone_affects_them():
+    axes = plot(answer([[0], [1], [2]], "interactions"))
+    assert list(ticks(axes.yaxis)) == ["#0 (100%)", "#1 (0%)"]
+    assert "the 2 likeliest of 3 distinct rows" in words(axes)
+
+
 def test_without_chances_the_strongest_rows_are_shown():
     value = np.zeros((30, 30))
     value[29, 3], value[20, 29] = -0.2, 0.1
@@ -183,7 +182,7 @@ def test_without_chances_the_strongest_rows_are_shown():
 def test_an_effect_that_may_be_zero_is_marked():
     found = answer(FIVE, "interactions")
     axes = plot(sampled(found, low=found.value - 0.1, high=found.value + 0.1))
-    assert {"\u22128.3?", "\u221217"} <= {text.get_text() for text in axes.texts}
+    assert {"?", "\u221217"} <= {text.get_text() for text in axes.texts}
     assert "the 95% interval includes zero" in words(axes)
 
 

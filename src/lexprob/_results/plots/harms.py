@@ -43,7 +43,11 @@ class Grid:
         # Many share a chance of zero, and of those the most affected have the most to show.
         order = np.lexsort([-taken, -given if chances is None else -chances])
         firsts = np.sort(np.unique(kinds[order], return_index=True)[1])
-        who = order[firsts[:_MOST_SHOWN]]
+        who = order[firsts]
+        if chances is not None and given.any():
+            # One who has no chance and takes part in no effect would add only blank cells.
+            who = who[(chances + given + taken)[who] > 0]
+        who = who[:_MOST_SHOWN]
         rows, columns = np.meshgrid(who, who, indexing="ij")
         names = []
         for n, i in enumerate(who):
@@ -103,7 +107,7 @@ class Grid:
         bar.ax.tick_params(labelsize=8)
         roomy = across / count > 22
         for (row, column), effect in np.ndenumerate(np.nan_to_num(points)):
-            text = (_number(effect) if roomy else "") + "?" * int(self.unsure[row, column])
+            text = "?" if self.unsure[row, column] else _number(effect) if roomy else ""
             colour = "white" if abs(effect) > 0.6 * strongest else "black"
             if text:
                 axes.text(
