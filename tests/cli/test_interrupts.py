@@ -73,14 +73,14 @@ def test_an_interrupted_batch_ends_with_the_population_in_progress(run, stop_sho
 
 
 def test_ctrl_c_after_the_last_verdict_loses_none(run, monkeypatch):
-    summarize, presses = command.summarize, [press_ctrl_c]
+    summarize, presses = command.of_verdicts, [press_ctrl_c]
 
     def interrupted_once(*arguments):
         while presses:
             presses.pop()()
         return summarize(*arguments)
 
-    monkeypatch.setattr(command, "summarize", interrupted_once)
+    monkeypatch.setattr(command, "of_verdicts", interrupted_once)
     done = run("filter named.csv --format csv", code=130)
     assert done.column("selectable") == ["true", "true", "true", "false"]
 

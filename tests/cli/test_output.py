@@ -94,7 +94,7 @@ def test_nor_is_redirected_standard_input(run, monkeypatch):
     [
         ("-o absent/out.csv", "cannot write absent/out.csv"),
         ("-o .", "cannot write ."),
-        ("-o p.png --plot ./p.png", "both write"),
+        ("-o p.png --format csv --plot ./p.png", "both write"),
         ("--plot p.doc", ".png"),
     ],
 )

@@ -123,7 +123,7 @@ def test_version_1_of_the_stored_formats(run, monkeypatch):
         "complete": True,
     }
     assert run("probabilities helper.csv --format csv").out.startswith(
-        "individual,probability,low,high,index,exact,method,confidence,source,group\n"
+        "individual,probability,low,high,index,exact,method,confidence,source,group,"
     )
 
 
@@ -243,7 +243,15 @@ def test_a_log_is_minimized_unless_a_flag_says_otherwise(run):
 def test_summary_has_a_line_per_population(run):
     assert run("probabilities log.csv --summary --format csv").column("selectable") == ["2", "2"]
     _, first, _ = run("probabilities log.csv --summary").out.splitlines()
-    assert first.split() == ["3", "2", "2", "0", "2.00", "exact", "log.csv", "[0]"]
+    assert first.split() == [
+        "3",
+        "2",
+        "2",
+        "0",
+        "2.00",
+        "exact",
+        *["minimize", "plain", "log.csv", "[0]"],
+    ]
     sampled = run("probabilities log.csv --summary --method sampling --samples 9").out
     assert sampled.count("~") == sampled.count("estimates") == 2
     stored = run("probabilities log.csv --summary --format json").json["populations"]
@@ -303,7 +311,15 @@ def test_bad_flags_are_named(run, flags, code, words):
 def test_version_and_help(run, monkeypatch):
     monkeypatch.setitem(vars(lexprob), "__version__", "1.2.3")
     assert run("--version").out == "lexprob 1.2.3\n"
-    for command in ("probabilities", "filter", "explain", "encode", "reduce"):
+    for command in [
+        "probabilities",
+        "survival",
+        "interactions",
+        "filter",
+        "explain",
+        "encode",
+        "reduce",
+    ]:
         assert "--output" in run(f"{command} --help").out
 
 

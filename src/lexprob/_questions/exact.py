@@ -19,8 +19,8 @@ from lexprob._sample.request import Request
 
 _P = TypeVar("_P", bound=Part)
 
-# Counting may take this share of the time, and its pace is judged after the second.
-_COUNTING_SHARE, _TRIAL_SHARE = 0.85, 0.05
+# The pace of counting is judged after this share of its time.
+_TRIAL_SHARE = 0.05
 # Where only a precision ends the work, counting gets so many seconds.
 _SECONDS_WITHOUT_LIMIT = 10.0
 # No part takes less time, or is worth fewer pools.
@@ -104,4 +104,4 @@ def _allowance(form: NormalForm, parts: float, request: Request) -> tuple[Budget
         return budget, pools / max(parts, 1)
     if budget.time_limit == math.inf and not request.endless:
         return replace(budget, deadline=time.monotonic() + _SECONDS_WITHOUT_LIMIT), math.inf
-    return budget.portion(_COUNTING_SHARE), math.inf
+    return budget.portion(request.counting), math.inf

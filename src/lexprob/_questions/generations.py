@@ -77,8 +77,9 @@ class Sampled:
         numbers = itertools.takewhile(
             lambda number: number < most and not budget.expired(), itertools.count(self.count)
         )
+        generations = in_order(self._generation, numbers, budget, self._scheme.count)
         try:
-            with contextlib.closing(in_order(self._generation, numbers, budget)) as generations:
+            with contextlib.closing(generations):
                 for values in generations:
                     self._add(values)
                     show(self.count)

@@ -26,6 +26,8 @@ from lexprob._warnings import warn
 
 # A batch of draws holds at least and at most so many. It grows until it takes this long.
 _FEW, _MANY, _BATCH_SECONDS = 64, 2**20, 0.05
+# The pilot ends with the first batch after this share of the time, or after so long.
+_PILOT_SHARE, _PILOT_SECONDS = 0.02, 0.1
 # Writing a pair's interval takes about this long.
 _SECONDS_PER_PAIR = 5e-8
 
@@ -95,13 +97,19 @@ class Replays:
         self._leavers = np.unique(whole.clones, return_index=True)[1]
         # For each class that leaves: the sums of each class's changes, and of their squares.
         self._sums, self._draws = np.zeros((2, size, size)), np.zeros(size, int)
-        alone = replace(request.budget.unhurried(), threads=1)
-        start = time.monotonic()
+        # A pilot tells who is likely, and how long one thread takes to rank and to draw.
+        alone, start = replace(request.budget.unhurried(), threads=1), time.monotonic()
         whole.form_of(whole.without(0), alone)
-        ranked, pilot = time.monotonic(), max(4 * _FEW, size)
-        winners = _winners(whole.form, whole.clones, pilot, kernel_seed(request.rng), alone, int)
-        self._ranking, self._drawing = ranked - start, (time.monotonic() - ranked) / pilot
-        self._shares = np.bincount(winners, minlength=size) / pilot
+        self._ranking, start = time.monotonic() - start, time.monotonic()
+        until = start + min(_PILOT_SHARE * request.budget.remaining(), _PILOT_SECONDS)
+        wins, most = np.zeros(size), min(request.samples or 0, _FEW) * size
+        while not wins.any() or (
+            wins.sum() < most if request.samples else time.monotonic() < until
+        ):
+            count, seed = max(int(wins.sum()), _FEW), kernel_seed(request.rng)
+            winners = _winners(whole.form, whole.clones, count, seed, alone, int)
+            wins += np.bincount(winners, minlength=size)
+        self._drawing, self._shares = (time.monotonic() - start) / wins.sum(), wins / wins.sum()
 
     def draw(self, work: float, show: Poll) -> None:
         """Spend `work` on more orderings. The likeliest classes go first, and get more."""

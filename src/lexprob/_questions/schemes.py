@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -25,6 +26,8 @@ class DownSample:
     criteria: int
     kept: int
     selections: int
+    count: ClassVar[int] = 1
+    """The arenas in one generation."""
 
     @property
     def arenas(self) -> float:

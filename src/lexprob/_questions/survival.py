@@ -22,6 +22,8 @@ from lexprob._sample.request import DEFAULT_SECONDS, Ends, Request
 
 # With a precision, the intervals are looked at after so many generations, and then ever more.
 _FIRST_LOOK, _GROWTH = 64, 1.25
+# One count shows no pace, so it may fail late. It gets only this share of the time.
+_COUNTING = 0.5
 
 
 def survival(
@@ -128,6 +130,7 @@ class Course:
         return self._independent(whole, request)
 
     def _independent(self, whole: Whole, request: Request) -> Floats | Ends:
+        request = replace(request, counting=_COUNTING)
         if request.precision:
             # One generation's survival is off by a smaller share than the probability is.
             share = math.log1p(request.precision) / min(self.generations, 2**500)

@@ -16,24 +16,30 @@ _Result = TypeVar("_Result")
 # A task hands this to the kernel as its progress, so that it can be stopped from outside.
 Poll = Callable[[int], object]
 
-# Shorter tasks would spend more on waiting for the GIL than they gain.
-_SECONDS_WORTH_A_THREAD = 3e-4
+# Shorter parts would spend more on waiting for the GIL than they gain.
+_SECONDS_WORTH_A_THREAD = 4e-4
 _SECONDS_ALONE = 0.02
 
 
 def in_order(
-    task: Callable[[_Item, Budget, Poll], _Result], items: Iterable[_Item], budget: Budget
+    task: Callable[[_Item, Budget, Poll], _Result],
+    items: Iterable[_Item],
+    budget: Budget,
+    parts: int = 1,
 ) -> Generator[_Result, None, None]:
     """Yield `task(item, own, poll)` for each item. Closing this stops the tasks under way.
 
     Each task has one thread in its `own` budget, so that no result depends on how many there are.
+    It works on so many `parts`, and holds the GIL between them.
     """
     items, start = iter(items), time.monotonic()
     alone = replace(budget, threads=1, progress=False)
     for done, item in enumerate(items, 1):
         yield task(item, alone, int)
         spent = time.monotonic() - start
-        if budget.threads > 1 and spent > max(_SECONDS_ALONE, done * _SECONDS_WORTH_A_THREAD):
+        if budget.threads > 1 and spent > max(
+            _SECONDS_ALONE, done * parts * _SECONDS_WORTH_A_THREAD
+        ):
             break
     else:
         return

@@ -79,8 +79,8 @@ def chances(form: NormalForm, request: Request) -> Floats | Ends:
     try:
         part, rows = essential_part(form, budget)
         sampler = Sampler(part, request.samples, request.rng, budget)
-        stages = Stages(form, rows, sampler, request.confidence, request.try_exact)
-        exact = stages.run(request.precision)
+        stages = Stages(form, rows, sampler, request)
+        exact = stages.run()
     except _kernel.Stopped as stop:
         raise budget.exceeded(str(stop), "sampling", "raise it") from None
     return _per_individual(form, stages.ends) if exact is None else exact

@@ -16,15 +16,13 @@ from lexprob._matrix import Floats
 
 _PROBES = 1000
 _SECONDS_PER_POOL = 1e-6
-# The share of the time that counting may take. Sampling needs the rest if it fails.
-_COUNTING_SHARE = 0.85
 
 
 def essential_part(form: NormalForm, budget: Budget) -> tuple[NormalForm, NDArray[np.uint32]]:
     """Return the form without the rows known to have no say in who wins, and the rows kept."""
     if not form.native.pool_is_state:
         return form, np.arange(form.native.rows, dtype=np.uint32)
-    part, rows = _kernel.essential_part(form.native, replace(budget, deadline=math.inf))
+    part, rows = _kernel.essential_part(form.native, budget.unhurried())
     return NormalForm(part, form.rule), rows
 
 
@@ -37,8 +35,7 @@ def exact_within_pools(part: NormalForm, most_pools: float, budget: Budget) -> F
 
 
 def exact_within_time(part: NormalForm, budget: Budget) -> Floats | None:
-    """Return the probabilities if they take most of the time left, or less."""
-    budget = budget.portion(_COUNTING_SHARE)
+    """Return the probabilities if they fit the time left."""
     if budget.expired():
         return None
     if _is_long(part, _PROBES, budget.remaining() * budget.threads, budget.portion(0.06)):

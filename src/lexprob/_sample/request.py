@@ -32,6 +32,8 @@ class Request:
     rng: "np.random.Generator"
     confidence: float
     try_exact: bool
+    counting: float = 0.85
+    """The share of the time that counting may take. Sampling needs the rest if it fails."""
 
     @classmethod
     def check(

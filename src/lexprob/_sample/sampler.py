@@ -86,13 +86,13 @@ class Sampler:
             most = math.ceil(min(work * self.plain_rate, most))
         wins = run(most, self.within(work))
         if pilot and not wins.any():
-            wins = run(_FEW_SELECTIONS, replace(self.budget, deadline=math.inf))
+            wins = run(_FEW_SELECTIONS, self.budget.unhurried())
         return wins
 
     def first_round(self) -> Draws:
         """Return a guided draw for each row, or for as many as the time allows."""
         if self.size > _FIRST_PARTIES * _LEAST_PARTY:
-            unhurried = replace(self.budget, deadline=math.inf)
+            unhurried = self.budget.unhurried()
             self._by_likeness = _kernel.rows_by_likeness(self.part.native, unhurried).astype(
                 np.intp
             )

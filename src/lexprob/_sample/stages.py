@@ -17,6 +17,7 @@ from lexprob._sample.evidence import TINY, Evidence, blend
 from lexprob._sample.exact import exact_within_pools, exact_within_time
 from lexprob._sample.intervals import intervals, relative_widths
 from lexprob._sample.plan import Needs, batches
+from lexprob._sample.request import Request
 from lexprob._sample.sampler import TRIAL_DRAWS, Rows, Sampler
 from lexprob._sample.tally import Guess, Tally, blend_unplanned
 
@@ -48,13 +49,12 @@ class Stages:
         form: NormalForm,
         rows: NDArray[np.uint32],
         sampler: Sampler,
-        confidence: float,
-        try_exact: bool,
+        request: Request,
     ) -> None:
         self.ends = np.zeros((3, form.native.rows))
         """For each row of the whole form: its value, and the two ends of its interval."""
         self._form, self._rows, self._sampler = form, rows, sampler
-        self._confidence, self._try_exact = confidence, try_exact
+        self._request = request
         self._verdicts = np.full(form.native.rows, NO, np.int8)
         self._verdicts[rows] = YES if form.native.plain else UNKNOWN
         self._can_learn = form.native.plain and not form.rule.weighted
@@ -63,9 +63,9 @@ class Stages:
         self._counted = np.full(len(rows), np.nan)
         self._counting_work = np.zeros(len(rows))
 
-    def run(self, precision: float | None) -> Floats | None:
+    def run(self) -> Floats | None:
         """Return the individuals' exact chances, or else None, with the estimates in `ends`."""
-        sampler = self._sampler
+        sampler, precision = self._sampler, self._request.precision
         brief = _LEAST_POOLS if sampler.samples else _BRIEF_SECONDS
         if (exact := self._count_all(brief if precision else math.inf)) is not None:
             return exact
@@ -86,10 +86,12 @@ class Stages:
     def _count_all(self, work: float) -> Floats | None:
         """Count, if that takes less than `work` and fits the limits."""
         sampler = self._sampler
-        if not self._try_exact:
+        if not self._request.try_exact:
             return None
         if not sampler.samples:
-            return exact_within_time(sampler.part, sampler.within(work))
+            return exact_within_time(
+                sampler.part, sampler.within(work).portion(self._request.counting)
+            )
         pools: float = min(work, sampler.samples * sampler.size)
         if pools > _MOST_DRAWS:
             pools = sampler.budget.memory // _LEAST_BYTES_PER_POOL
@@ -141,7 +143,7 @@ class Stages:
 
     def _refine(self, precision: float, tried: float) -> Floats | None:
         """Draw in stages until every interval is narrow enough. Counting all has `tried` work."""
-        sampler, z = self._sampler, -NormalDist().inv_cdf((1 - self._confidence) / 2)
+        sampler, z = self._sampler, -NormalDist().inv_cdf((1 - self._request.confidence) / 2)
         while True:
             self._conclude(self._tally.evidence(self._guess()))
             widths = relative_widths(*self.ends[:, self._rows])
@@ -185,7 +187,7 @@ class Stages:
 
         if not len(rows) or not work:
             return rows
-        if self._try_exact:
+        if self._request.try_exact:
             order, own = neediest()
             own *= _COUNTING_PART
             # Setting up takes about a draw's work for each rival.
@@ -231,7 +233,7 @@ class Stages:
     def _conclude(self, found: Evidence) -> None:
         """Set `ends` from the draws, and from what was counted or decided."""
         plain = Evidence.of_selections(self._tally.wins)
-        ends = np.array([found.value, *intervals(found, plain, self._confidence)])
+        ends = np.array([found.value, *intervals(found, plain, self._request.confidence)])
         counted = np.minimum(np.outer([1, 1 - _ROUNDING, 1 + _ROUNDING], self._counted), 1)
         self.ends[:, self._rows] = np.where(np.isnan(counted), ends, counted)
         self.ends = np.maximum(self.ends, TINY * (self._verdicts == YES)) * (self._verdicts != NO)

@@ -35,7 +35,7 @@ class Picture:
     def add(self, found: Estimate) -> None:
         """Take in one population's result, of which only a few numbers are kept.
 
-        Two stay in full: the first, and of the others the one with the most dominant individual.
+        Two stay in full: the first, and of the others the one that is highest in the top panel.
         """
         from lexprob._results.plots import run, single
 

@@ -54,7 +54,7 @@ class Point:
 
     @property
     def peak(self) -> float:
-        """The figure of the top panel, which says how dominant one individual is."""
+        """The figure of the top panel."""
         return next(iter(self.readings.values())).value
 
 
@@ -69,9 +69,11 @@ def _read(found: Estimate) -> Iterator[tuple[str, Reading]]:
         yield "Largest probability", _largest(found, chances)
         yield "Effective number of parents", Reading(parents, exact)
     elif found.question == "survival":
-        yield "Largest chance of survival", _largest(found, value, found.low, found.high)
-    if found.question == "survival":
         yield "Expected number of survivors", Reading(counts["expected_survivors"], exact)
+        yield (
+            "Individuals more likely to survive than not",
+            Reading(int((value > 0.5).sum()), exact),
+        )
     if found.question == "interactions":
         harms = (abs(each.min(axis=1, initial=0)) for each in (value, found.high, found.low))
         yield "Most probability that one takes from another", _largest(found, *harms)
