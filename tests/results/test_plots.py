@@ -254,7 +254,7 @@ def test_a_run_shows_generation_zero_and_the_dominant_individual():
     ("question", "title", "figure"),
     [
         ("probability", "Effective number of parents", "3.84"),
-        ("survival", "Expected number of survivors", "3.01"),
+        ("survival", "Individuals more likely to survive than not", "4"),
         ("interactions", "Effective number of parents", "3.84"),
     ],
 )
