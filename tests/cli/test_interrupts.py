@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 import lexprob
-from lexprob._cli import filter as command
-from lexprob._cli.output import Output
+from lexprob._cli.commands import filter as command
+from lexprob._cli.writing.output import Output
 from lexprob._decide.verdicts import UNKNOWN
 
 DYNAMIC = "--epsilon mad --epsilon-mode dynamic"

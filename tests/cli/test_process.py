@@ -72,7 +72,8 @@ def test_an_interrupted_batch_keeps_what_it_finished(number, jobs, code):
 # Workers import this program too. It never finishes the first individual of a population of four.
 STALLING = """
 import os, pathlib, sys, time
-from lexprob._cli import batch, filter
+from lexprob._cli import batch
+from lexprob._cli.commands import filter
 from lexprob._cli.entry import main
 
 def settle(form, verdicts, *rest, settle=filter.settle):

@@ -1,1 +1,1 @@
-"""The `lexprob` command. `flags` defines the flags, and each command has a module of its name."""
+"""The `lexprob` command. It parses, calls the library, and writes; `entry` is where it starts."""

@@ -12,11 +12,11 @@ from lexprob._batch.processes import Processes
 from lexprob._batch.stream import stream
 from lexprob._batch.task import Reply, Task
 from lexprob._cli import status
-from lexprob._cli.inputs import Case, read_cases
-from lexprob._cli.output import Output
-from lexprob._cli.report import Report, Result
+from lexprob._cli.parsing.inputs import Case, read_cases
 from lexprob._cli.signals import holding_interrupt
-from lexprob._cli.text import say
+from lexprob._cli.writing.output import Output
+from lexprob._cli.writing.report import Report, Result
+from lexprob._cli.writing.text import say
 from lexprob._machine import usable_cores
 from lexprob._results.text import counted
 

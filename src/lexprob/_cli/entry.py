@@ -7,9 +7,9 @@ import sys
 from collections.abc import Sequence
 
 from lexprob._cli import status
-from lexprob._cli.parser import parse
+from lexprob._cli.parsing.parser import parse
 from lexprob._cli.signals import Terminated, raising_interrupts
-from lexprob._cli.text import say
+from lexprob._cli.writing.text import say
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -45,7 +45,7 @@ def _run(argv: Sequence[str] | None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the terminal's encoding lacks must not cost the user the result.
         sys.stdout.reconfigure(errors="backslashreplace")
-    return int(importlib.import_module(f"lexprob._cli.{args.command}").run(args))
+    return int(importlib.import_module(f"lexprob._cli.commands.{args.command}").run(args))
 
 
 def _discard_output() -> None:

@@ -80,19 +80,23 @@ def probabilities(
 
 @overload
 def probability(
-    scores: Scores, i: int, *, fractions: Literal[True], **options: Unpack[CountKeywords]
+    scores: Scores, i: int | str, *, fractions: Literal[True], **options: Unpack[CountKeywords]
 ) -> Fraction: ...
 @overload
 def probability(
-    scores: Scores, i: int, *, fractions: Literal[False] = False, **options: Unpack[CountKeywords]
+    scores: Scores,
+    i: int | str,
+    *,
+    fractions: Literal[False] = False,
+    **options: Unpack[CountKeywords],
 ) -> float: ...
 @overload
 def probability(
-    scores: Scores, i: int, *, fractions: bool, **options: Unpack[CountKeywords]
+    scores: Scores, i: int | str, *, fractions: bool, **options: Unpack[CountKeywords]
 ) -> float | Fraction: ...
 def probability(
     scores: Scores,
-    i: int,
+    i: int | str,
     *,
     method: str = "auto",
     fractions: bool = False,

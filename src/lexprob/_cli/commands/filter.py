@@ -12,13 +12,13 @@ from lexprob import _kernel
 from lexprob._batch.task import CutShort
 from lexprob._cli import status
 from lexprob._cli.batch import run_batch
-from lexprob._cli.endings import format_for
-from lexprob._cli.inputs import Case
-from lexprob._cli.output import Output, check_targets
-from lexprob._cli.report import Report, Result, shortening, verdict_text
+from lexprob._cli.parsing.inputs import Case
+from lexprob._cli.parsing.values import has_epsilon
 from lexprob._cli.signals import interruptible_in_worker
-from lexprob._cli.text import csv_text, say, separator
-from lexprob._cli.values import has_epsilon
+from lexprob._cli.writing.endings import format_for
+from lexprob._cli.writing.output import Output, check_targets
+from lexprob._cli.writing.report import Report, Result, shortening, verdict_text
+from lexprob._cli.writing.text import csv_text, say, separator
 from lexprob._decide.stages import settle
 from lexprob._decide.verdicts import NO, UNKNOWN, YES
 from lexprob._form.normal import NormalForm, normalize

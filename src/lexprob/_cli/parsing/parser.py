@@ -6,9 +6,9 @@ import sys
 from collections.abc import Iterator, Sequence
 from typing import Any, NoReturn
 
-from lexprob._cli import flags, values
-from lexprob._cli.endings import format_for
-from lexprob._cli.text import say, version
+from lexprob._cli.parsing import flags, values
+from lexprob._cli.writing.endings import format_for
+from lexprob._cli.writing.text import say, version
 from lexprob._results.text import printable
 
 

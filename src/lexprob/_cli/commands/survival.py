@@ -4,8 +4,8 @@ from argparse import Namespace
 
 import lexprob
 from lexprob._cli import status
-from lexprob._cli.estimates import Options, as_keywords, ask, result_of, run_estimates
-from lexprob._cli.report import Result
+from lexprob._cli.commands.estimates import Options, as_keywords, ask, result_of, run_estimates
+from lexprob._cli.writing.report import Result
 
 
 def run(args: Namespace) -> int:

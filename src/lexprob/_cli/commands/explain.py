@@ -7,10 +7,10 @@ from typing import Any
 
 import lexprob
 from lexprob._cli import status
-from lexprob._cli.inputs import read_individual
-from lexprob._cli.output import Output, check_targets
-from lexprob._cli.report import csv_cell, heading, json_members, provenance, rule_cells
-from lexprob._cli.text import separator
+from lexprob._cli.parsing.inputs import read_individual
+from lexprob._cli.writing.output import Output, check_targets
+from lexprob._cli.writing.report import csv_cell, heading, json_members, provenance, rule_cells
+from lexprob._cli.writing.text import separator
 from lexprob._results.subject import rule_sentence
 
 _STEP = ("step", "criterion", "criterion_index", "score", "used_epsilon", "pool_size")

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from lexprob._cli.text import say
-from lexprob._cli.values import is_idle_chance
+from lexprob._cli.parsing.values import is_idle_chance
+from lexprob._cli.writing.text import say
 from lexprob._files.faults import file_title, flag
 from lexprob._files.read import read
 from lexprob._form.rule import parse_rule

@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from lexprob._cli import values
+from lexprob._cli.parsing import values
 
 DEFAULT_SECONDS = 10.0
 _TABLES = ("table", "csv", "tsv", "json")

@@ -6,9 +6,9 @@ from argparse import Namespace
 import numpy as np
 
 import lexprob
-from lexprob._cli.estimates import Options, as_keywords, result_of, run_estimates
-from lexprob._cli.report import Result
-from lexprob._cli.values import never_samples
+from lexprob._cli.commands.estimates import Options, as_keywords, result_of, run_estimates
+from lexprob._cli.parsing.values import never_samples
+from lexprob._cli.writing.report import Result
 from lexprob._count.counting import WAY_ON
 from lexprob._count.methods import resolve_method
 from lexprob._limits import Budget, LimitExceeded

@@ -9,10 +9,10 @@ from typing import Any
 
 from lexprob._cli import status
 from lexprob._cli.batch import run_batch
-from lexprob._cli.inputs import Case
-from lexprob._cli.output import Output, check_targets
-from lexprob._cli.report import Report, Result, shortening, verdict_text
-from lexprob._cli.text import say
+from lexprob._cli.parsing.inputs import Case
+from lexprob._cli.writing.output import Output, check_targets
+from lexprob._cli.writing.report import Report, Result, shortening, verdict_text
+from lexprob._cli.writing.text import say
 from lexprob._limits import LimitExceeded
 from lexprob._population import Population
 from lexprob._results import tables

@@ -16,9 +16,9 @@ from typing import Any
 
 import numpy as np
 
-from lexprob._cli.inputs import Case
-from lexprob._cli.output import Output
-from lexprob._cli.text import csv_text, separator, version
+from lexprob._cli.parsing.inputs import Case
+from lexprob._cli.writing.output import Output
+from lexprob._cli.writing.text import csv_text, separator, version
 from lexprob._keywords import DEFAULT_RULE
 from lexprob._results.estimate import Estimate
 from lexprob._results.subject import direction, variant

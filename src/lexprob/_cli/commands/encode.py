@@ -3,9 +3,9 @@
 from argparse import Namespace
 
 from lexprob._cli import status
-from lexprob._cli.inputs import read_individual
-from lexprob._cli.output import Output, check_targets
-from lexprob._cli.text import say
+from lexprob._cli.parsing.inputs import read_individual
+from lexprob._cli.writing.output import Output, check_targets
+from lexprob._cli.writing.text import say
 from lexprob._form.normal import normalize
 from lexprob._limits import Budget, LimitExceeded
 from lexprob._solvers.export import export_model

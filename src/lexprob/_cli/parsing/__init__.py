@@ -1,0 +1,1 @@
+"""From words to what the commands take: flags, their values, and the populations of files."""
