@@ -13,7 +13,21 @@ from lexprob._matrix import Array
 
 # Rounding to six digits, as C and C++ print by default, is forgiven whatever the cells look like.
 _PRINTING = 1e-5
-_HEAD = 64
+# To keep reading linear, only so many rows are sampled, and so many series and labelled sums tried.
+# An unlabelled sum is looked for among so many columns at either end.
+_HEAD, _SERIES, _LABELLED_SUMS, _ENDS = 64, 8, 20, 4
+# So many rows are checked at once, and a summary row is compared on so many cells or neighbours.
+_BLOCK, _COMPARED = 4096, 1000
+# A sum is put down to chance if that is this likely. A series of labels speaks for it already.
+_ACCIDENT, _ACCIDENT_IN_SERIES = 0.02, 0.5
+# How far a spreadsheet's rounded cells, or else float arithmetic, may move a statistic.
+_SHOWN, _COMPUTED = 1e-2, 1e-9
+# With fewer rows, a total, a grid or an index is too easily matched by ordinary scores.
+_FEW_ROWS = 5
+# The less telling a run of numbers is, the more rows it takes to call it an index.
+_ROWS_IF_COUNTING, _ROWS_IF_LOOSE, _ROWS_IF_ONLY_RISING = 4, 8, 10
+# A long table may lack a few of its pairs.
+_FULL_GRID = 0.9
 _FUNCTIONS: dict[str, Any] = {"totals": np.sum, "means": np.mean, "minima": np.min}
 _FUNCTIONS |= {"maxima": np.max, "quartiles": lambda x: np.percentile(x, [25, 50, 75])}
 _FUNCTIONS["counts"] = lambda x: [len(x), np.count_nonzero(x), np.count_nonzero(x == 0)]
@@ -37,6 +51,7 @@ def _adds_up(rows: Array, c: int, parts: list[int], what: str) -> bool:
     column, cells = rows[:, c].astype(float), pick(rows, parts)
     count = (cells == cells).sum(1) if what == "mean" else 1
     slack, sums, head = 0, np.nansum(cells, 1, float) / count, cells[:_HEAD].astype(float)
+    # No rounding explains a first row this far off, which spares most columns the rest.
     if abs(sums[0] - column[0]) > 1 + len(parts) / 10 + np.abs(head[0]).sum() / 100:
         return False
     if (head % 1 > 0).any():
@@ -53,10 +68,14 @@ def summary_columns(labels: list[str], matrices: list[Array]) -> Iterator[tuple[
     outside = [c for c in range(len(labels)) if c not in members]
     sums = [c for c in outside if AGGREGATE.search(labels[c])]
     plain = sorted(members.union(outside).difference(sums))
-    pools = [plain, [c for c in plain if c in members or not TRAIT.search(labels[c])], *series[:8]]
+    pools = [
+        plain,
+        [c for c in plain if c in members or not TRAIT.search(labels[c])],
+        *series[:_SERIES],
+    ]
     sample = np.concatenate([m[:: len(m) // _HEAD + 1] for m in matrices[-_HEAD:]])
-    blocks = [m[i : i + 4096] for m in matrices for i in range(0, len(m), 4096)]
-    for c in dict.fromkeys(sums[:20] + outside[:4] + outside[-4:]):
+    blocks = [m[i : i + _BLOCK] for m in matrices for i in range(0, len(m), _BLOCK)]
+    for c in dict.fromkeys(sums[:_LABELLED_SUMS] + outside[:_ENDS] + outside[-_ENDS:]):
         sides = [[p for p in plain if (p < c) == before] for before in (True, False)]
         distinct = dict.fromkeys(map(tuple, [*pools, sorted(members), *sides]))
         for pool, what in itertools.product(distinct, ("sum", "mean")):
@@ -90,7 +109,9 @@ def _is_sure(label: str, rows: Array, what: str, in_series: bool) -> bool | None
     if what == "mean":
         chances = np.maximum(chances, np.minimum(1, 4 * _rounding(column) / np.ptp(cells, 1)))
     copy = (column[:, None] == cells).all(0).any()
-    if copy or chances.prod() >= (0.5 if in_series and len(rows) > 2 else 0.02):
+    if copy or chances.prod() >= (
+        _ACCIDENT_IN_SERIES if in_series and len(rows) > 2 else _ACCIDENT
+    ):
         return None
     # F1 is about the mean of precision and recall, and yet a criterion of its own.
     return in_series or what == "sum" or bool(AGGREGATE.search(label))
@@ -98,7 +119,7 @@ def _is_sure(label: str, rows: Array, what: str, in_series: bool) -> bool | None
 
 def summary_row(label: str, row: Array, scores: Array, others: Any, labels: list[str]) -> str:
     """Return the statistic of the rows `others` that `label` names and `row` holds, if any."""
-    columns = [c for c in range(min(len(row), 1000)) if row[c] == row[c]]
+    columns = [c for c in range(min(len(row), _COMPARED)) if row[c] == row[c]]
     # Below a column of totals a sheet may as well have the total of the minima.
     columns = [c for c in columns if not AGGREGATE.search(labels[c])] or columns
     for name in (name for name, words in STATISTICS.items() if words.fullmatch(label or "total")):
@@ -107,7 +128,7 @@ def summary_row(label: str, row: Array, scores: Array, others: Any, labels: list
             found = [np.ravel(_FUNCTIONS[name](x[x == x] if any(x == x) else x)) for x in cells]
             # A spreadsheet adds up the cells before it rounds them.
             rounded = label and name not in ("minima", "maxima")
-            slack = (1e-2, _rounding(values.astype(float))) if rounded else (1e-9, 0)
+            slack = (_SHOWN, _rounding(values.astype(float))) if rounded else (_COMPUTED, 0)
             close = np.isclose(np.array(found).T, values.astype(float), *slack).any(0)
             if columns and close.mean() >= (0.5 if label and name == "totals" else 1):
                 return name
@@ -116,8 +137,8 @@ def summary_row(label: str, row: Array, scores: Array, others: Any, labels: list
 
 def sums_up(scores: Array) -> bool:
     """Return whether the last row has the totals of many, or the means of whole numbers."""
-    row, rest, near = scores[-1], scores[:-1], scores[-1000:-1]
-    if len(rest) < 5:
+    row, rest, near = scores[-1], scores[:-1], scores[-_COMPARED:-1]
+    if len(rest) < _FEW_ROWS:
         return False
     with np.errstate(all="ignore"):
         signs = {
@@ -132,7 +153,7 @@ def is_grid(scores: Array) -> bool:
     """Return whether the first two columns pair each of their values with each, once."""
     first, second = scores[:, 0].tolist(), scores[:, 1].tolist()
     sizes, pairs = (len(set(first)), len(set(second))), len(set(zip(first, second, strict=True)))
-    return min(sizes) > 1 and 4 < len(scores) == pairs >= 0.9 * sizes[0] * sizes[1]
+    return min(sizes) > 1 and _FEW_ROWS <= len(scores) == pairs >= _FULL_GRID * sizes[0] * sizes[1]
 
 
 def index_suspicion(values: list[int], others: Sequence[list[int] | None], labelled: bool) -> int:
@@ -141,10 +162,13 @@ def index_suspicion(values: list[int], others: Sequence[list[int] | None], label
     gapless, rising = ordered[-1] - ordered[0] == rows - 1, values == ordered
     # In a table of ranks, or a front made by hand, other columns have the same values.
     if rows < 3 or values[::-1] in others or all(x and sorted(x) == ordered for x in others):
-        return int(rising and rows > 4)
-    if gapless and ordered[0] in (0, 1) and (not any(others) or rows >= (4 if rising else 8)):
+        return int(rising and rows >= _FEW_ROWS)
+    enough = _ROWS_IF_COUNTING if rising else _ROWS_IF_LOOSE
+    if gapless and ordered[0] in (0, 1) and (not any(others) or rows >= enough):
         return 2
-    if rising and (rows >= 5 if gapless else rows >= 10 and not labelled):
+    if rising and (rows >= _FEW_ROWS if gapless else rows >= _ROWS_IF_ONLY_RISING and not labelled):
         return 2
     unlike_others = all(not other or len(set(other)) <= rows / 4 for other in others)
-    return int((rising and (gapless or rows >= 8)) or (rows >= 5 and unlike_others))
+    return int(
+        (rising and (gapless or rows >= _ROWS_IF_LOOSE)) or (rows >= _FEW_ROWS and unlike_others)
+    )
