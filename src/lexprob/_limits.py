@@ -13,6 +13,9 @@ from lexprob._machine import usable_cores, usable_memory
 if TYPE_CHECKING:
     import numpy as np
 
+# The kernel calls this every so often with the amount done. It may raise. `int` does nothing.
+Poll = Callable[[int], object]
+
 _MOST_THREADS = 256
 _MOST_BYTES = 2**62
 
@@ -121,9 +124,7 @@ class Budget:
         return LimitExceeded(f"{what} did not fit the {limit} limit of {size}; {way_on}")
 
     @contextlib.contextmanager
-    def bar(
-        self, task: str, unit: str = "", total: int | None = None
-    ) -> Iterator[Callable[[int], object]]:
+    def bar(self, task: str, unit: str = "", total: int | None = None) -> Iterator[Poll]:
         """Yield a function that takes the amount done so far, and shows it if progress is on."""
         if not self.progress:
             yield lambda done: None

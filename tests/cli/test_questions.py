@@ -84,6 +84,8 @@ def test_jobs_equal_the_serial_run_and_estimates_are_marked(run, command):
         ("survival named.csv --threshold 2", 2, "--threshold: must be from 0 to 1"),
         ("survival named.csv --selections 0", 2, "--selections"),
         ("survival hard.npy --exact --time-limit 0.1", 3, "leaving out --exact"),
+        ("survival hard.npy --exact --downsample .5 --time-limit 1e5", 3, "leaving out --exact"),
+        ("survival named.csv --threshold .5 --precision .1 --time-limit inf", 2, "finite"),
         ("survival hard.npy --cohorts 9 --time-limit inf", 3, "finite --time-limit"),
         ("interactions hard.npy --memory-limit 1MB", 3, "1,000 x 1,000"),
     ],

@@ -86,3 +86,13 @@ def test_a_matrix_too_large_is_refused_with_its_size():
         lexprob.interactions(np.zeros((10**6, 1), np.int8))
     with pytest.raises(lexprob.LimitExceeded, match=r"about 48.0 MB .* limit of 10.0 MB"):
         lexprob.interactions(cases.hopeless(), memory_limit=1e7)
+
+
+def test_more_draws_than_one_round_holds_need_no_more_memory():
+    scores = [[2, 1], [0, 2], [1, 0]]
+    found = lexprob.interactions(
+        scores, epsilon=1, samples=10**6, seed=1, try_exact=False, memory_limit=1e6
+    )
+    assert 0.245 < found.low[1, 0] < found.high[1, 0] < 0.255
+    found = lexprob.interactions(scores, epsilon=1, samples=10**400, precision=0.2, try_exact=False)
+    assert found.precision_reached

@@ -139,3 +139,16 @@ def test_a_precision_ends_the_work(keywords):
 def test_an_impossible_argument_is_named(keywords, error, words):
     with pytest.raises(error, match=words):
         lexprob.survival(ERRORS, **keywords)
+
+
+def test_a_precision_does_not_wait_for_ever_for_one_without_a_chance():
+    scores = [[1, 1], [2, 2], [0, 0], [3, 3]]
+    found = lexprob.survival(scores, cohorts=2, try_exact=False, precision=0.5, time_limit=None)
+    assert (found.value[2], found.precision_reached) == (0, False)
+
+
+def test_a_precision_is_about_the_survival_and_not_the_probability():
+    scores = np.random.default_rng(0).integers(0, 2, (40, 200))
+    course = {"selections": 5000, "generations": 10**6}
+    found = lexprob.survival(scores, try_exact=False, precision=0.01, time_limit=None, **course)
+    assert found.precision_reached

@@ -98,3 +98,19 @@ def test_total_errors_follow_the_direction_and_rank_the_missing_last():
     scores = [[1, 2], [Fraction(1, 2), 10**400], [float("nan"), 0]]
     found = lexprob.estimate(scores, maximize=[False, True], nan="worst")
     assert found._about.total_errors.tolist() == [-1, -np.inf, np.inf]
+
+
+def test_its_fields_stay_plain_data_and_its_rule_cannot_be_changed():
+    found = lexprob.estimate(FRAME, weights=[1, 2, 3])
+    assert pandas.DataFrame(dataclasses.asdict(found))["value"].tolist() == found.value.tolist()
+    found.rule["weights"][0] = 99
+    assert found.rule["weights"] == [1, 2, 3]
+
+
+def test_noise_neither_leads_the_table_of_interactions_nor_counts_in_it():
+    value, reach = np.zeros((2, 4, 4))
+    value[0, 1], value[2, 3], value[3, 2], reach[0, 1] = 0.5, -0.1, 0.2, 0.6
+    ends = value, value - reach, value + reach
+    found = lexprob.Estimate(*ends, False, "sampling", 0.95, question="interactions")
+    assert [line.split()[0] for line in repr(found).splitlines()[1:4]] == ["3", "2", "0"]
+    assert (found.summary()["harmful"], found.summary()["helpful"]) == (1, 1)

@@ -12,7 +12,7 @@ from lexprob._count.methods import engine_for, with_fallback
 from lexprob._decide.stages import is_soon_refuted
 from lexprob._form.normal import NormalForm, check_individual, normalize
 from lexprob._keywords import CountKeywords, RuleKeywords, Scores
-from lexprob._limits import Budget, LimitExceeded
+from lexprob._limits import Budget, LimitExceeded, Poll
 from lexprob._matrix import Floats
 from lexprob._scores.stacks import is_stack
 
@@ -155,11 +155,16 @@ def unfinished(stop: _kernel.Stopped, budget: Budget) -> LimitExceeded:
 
 
 def count_floats(
-    form: NormalForm, focus: int | None, budget: Budget, engine: str, most_pools: float = math.inf
+    form: NormalForm,
+    focus: int | None,
+    budget: Budget,
+    engine: str,
+    most_pools: float = math.inf,
+    poll: Poll = int,
 ) -> Floats:
     """Run an engine on floats. A limit that is reached is `_kernel.Stopped`."""
     if not budget.progress:
-        return _kernel.count_floats(form.native, engine, focus, most_pools, budget, int)[0]
+        return _kernel.count_floats(form.native, engine, focus, most_pools, budget, poll)[0]
     with budget.bar("counting", "pools") as show:
         return _kernel.count_floats(form.native, engine, focus, most_pools, budget, show)[0]
 

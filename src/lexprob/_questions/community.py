@@ -41,7 +41,8 @@ def stable_community(
     """Return, for each individual, whether it belongs to the stable community.
 
     All whose `survival` is under `threshold` leave at once. That repeats among the rest, with the
-    same number of selections, until no one leaves. The other options are those of `survival`.
+    same number of selections, until no one leaves. The options are those of `survival`,
+    but for `cohorts` and `precision`.
 
     Args:
         scores: Individuals x criteria, as nested lists, an array or a data frame.
@@ -83,7 +84,7 @@ def stable_community(
 
 
 def _looks(request: Request, risks: Iterator[float], individuals: int) -> Iterator[Request]:
-    for share in (1.0,) if request.samples or request.endless else _SHARES:
+    for share in (1.0,) if request.samples or request.must_count else _SHARES:
         risk = max(next(risks) / individuals, 1e-15)
         yield replace(request, budget=request.budget.portion(share), confidence=1 - risk)
 

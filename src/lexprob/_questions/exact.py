@@ -8,13 +8,17 @@ from dataclasses import replace
 from typing import TypeVar
 
 from lexprob import _kernel
-from lexprob._count.methods import with_fallback
 from lexprob._form.normal import NormalForm
-from lexprob._limits import Budget, LimitExceeded
+from lexprob._limits import Budget, Poll
 from lexprob._matrix import Floats
 from lexprob._questions.parts import Part, Whole
-from lexprob._questions.threads import Poll, in_order
-from lexprob._sample.exact import essential_part, exact_within_pools, exact_within_time
+from lexprob._questions.threads import in_order
+from lexprob._sample.exact import (
+    chances_within,
+    essential_part,
+    exact_within_pools,
+    exact_within_time,
+)
 from lexprob._sample.request import Request
 
 _P = TypeVar("_P", bound=Part)
@@ -29,29 +33,17 @@ _LEAST_SECONDS, _LEAST_POOLS = 2e-5, 100
 _POOLS_IN_ANY_CASE = 10**6
 # So many parts would take days.
 _MOST_PARTS = 10**10
-_WAY_ON = "give a finite time_limit to get estimates"
-
-
-def chances_within(form: NormalForm, pools: float, budget: Budget, poll: Poll) -> Floats:
-    """Return the exact chances. A limit that is reached is `_kernel.Stopped`."""
-
-    def run(engine: str) -> Floats:
-        return _kernel.count_floats(form.native, engine, None, pools, budget, poll)[0]
-
-    return with_fallback(form, "auto", None, run)
 
 
 def first_chances(form: NormalForm, parts: float, request: Request) -> Floats | None:
     """Return the exact chances in `form`, if it seems that so many like it can be counted."""
-    if request.endless:
-        if parts > _MOST_PARTS:
-            raise LimitExceeded(f"the exact answer needs over {_MOST_PARTS:,} counts; {_WAY_ON}")
-        try:
-            return chances_within(form, math.inf, request.budget, int)
-        except _kernel.Stopped as stop:
-            raise request.budget.exceeded(str(stop), "the exact answer", _WAY_ON) from None
     budget, pools = _allowance(form, parts, request)
-    if not request.try_exact or pools < _LEAST_POOLS or parts * _LEAST_SECONDS > budget.remaining():
+    too_many = parts > min(budget.remaining() / _LEAST_SECONDS, _MOST_PARTS) or pools < _LEAST_POOLS
+    if too_many or not request.try_exact:
+        return None
+    if request.must_count:
+        with contextlib.suppress(_kernel.Stopped):
+            return chances_within(form, math.inf, budget)
         return None
     essential = essential_part(form, budget)[0]
     if request.samples:
@@ -89,9 +81,7 @@ def count_each(
                 )
                 if late and done < total:
                     return False
-    except _kernel.Stopped as stop:
-        if request.endless:
-            raise budget.exceeded(str(stop), "the exact answer", _WAY_ON) from None
+    except _kernel.Stopped:
         return False
     return True
 
@@ -102,6 +92,8 @@ def _allowance(form: NormalForm, parts: float, request: Request) -> tuple[Budget
     if request.samples:
         pools = max(min(request.samples, 2**62) * len(form.row_of), _POOLS_IN_ANY_CASE)
         return budget, pools / max(parts, 1)
-    if budget.time_limit == math.inf and not request.endless:
+    if request.must_count:
+        return budget, math.inf
+    if budget.time_limit == math.inf:
         return replace(budget, deadline=time.monotonic() + _SECONDS_WITHOUT_LIMIT), math.inf
     return budget.portion(request.counting), math.inf

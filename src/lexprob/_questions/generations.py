@@ -9,14 +9,15 @@ import numpy as np
 
 from lexprob import _kernel
 from lexprob._form.normal import NormalForm
-from lexprob._limits import Budget
+from lexprob._limits import Budget, Poll
 from lexprob._matrix import Floats
-from lexprob._questions.exact import chances_within, count_each, first_chances
+from lexprob._questions.exact import count_each, first_chances
 from lexprob._questions.means import mean_ends
 from lexprob._questions.parts import Whole
 from lexprob._questions.schemes import Arena, DownSample, Scheme
-from lexprob._questions.threads import Poll, in_order
+from lexprob._questions.threads import in_order
 from lexprob._sample.evidence import TINY
+from lexprob._sample.exact import chances_within
 from lexprob._sample.request import Ends, Request
 from lexprob._sample.seeds import kernel_seed
 

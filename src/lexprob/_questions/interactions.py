@@ -1,6 +1,8 @@
 """How each individual's presence changes the others' chances."""
 
 import itertools
+import math
+import time
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, Unpack
@@ -21,6 +23,8 @@ from lexprob._sample.request import DEFAULT_SECONDS, Ends, Request
 _BYTES_PER_PAIR = 48
 # Two counts of one chance differ by less than this share of it.
 _ROUNDING = 1e-12
+# Writing a pair's interval takes about this long.
+_SECONDS_PER_PAIR = 5e-8
 # With a precision, the first round has so many seconds or draws per row, and each further twice.
 _FIRST_SECONDS, _FIRST_DRAWS = 0.1, 64
 
@@ -69,7 +73,7 @@ def interactions(
         found, chances = _exact(whole, request) or _sampled(whole, request)
     except _kernel.Stopped as stop:
         raise budget.exceeded(str(stop), "sampling", "raise it") from None
-    return replace(request.answer(found, subject, "interactions"), _chances=chances)
+    return request.answer(found, replace(subject, chances=chances), "interactions")
 
 
 def _exact(whole: Whole, request: Request) -> tuple[Floats, Floats] | None:
@@ -100,25 +104,33 @@ def _exact(whole: Whole, request: Request) -> tuple[Floats, Floats] | None:
 
 
 def _sampled(whole: Whole, request: Request) -> tuple[Ends, Floats]:
+    request.turn_to_sampling()
     sampler = (RunnersUp if whole.form.rule.only_winners_matter else Replays)(whole, request)
-    ends, done = np.zeros((3, len(whole.scores), len(whole.scores))), 0.0
-    with request.budget.bar("sampling", "draws") as show:
+    size, budget = len(whole.scores), request.budget
+    ends = (np.zeros((size, size)), np.zeros((size, size)), np.zeros((size, size)))
+    # By the count there is no end in time, and by the clock none to the draws.
+    end = budget.deadline - min(_SECONDS_PER_PAIR * size**2, budget.remaining() / 2)
+    left = min(request.samples, 2**50) if request.samples else math.inf
+    with budget.bar("sampling", "draws") as show:
         for turn in itertools.count():
-            left = request.samples - done if request.samples else request.budget.remaining()
-            first = _FIRST_DRAWS if request.samples else _FIRST_SECONDS
-            work = min(first * 2**turn, left) if request.precision else left
-            sampler.draw(work, show)
-            done += work
+            each, until = left, end
+            if request.precision and request.samples:
+                each = min(left, _FIRST_DRAWS * 2**turn)
+            elif request.precision:
+                until = min(end, time.monotonic() + _FIRST_SECONDS * 2**turn)
+            sampler.draw(each, until, show)
             _spread(whole, sampler.effects(), ends)
-            if work == left or request.is_precise((ends[0], ends[1], ends[2])):
+            left -= each if request.samples else 0
+            if not left or (not request.samples and until == end) or request.is_precise(ends):
                 break
     sampler.warn_of_gaps()
-    return (ends[0], ends[1], ends[2]), sampler.chances()
+    return ends, sampler.chances()
 
 
-def _spread(whole: Whole, by_class: Iterable[Ends], ends: Floats) -> None:
+def _spread(whole: Whole, by_class: Iterable[Ends], ends: Ends) -> None:
     """Fill `ends` from the effects of one individual of each class on one of each class."""
     for c, own in enumerate(by_class):
-        ends[:, whole.clones == c] = np.array(own)[:, None, whole.clones]
+        for matrix, effects in zip(ends, own, strict=True):
+            matrix[whole.clones == c] = effects[whole.clones]
     for matrix in ends:
         np.fill_diagonal(matrix, 0)

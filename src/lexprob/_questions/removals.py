@@ -1,7 +1,8 @@
 """Sampled interactions: the same orderings are run with and without an individual.
 
-Both samplers work on classes of clones. Their work is in seconds or, with `samples`, in draws per
-class. `effects` yields, for each class, what one of its individuals does to one of each class.
+Both samplers work on classes of clones. `draw(each, until)` runs `each` more orderings per class,
+or goes on `until` that time; the other is infinite. `effects` yields, for each class, what one of
+its individuals does to one of each class.
 """
 
 import contextlib
@@ -14,22 +15,20 @@ import numpy as np
 
 from lexprob import _kernel
 from lexprob._form.normal import NormalForm
-from lexprob._limits import Budget
+from lexprob._limits import Budget, Poll
 from lexprob._matrix import Floats
 from lexprob._questions.means import mean_ends
 from lexprob._questions.parts import Indices, Whole
-from lexprob._questions.threads import Poll, in_order
+from lexprob._questions.threads import in_order
 from lexprob._sample.request import Ends, Request
 from lexprob._sample.seeds import kernel_seed
 from lexprob._sample.selection import members
 from lexprob._warnings import warn
 
 # A batch of draws holds at least and at most so many. It grows until it takes this long.
-_FEW, _MANY, _BATCH_SECONDS = 64, 2**20, 0.05
+_FEW, _MANY, _BATCH_SECONDS = 64, 2**18, 0.05
 # The pilot ends with the first batch after this share of the time, or after so long.
 _PILOT_SHARE, _PILOT_SECONDS = 0.02, 0.1
-# Writing a pair's interval takes about this long.
-_SECONDS_PER_PAIR = 5e-8
 
 
 def _others(copies: Indices, c: int) -> Indices:
@@ -52,24 +51,23 @@ class RunnersUp:
         self._harmless = np.bincount(whole.clones, whole.refuted(request.budget)) > 0
         self._pairs, self._draws = np.zeros((size, size)), 0
 
-    def draw(self, work: float, show: Poll) -> None:
-        """Spend `work` on more orderings."""
+    def draw(self, each: float, until: float, show: Poll) -> None:
+        """Run more orderings."""
         request, native = self._request, self._whole.form.native
-        most = self._draws + work * len(self._pairs) if request.samples else math.inf
-        until = time.monotonic() + work - _SECONDS_PER_PAIR * len(self._whole.scores) ** 2
-        count = _MANY // 8 if request.samples else _FEW
+        most, budget = self._draws + each * len(self._pairs), request.budget.unhurried()
+        count = _MANY if request.samples else _FEW
         while self._draws < most:
             start, count = time.monotonic(), int(min(count, most - self._draws))
-            seed, budget = kernel_seed(request.rng), request.budget.unhurried()
-            rows = _kernel.draw_orderings(native, count, seed, True, budget, int)
+            rows = _kernel.draw_orderings(
+                native, count, kernel_seed(request.rng), True, budget, int
+            )
             np.add.at(self._pairs, tuple(self._class_of[rows].reshape(-1, 2).T), 1)
             self._draws += count
             show(self._draws)
-            if not request.samples:
-                took = time.monotonic() - start
-                if time.monotonic() + took > until:
-                    return
-                count = min(2 * count, _MANY) if took < _BATCH_SECONDS else count
+            took = time.monotonic() - start
+            if time.monotonic() + took > until:
+                return
+            count = min(2 * count, _MANY) if took < _BATCH_SECONDS else count
 
     def effects(self) -> Iterator[Ends]:
         """Yield each class's effects."""
@@ -111,31 +109,37 @@ class Replays:
             wins += np.bincount(winners, minlength=size)
         self._drawing, self._shares = (time.monotonic() - start) / wins.sum(), wins / wins.sum()
 
-    def draw(self, work: float, show: Poll) -> None:
-        """Spend `work` on more orderings. The likeliest classes go first, and get more."""
-        whole, request, size = self._whole, self._request, len(self._draws)
-        budget, seed = request.budget, kernel_seed(request.rng)
-        weights = self._shares + 1 / size
-        # Those that an earlier round left out now go first.
+    def draw(self, each: float, until: float, show: Poll) -> None:
+        """Run more orderings, in rounds that are small enough to hold."""
+        weights = self._shares + 1 / len(self._shares)
+        weights /= weights.sum()
+        while each > 0:
+            some = min(each, _MANY / len(weights) / weights.max())
+            self._round(some * len(weights), until, weights, show)
+            each -= some
+            if time.monotonic() > until:
+                return
+
+    def _round(self, total: float, until: float, weights: Floats, show: Poll) -> None:
+        """Share up to `total` draws by `weights`. The likeliest classes go first."""
+        whole, budget, size = self._whole, self._request.budget, len(weights)
+        seed = kernel_seed(self._request.rng)
+        # Those that an earlier round left out go before them.
         order = np.lexsort((-weights, self._draws > 0)).tolist()
-        until = time.monotonic() + work - _SECONDS_PER_PAIR * len(whole.scores) ** 2
 
         def draws(c: int, rest: float, classes: int) -> int:
             """Return the draws for class `c`, if so many are left and have this much weight."""
-            if request.samples:
-                return math.ceil(work * size * float(weights[c]) / 2)
-            seconds = (until - time.monotonic()) * budget.threads
+            weight, seconds = float(weights[c]), (until - time.monotonic()) * budget.threads
             spare = max(seconds - 1.5 * classes * self._ranking, seconds / 3)
-            return int(np.clip(spare * weights[c] / rest / self._drawing, _FEW, _MANY))
+            return math.ceil(min(total * weight, max(spare * weight / rest / self._drawing, _FEW)))
 
-        most = draws(int(weights.argmax()), 2, size)
-        budget.require_memory(48 * most * budget.threads, f"{most:,} draws at once", "take fewer")
+        most = draws(int(weights.argmax()), 1, size)
         before = _winners(whole.form, whole.clones, most, seed, budget.unhurried(), int)
 
         def turns() -> Iterator[tuple[int, int]]:
             rests = np.cumsum(weights[order[::-1]])[::-1]
             for k, c in enumerate(order):
-                if k and not request.samples and time.monotonic() > until:
+                if k and time.monotonic() > until:
                     return
                 yield c, min(draws(c, rests[k], size - k), most)
 

@@ -126,33 +126,37 @@ class Course:
             if self.down_sampled and (kept := whole.form.rule.depth):
                 return self._shared(whole, DownSample(criteria, kept, self.selections), request)
         except _kernel.Stopped as stop:
-            raise request.budget.exceeded(str(stop), "one generation", "raise it") from None
+            way_on = "raise it" + ("" if self.cohorts else ", or make fewer selections")
+            raise request.budget.exceeded(str(stop), "one generation", way_on) from None
         return self._independent(whole, request)
 
     def _independent(self, whole: Whole, request: Request) -> Floats | Ends:
-        request = replace(request, counting=_COUNTING)
-        if request.precision:
-            # One generation's survival is off by a smaller share than the probability is.
-            share = math.log1p(request.precision) / min(self.generations, 2**500)
-            request = replace(request, precision=math.expm1(share))
-        found = first_chances(whole.form, 1, request) if request.endless else None
-        picked = chances(whole.form, request) if found is None else found
-        if not isinstance(picked, tuple):
+        def view(picked: Floats) -> Floats:
             return self._in_a_row(at_least_once(picked, self.selections))
-        value, low, high = (self._in_a_row(at_least_once(end, self.selections)) for end in picked)
-        return value, low, high
+
+        if request.must_count and (exact := first_chances(whole.form, 1, request)) is not None:
+            return view(exact)
+        request.turn_to_sampling()
+        found = chances(whole.form, replace(request, view=view, counting=_COUNTING))
+        if isinstance(found, tuple):
+            return view(found[0]), view(found[1]), view(found[2])
+        return view(found)
 
     def _shared(self, whole: Whole, scheme: Scheme, request: Request) -> Floats | Ends:
         if (exact := enumerated(whole, scheme, request)) is not None:
             return self._in_a_row(exact)
+        request.turn_to_sampling()
         sampled, most = Sampled(whole, scheme, request), request.samples or math.inf
+        unlimited = min(most, request.budget.time_limit) == math.inf
         with request.budget.bar("sampling", "generations", request.samples) as show:
             while True:
                 look = max(_FIRST_LOOK, _GROWTH * sampled.count) if request.precision else most
                 sampled.draw(min(look, most), show)
                 value, low, high = map(self._in_a_row, sampled.ends())
+                # One who was never picked may have no chance, and nothing else would end the wait.
+                awaited = value > 0 if unlimited else slice(None)
                 over = sampled.count >= most or request.budget.expired()
-                if over or request.is_precise((value, low, high)):
+                if over or request.is_precise((value[awaited], low[awaited], high[awaited])):
                     return value, low, high
 
     def _in_a_row(self, once: Floats) -> Floats:

@@ -9,12 +9,10 @@ from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from dataclasses import replace
 from typing import TypeVar
 
-from lexprob._limits import Budget
+from lexprob._limits import Budget, Poll
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
-# A task hands this to the kernel as its progress, so that it can be stopped from outside.
-Poll = Callable[[int], object]
 
 # Shorter parts would spend more on waiting for the GIL than they gain.
 _SECONDS_WORTH_A_THREAD = 4e-4
@@ -27,7 +25,7 @@ def in_order(
     budget: Budget,
     parts: int = 1,
 ) -> Generator[_Result, None, None]:
-    """Yield `task(item, own, poll)` for each item. Closing this stops the tasks under way.
+    """Yield `task(item, own, poll)` for each item. Closing this makes `poll` raise.
 
     Each task has one thread in its `own` budget, so that no result depends on how many there are.
     It works on so many `parts`, and holds the GIL between them.

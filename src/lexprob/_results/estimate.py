@@ -1,7 +1,8 @@
 """An `Estimate`: the answer to a question about a whole population, exact or with intervals."""
 
+import copy
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -52,8 +53,11 @@ class Estimate:
     question: Question = "probability"
     settings: Mapping[str, int | None] | None = None
     """For a survival: its `selections`, `generations` and `cohorts`."""
-    _subject: Subject | None = field(default=None, kw_only=True)
-    _chances: Floats | None = field(default=None, kw_only=True)
+    # This is no field, so that `dataclasses.asdict` gives plain data. `replace` keeps it.
+    _subject: InitVar[Subject | None] = None
+
+    def __post_init__(self, _subject: Subject | None) -> None:
+        vars(self)["_subject"] = _subject
 
     @cached_property
     def names(self) -> list[str]:
@@ -68,11 +72,11 @@ class Estimate:
     @property
     def rule(self) -> dict[str, Any]:
         """Every rule keyword, defaults included, so that `**result.rule` repeats the rule."""
-        return dict(self._about.rule)
+        return copy.deepcopy(self._about.rule)
 
     def summary(self) -> dict[str, Any]:
         """Return figures for the population as a whole, as the command's `--summary` does."""
-        return _SUMMARIES[self.question](self._about, self.value, self.high)
+        return _SUMMARIES[self.question](self._about, self.value, self.low, self.high)
 
     def to_frame(self) -> "pandas.DataFrame":
         """Return a pandas frame with a row per individual, or per interaction that is not zero.
@@ -108,4 +112,4 @@ class Estimate:
         """The subject. One that a caller built knows no rule, and takes all rows as distinct."""
         size = len(self.value)
         kinds = np.arange(size, dtype=np.uint32)
-        return self._subject or Subject((), (), {}, 0, kinds, np.zeros(size))
+        return vars(self).get("_subject") or Subject((), (), {}, 0, kinds, np.zeros(size))

@@ -39,6 +39,8 @@ class Subject:
     group: str | None = None
     index: Any = None
     """The index of the pandas frame that gave the names, whose labels need not be text."""
+    chances: Floats | None = None
+    """For interactions: each individual's probability, by which a plot picks the likeliest."""
 
     @classmethod
     def of(

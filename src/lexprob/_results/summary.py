@@ -24,23 +24,23 @@ def of_verdicts(subject: Subject, selectable: Mask, undecided: Mask) -> Summary:
     }
 
 
-def of_probabilities(subject: Subject, value: Floats, high: Floats) -> Summary:
+def of_probabilities(subject: Subject, value: Floats, low: Floats, high: Floats) -> Summary:
     """Return the summary of the chances in one selection."""
     collision = math.fsum((value * value).tolist())
     counts = of_verdicts(subject, value > 0, (value == 0) & (high > 0))
     return counts | {"effective_parents": 1 / collision if collision else 0.0}
 
 
-def of_survival(subject: Subject, value: Floats, high: Floats) -> Summary:
+def of_survival(subject: Subject, value: Floats, low: Floats, high: Floats) -> Summary:
     """Return the summary of the chances of survival."""
     return _of_population(subject) | {"expected_survivors": math.fsum(value.tolist())}
 
 
-def of_interactions(subject: Subject, value: Floats, high: Floats) -> Summary:
-    """Return the summary of a matrix of interactions."""
+def of_interactions(subject: Subject, value: Floats, low: Floats, high: Floats) -> Summary:
+    """Return the summary of a matrix of interactions. Only sure signs count."""
     return _of_population(subject) | {
-        "harmful": int(np.count_nonzero(value < 0)),
-        "helpful": int(np.count_nonzero(value > 0)),
+        "harmful": int(np.count_nonzero(high < 0)),
+        "helpful": int(np.count_nonzero(low > 0)),
     }
 
 
@@ -68,7 +68,7 @@ def sentences(summary: Mapping[str, Any], exact: bool = True) -> list[str]:
     if "harmful" in summary:
         first += (
             f"; {summary['harmful']:,} harmful and {summary['helpful']:,} helpful interactions"
-            + ("" if exact else " seen")
+            + ("" if exact else " whose interval excludes zero")
         )
     totals = {
         "effective_parents": "Effective number of parents",

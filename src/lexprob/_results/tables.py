@@ -142,7 +142,11 @@ def _cells(
     at = places(found)
     total = len(at[0])
     if top:
-        order = np.argsort(-np.abs(found.value[at]), kind="stable")[:top]
+        keys = [-np.abs(found.value[at])]
+        if found.question == "interactions":
+            # Rows with few draws have the largest noise, so what is sure of an effect ranks it.
+            keys.append(np.minimum(np.minimum(-found.low[at], found.high[at]), 0))
+        order = np.lexsort(keys)[:top]
         at = tuple(indices[order] for indices in at)
     cells = {key: [found.names[i] for i in own] for key, own in zip(NAME_COLUMNS, at, strict=False)}
     value, low, high = (column.tolist() for column in numbers(found, at).values())

@@ -12,7 +12,6 @@ from lexprob._limits import Budget
 from lexprob._matrix import Floats
 from lexprob._results.estimate import Estimate
 from lexprob._results.subject import Subject
-from lexprob._sample.evidence import TINY
 from lexprob._sample.exact import essential_part
 from lexprob._sample.request import DEFAULT_SECONDS, ENDLESS, Ends, Request
 from lexprob._sample.sampler import Sampler
@@ -63,7 +62,7 @@ def estimate(
     """
     budget = Budget.start(time_limit, memory_limit, threads, progress)
     request = Request.check(budget, samples, precision, seed, confidence, try_exact)
-    if request.endless:
+    if request.must_count:
         raise ValueError(ENDLESS)
     population = as_population(scores)
     form = form_of(population, rule, budget.unhurried())
@@ -83,15 +82,4 @@ def chances(form: NormalForm, request: Request) -> Floats | Ends:
         exact = stages.run()
     except _kernel.Stopped as stop:
         raise budget.exceeded(str(stop), "sampling", "raise it") from None
-    return _per_individual(form, stages.ends) if exact is None else exact
-
-
-def _per_individual(form: NormalForm, ends: Floats) -> Ends:
-    """Share the rows' values, lower ends and upper ends among their individuals."""
-    value, low, high = (
-        np.maximum(own[form.row_of] / form.native.divisors, TINY * (own[form.row_of] > 0))
-        for own in ends
-    )
-    # A row's estimate may pass one, and a cap on it would bias each of its clones.
-    value = np.minimum(value, 1)
-    return value, low, np.maximum(high, value)
+    return stages.per_individual() if exact is None else exact

@@ -11,7 +11,7 @@ from lexprob import _kernel
 from lexprob._count.counting import count_floats
 from lexprob._count.methods import engine_for, with_fallback
 from lexprob._form.normal import NormalForm
-from lexprob._limits import Budget
+from lexprob._limits import Budget, Poll
 from lexprob._matrix import Floats
 
 _PROBES = 1000
@@ -56,8 +56,13 @@ def _is_long(part: NormalForm, probes: int, seconds: float, budget: Budget) -> b
 
 
 def _attempt(part: NormalForm, most_pools: float, budget: Budget) -> Floats | None:
-    run = partial(count_floats, part, None, budget, most_pools=most_pools)
     try:
-        return with_fallback(part, "auto", None, run)
+        return chances_within(part, most_pools, budget)
     except _kernel.Stopped:
         return None
+
+
+def chances_within(form: NormalForm, most_pools: float, budget: Budget, poll: Poll = int) -> Floats:
+    """Return the exact chances. A limit that is reached is `_kernel.Stopped`."""
+    run = partial(count_floats, form, None, budget, most_pools=most_pools, poll=poll)
+    return with_fallback(form, "auto", None, run)

@@ -1,13 +1,13 @@
 """The options that `estimate` and the other questions share, and the result that they all give."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from lexprob._limits import Budget, real_number, whole_number
+from lexprob._limits import Budget, LimitExceeded, real_number, whole_number
 from lexprob._matrix import Floats
 from lexprob._results.estimate import Estimate, Question
 from lexprob._results.subject import Subject
@@ -16,6 +16,9 @@ from lexprob._sample.seeds import generator
 from lexprob._warnings import warn
 
 DEFAULT_SECONDS = 5.0
+ESTIMATES = "give a finite time_limit to get estimates"
+# As `try_exact`, this rules out sampling within a finite time too.
+ONLY_EXACT: Any = "only"
 ENDLESS = "sampling needs a finite time_limit, precision or samples, to know when to stop"
 
 # Values, and the two ends of their intervals.
@@ -32,6 +35,10 @@ class Request:
     rng: "np.random.Generator"
     confidence: float
     try_exact: bool
+    must_count: bool
+    """Whether only an exact answer will do, as when nothing would end sampling."""
+    view: Callable[[Floats], Floats] = np.asarray
+    """What is reported of the chances in one selection. A precision is about that."""
     counting: float = 0.85
     """The share of the time that counting may take. Sampling needs the rest if it fails."""
 
@@ -53,15 +60,16 @@ class Request:
             budget = budget.unhurried()
         confidence = _check_share("confidence", confidence, 0.95)
         precision = None if precision is None else _check_share("precision", precision, 0.01)
-        request = cls(budget, samples, precision, generator(seed), confidence, try_exact)
-        if request.endless and not try_exact:
+        endless = budget.time_limit == math.inf and not samples and not precision
+        if endless and not try_exact:
             raise ValueError(ENDLESS)
-        return request
+        must_count = endless or try_exact is ONLY_EXACT
+        return cls(budget, samples, precision, generator(seed), confidence, try_exact, must_count)
 
-    @property
-    def endless(self) -> bool:
-        """Whether nothing would end sampling, so that only an exact answer can be given."""
-        return self.budget.time_limit == math.inf and not self.samples and not self.precision
+    def turn_to_sampling(self) -> None:
+        """Raise if that is ruled out."""
+        if self.must_count:
+            raise LimitExceeded(f"the exact answer is out of reach within the limits; {ESTIMATES}")
 
     def is_precise(self, ends: Ends) -> bool:
         """Return whether a precision was asked for, and is reached.

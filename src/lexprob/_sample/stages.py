@@ -17,7 +17,7 @@ from lexprob._sample.evidence import TINY, Evidence, blend
 from lexprob._sample.exact import exact_within_pools, exact_within_time
 from lexprob._sample.intervals import intervals, relative_widths
 from lexprob._sample.plan import Needs, batches
-from lexprob._sample.request import Request
+from lexprob._sample.request import Ends, Request
 from lexprob._sample.sampler import TRIAL_DRAWS, Rows, Sampler
 from lexprob._sample.tally import Guess, Tally, blend_unplanned
 
@@ -51,7 +51,7 @@ class Stages:
         sampler: Sampler,
         request: Request,
     ) -> None:
-        self.ends = np.zeros((3, form.native.rows))
+        self._ends = np.zeros((3, form.native.rows))
         """For each row of the whole form: its value, and the two ends of its interval."""
         self._form, self._rows, self._sampler = form, rows, sampler
         self._request = request
@@ -64,7 +64,7 @@ class Stages:
         self._counting_work = np.zeros(len(rows))
 
     def run(self) -> Floats | None:
-        """Return the individuals' exact chances, or else None, with the estimates in `ends`."""
+        """Return the individuals' exact chances, or else None, and `per_individual` estimates."""
         sampler, precision = self._sampler, self._request.precision
         brief = _LEAST_POOLS if sampler.samples else _BRIEF_SECONDS
         if (exact := self._count_all(brief if precision else math.inf)) is not None:
@@ -82,6 +82,23 @@ class Stages:
             else:
                 self._follow_up()
         return None
+
+    def per_individual(self) -> Ends:
+        """Share the rows' values, lower ends and upper ends among their individuals."""
+        rows, divisors = self._form.row_of, self._form.native.divisors
+        value, low, high = (
+            np.maximum(own[rows] / divisors, TINY * (own[rows] > 0)) for own in self._ends
+        )
+        # A row's estimate may pass one, and a cap on it would bias each of its clones.
+        value = np.minimum(value, 1)
+        return value, low, np.maximum(high, value)
+
+    def _widths(self) -> Floats:
+        """Return the widest relative interval that any individual of each row would be given."""
+        widest = np.zeros(self._form.native.rows)
+        reported = map(self._request.view, self.per_individual())
+        np.maximum.at(widest, self._form.row_of, relative_widths(*reported))
+        return widest[self._rows]
 
     def _count_all(self, work: float) -> Floats | None:
         """Count, if that takes less than `work` and fits the limits."""
@@ -146,9 +163,8 @@ class Stages:
         sampler, z = self._sampler, -NormalDist().inv_cdf((1 - self._request.confidence) / 2)
         while True:
             self._conclude(self._tally.evidence(self._guess()))
-            widths = relative_widths(*self.ends[:, self._rows])
-            # The margin is for rounding, when a row is shared among its individuals.
-            rows = np.flatnonzero(widths > precision * (1 - 1e-9))
+            widths = self._widths()
+            rows = np.flatnonzero(widths > precision)
             rows = rows[np.isnan(self._counted[rows])]
             if not len(rows) or sampler.left() <= sampler.spent() / 200:
                 return None
@@ -231,9 +247,9 @@ class Stages:
         return Needs(weights[rows], guess.chances[rows] * sampler.plain_rate, costs[rows])
 
     def _conclude(self, found: Evidence) -> None:
-        """Set `ends` from the draws, and from what was counted or decided."""
+        """Set the ends from the draws, and from what was counted or decided."""
         plain = Evidence.of_selections(self._tally.wins)
         ends = np.array([found.value, *intervals(found, plain, self._request.confidence)])
         counted = np.minimum(np.outer([1, 1 - _ROUNDING, 1 + _ROUNDING], self._counted), 1)
-        self.ends[:, self._rows] = np.where(np.isnan(counted), ends, counted)
-        self.ends = np.maximum(self.ends, TINY * (self._verdicts == YES)) * (self._verdicts != NO)
+        self._ends[:, self._rows] = np.where(np.isnan(counted), ends, counted)
+        self._ends = np.maximum(self._ends, TINY * (self._verdicts == YES)) * (self._verdicts != NO)

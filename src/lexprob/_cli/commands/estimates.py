@@ -19,12 +19,14 @@ from lexprob._results import tables
 from lexprob._results.estimate import Estimate
 from lexprob._results.plots.picture import Picture
 from lexprob._results.text import counted, percent
+from lexprob._sample.request import ESTIMATES, ONLY_EXACT
 
 _SETTINGS = (
     *("method", "exact", "samples", "precision", "seed", "confidence"),
     *("time_limit", "memory_limit", "threads"),
 )
 
+_ESTIMATES = "raise them, or get estimates by a finite --time-limit and by leaving out --exact"
 
 Options = dict[str, Any]
 Answer = Callable[[Population, Options, Options], Result]
@@ -84,20 +86,17 @@ def as_keywords(flags: Options) -> Options:
     options = {name: value for name, value in flags.items() if name not in ("method", "exact")}
     if flags["time_limit"] == math.inf or flags["samples"]:
         options["time_limit"] = None
-    return options | {"try_exact": flags["method"] != "sampling"}
+    return options | {"try_exact": ONLY_EXACT if flags["exact"] else flags["method"] != "sampling"}
 
 
 def ask(
     question: Callable[..., Estimate], population: Population, flags: Options, **rule: Any
 ) -> Estimate:
     """Return the answer to a `question` that takes the options of `estimate`."""
-    found = question(population, **as_keywords(flags), **rule)
-    if flags["exact"] and not found.exact:
-        raise LimitExceeded(
-            "the exact answer did not fit the limits; raise --time-limit or --memory-limit, or get "
-            "estimates by leaving out --exact and --method"
-        )
-    return found
+    try:
+        return question(population, **as_keywords(flags), **rule)
+    except LimitExceeded as error:
+        raise LimitExceeded(str(error).replace(ESTIMATES, _ESTIMATES)) from None
 
 
 def result_of(found: Estimate, note: str = "", **more: list[Any]) -> Result:

@@ -17,8 +17,6 @@ def _answer(population: lexprob.Population, rule: Options, flags: Options) -> Re
     threshold = flags.pop("threshold")
     if threshold is None:
         return result_of(ask(lexprob.survival, population, flags, **rule))
-    # The two questions share the population's time.
-    flags["time_limit"] /= 2
     found, options = ask(lexprob.survival, population, flags, **rule), as_keywords(flags)
     del options["precision"], options["cohorts"]
     try:

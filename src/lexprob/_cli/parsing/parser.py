@@ -109,4 +109,11 @@ def _conflict(args: argparse.Namespace) -> str | None:
         return "--top shortens the table of individuals; CSV and JSON always hold everyone"
     if getattr(args, "cohorts", None) and args.threshold is not None:
         return "--threshold does not go with --cohorts, since a stable community keeps --selections"
+    if (
+        getattr(args, "threshold", None) is not None
+        and args.precision
+        and not args.samples
+        and args.time_limit == math.inf
+    ):
+        return "--precision does not end the work on --threshold; give a finite --time-limit"
     return None

@@ -64,8 +64,10 @@ def _read(found: Estimate) -> Iterator[tuple[str, Reading]]:
         yield "Largest probability", _largest(found, value, found.low, found.high)
         yield "Effective number of parents", Reading(counts["effective_parents"], exact)
         yield "Selectable individuals", Reading(counts["selectable"], not counts["undecided"])
-    elif (chances := found._chances) is not None:
-        parents = summary.of_probabilities(found._about, chances, chances)["effective_parents"]
+    elif (chances := found._about.chances) is not None:
+        parents = summary.of_probabilities(found._about, chances, chances, chances)[
+            "effective_parents"
+        ]
         yield "Largest probability", _largest(found, chances)
         yield "Effective number of parents", Reading(parents, exact)
     elif found.question == "survival":
