@@ -15,7 +15,7 @@ from harness import load_population, measure, print_table
 
 import lexprob
 
-SECONDS = 5
+SECONDS, RUNS = 5, 30
 POPULATIONS = {
     "median5-g5": {},
     "median5-g30": {},
@@ -31,7 +31,7 @@ COUNTABLE = [
     (lexprob.survival, {"cohorts": 3}, "median5-g30", 15, 6),
     (lexprob.interactions, {}, "median5-g30", 200, 20),
     (lexprob.interactions, {"depth": 5}, "gcd-g30", 200, 20),
-    (lexprob.interactions, {"epsilon": "mad"}, "regress20-g5", 200, 14),
+    (lexprob.interactions, {"epsilon": "mad"}, "regress20-g5", 100, 14),
 ]
 
 
@@ -111,7 +111,7 @@ def coverage(_):
     for ask, keywords, name, individuals, criteria in COUNTABLE:
         errors, given = load(name)[:individuals, :criteria], {"maximize": False, **keywords}
         truth = ask(errors, time_limit=None, **given).value
-        runs = [ask(errors, time_limit=0.5, seed=s, try_exact=False, **given) for s in range(10)]
+        runs = [ask(errors, time_limit=0.5, seed=s, try_exact=False, **given) for s in range(RUNS)]
         held = np.array([(run.low <= truth + 1e-12) & (truth - 1e-12 <= run.high) for run in runs])
         largest = abs(truth) >= np.quantile(abs(truth[truth != 0]), 0.9)
         shares = (f"{held[:, some].mean():.1%}" for some in (truth != 0, largest))

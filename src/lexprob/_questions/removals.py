@@ -61,7 +61,9 @@ class RunnersUp:
             rows = _kernel.draw_orderings(
                 native, count, kernel_seed(request.rng), True, budget, int
             )
-            np.add.at(self._pairs, tuple(self._class_of[rows].reshape(-1, 2).T), 1)
+            # NumPy adds at flat indices ten times as fast.
+            cells = self._class_of[rows[::2]] * len(self._pairs) + self._class_of[rows[1::2]]
+            np.add.at(self._pairs.reshape(-1), cells, 1.0)
             self._draws += count
             show(self._draws)
             took = time.monotonic() - start
