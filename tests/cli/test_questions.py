@@ -79,7 +79,7 @@ def test_jobs_equal_the_serial_run_and_estimates_are_marked(run, command):
     ("command", "code", "words"),
     [
         ("survival named.csv --cohorts 4", 1, "--cohorts must be at most the number of criteria"),
-        ("survival named.csv --cohorts 2 --selections 3", 1, "combine with --selections"),
+        ("survival named.csv --cohorts 2 --selections 3", 2, "not go with --selections"),
         ("survival named.csv --cohorts 2 --threshold .5", 2, "--threshold"),
         ("survival named.csv --threshold 2", 2, "--threshold: must be from 0 to 1"),
         ("survival named.csv --selections 0", 2, "--selections"),

@@ -114,3 +114,7 @@ def test_noise_neither_leads_the_table_of_interactions_nor_counts_in_it():
     found = lexprob.Estimate(*ends, False, "sampling", 0.95, question="interactions")
     assert [line.split()[0] for line in repr(found).splitlines()[1:4]] == ["3", "2", "0"]
     assert (found.summary()["harmful"], found.summary()["helpful"]) == (1, 1)
+
+
+def test_an_empty_population_takes_a_direction_for_any_number_of_criteria():
+    assert lexprob.estimate([], maximize=[True, False]).summary()["individuals"] == 0

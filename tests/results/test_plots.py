@@ -165,6 +165,11 @@ def test_clones_take_one_row_whose_diagonal_is_their_effect_on_each_other():
     np.testing.assert_allclose(cells(axes), [[np.nan, -25], [0, -25]])
 
 
+def test_equal_scores_that_a_tie_break_tells_apart_are_no_clones():
+    axes = plot(lexprob.interactions([[1, 0], [1, 0], [0, 1]], tie_break=[0, 1, 0]))
+    assert sorted(ticks(axes.yaxis)) == ["#0 (50%)", "#1 (0%)", "#2 (50%)"]
+
+
 def test_those_without_a_chance_are_shown_only_if_someone_affects_them():
     axes = plot(answer([[0], [1], [2]], "interactions"))
     assert list(ticks(axes.yaxis)) == ["#0 (100%)", "#1 (0%)"]

@@ -3,6 +3,7 @@
 import re
 
 from lexprob._limits import LimitExceeded
+from lexprob._sample.request import ESTIMATES
 
 OK = 0
 FAILED = 1
@@ -17,8 +18,12 @@ EXPECTED = (ValueError, TypeError, IndexError, OSError, ImportError, MemoryError
 _SETTING = re.compile(r'\b(method|solver|epsilon|epsilon_mode)="([\w-]+)"(?: or "(\w+)")?')
 _NAMES = (
     "time_limit|memory_limit|epsilon_chance|tie_break|precision(?= or samples)"
-    "|samples(?= is so|, to know)|cohorts(?= must| does)|(?<=with )(?:selections|downsample)(?=,)"
+    "|samples(?= is so|, to know)|cohorts(?= must)"
 )
+_PHRASES = {
+    "compact=True": "--compact",
+    ESTIMATES: "raise them, or get estimates by a finite --time-limit and by leaving out --exact",
+}
 _KEYWORD = re.compile(rf"(?<![\w'/.-])({_NAMES})(?![\w'/.=-])")
 
 
@@ -50,4 +55,6 @@ def _with_flags(message: str) -> str:
         keyword, *choices = filter(None, match.groups())
         return f"--{keyword.replace('_', '-')} {' or '.join(choices)}".rstrip()
 
-    return _KEYWORD.sub(flag, _SETTING.sub(flag, message)).replace("compact=True", "--compact")
+    for phrase, own in _PHRASES.items():
+        message = message.replace(phrase, own)
+    return _KEYWORD.sub(flag, _SETTING.sub(flag, message))

@@ -73,7 +73,8 @@ def interactions(
         found, chances = _exact(whole, request) or _sampled(whole, request)
     except _kernel.Stopped as stop:
         raise budget.exceeded(str(stop), "sampling", "raise it") from None
-    return request.answer(found, replace(subject, chances=chances), "interactions")
+    subject = replace(subject, chances=chances, clones=whole.clones)
+    return request.answer(found, subject, "interactions")
 
 
 def _exact(whole: Whole, request: Request) -> tuple[Floats, Floats] | None:

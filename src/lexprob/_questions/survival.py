@@ -23,7 +23,7 @@ from lexprob._sample.request import DEFAULT_SECONDS, Ends, Request
 # With a precision, the intervals are looked at after so many generations, and then ever more.
 _FIRST_LOOK, _GROWTH = 64, 1.25
 # One count shows no pace, so it may fail late. It gets only this share of the time.
-_COUNTING = 0.5
+_ONE_COUNT = 0.5
 
 
 def survival(
@@ -137,7 +137,7 @@ class Course:
         if request.must_count and (exact := first_chances(whole.form, 1, request)) is not None:
             return view(exact)
         request.turn_to_sampling()
-        found = chances(whole.form, replace(request, view=view, counting=_COUNTING))
+        found = chances(whole.form, replace(request, view=view, counting=_ONE_COUNT))
         if isinstance(found, tuple):
             return view(found[0]), view(found[1]), view(found[2])
         return view(found)

@@ -41,6 +41,8 @@ class Subject:
     """The index of the pandas frame that gave the names, whose labels need not be text."""
     chances: Floats | None = None
     """For interactions: each individual's probability, by which a plot picks the likeliest."""
+    clones: NDArray[np.intp] | None = None
+    """For interactions: like `kinds`, but a tie-break may tell equal scores apart."""
 
     @classmethod
     def of(
@@ -127,6 +129,8 @@ def rule_sentence(rule: Mapping[str, Any]) -> str:
 
 
 def _total_errors(scores: Array, maximize: bool | list[bool]) -> Floats:
+    if not scores.size:
+        return np.zeros(len(scores))
     if scores.dtype.kind == "O":
         scores = np.reshape([_as_float(score) for score in scores.flat], scores.shape)
     higher = np.array(maximize, bool)

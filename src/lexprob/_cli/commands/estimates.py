@@ -13,20 +13,18 @@ from lexprob._cli.parsing.inputs import Case
 from lexprob._cli.writing.output import Output, check_targets
 from lexprob._cli.writing.report import Report, Result, shortening, verdict_text
 from lexprob._cli.writing.text import say
-from lexprob._limits import LimitExceeded
 from lexprob._population import Population
 from lexprob._results import tables
 from lexprob._results.estimate import Estimate
 from lexprob._results.plots.picture import Picture
 from lexprob._results.text import counted, percent
-from lexprob._sample.request import ESTIMATES, ONLY_EXACT
+from lexprob._sample.request import ONLY_EXACT
 
 _SETTINGS = (
     *("method", "exact", "samples", "precision", "seed", "confidence"),
     *("time_limit", "memory_limit", "threads"),
 )
 
-_ESTIMATES = "raise them, or get estimates by a finite --time-limit and by leaving out --exact"
 
 Options = dict[str, Any]
 Answer = Callable[[Population, Options, Options], Result]
@@ -60,10 +58,12 @@ def run_estimates(args: Namespace, answer: Answer, own: Sequence[str]) -> int:
             canvas.write_bytes(picture.render())
             canvas.publish()
     if imprecise:
+        limit = "--samples" if args.samples else "--time-limit"
+        unlimited = not args.samples and args.time_limit == math.inf
         say(
             f"lexprob: {counted(imprecise, 'population')} did not reach the precision of "
-            f"{percent(args.precision)}; raise {'--samples' if args.samples else '--time-limit'} "
-            "or --precision"
+            f"{percent(args.precision)}; "
+            + ("some individual was never picked" if unlimited else f"raise {limit} or --precision")
         )
     return status.worst(code, status.OVER_LIMIT if imprecise or unsettled else status.OK)
 
@@ -87,16 +87,6 @@ def as_keywords(flags: Options) -> Options:
     if flags["time_limit"] == math.inf or flags["samples"]:
         options["time_limit"] = None
     return options | {"try_exact": ONLY_EXACT if flags["exact"] else flags["method"] != "sampling"}
-
-
-def ask(
-    question: Callable[..., Estimate], population: Population, flags: Options, **rule: Any
-) -> Estimate:
-    """Return the answer to a `question` that takes the options of `estimate`."""
-    try:
-        return question(population, **as_keywords(flags), **rule)
-    except LimitExceeded as error:
-        raise LimitExceeded(str(error).replace(ESTIMATES, _ESTIMATES)) from None
 
 
 def result_of(found: Estimate, note: str = "", **more: list[Any]) -> Result:

@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 import lexprob
-from lexprob._cli.commands.estimates import Options, ask, result_of, run_estimates
+from lexprob._cli.commands.estimates import Options, as_keywords, result_of, run_estimates
 from lexprob._cli.writing.report import Result
 
 
@@ -13,4 +13,4 @@ def run(args: Namespace) -> int:
 
 
 def _answer(population: lexprob.Population, rule: Options, flags: Options) -> Result:
-    return result_of(ask(lexprob.interactions, population, flags, **rule))
+    return result_of(lexprob.interactions(population, **as_keywords(flags), **rule))

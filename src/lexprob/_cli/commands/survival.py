@@ -4,7 +4,7 @@ from argparse import Namespace
 
 import lexprob
 from lexprob._cli import status
-from lexprob._cli.commands.estimates import Options, as_keywords, ask, result_of, run_estimates
+from lexprob._cli.commands.estimates import Options, as_keywords, result_of, run_estimates
 from lexprob._cli.writing.report import Result
 
 
@@ -14,10 +14,10 @@ def run(args: Namespace) -> int:
 
 
 def _answer(population: lexprob.Population, rule: Options, flags: Options) -> Result:
-    threshold = flags.pop("threshold")
+    threshold, options = flags.pop("threshold"), as_keywords(flags)
+    found = lexprob.survival(population, **options, **rule)
     if threshold is None:
-        return result_of(ask(lexprob.survival, population, flags, **rule))
-    found, options = ask(lexprob.survival, population, flags, **rule), as_keywords(flags)
+        return result_of(found)
     del options["precision"], options["cohorts"]
     try:
         members = lexprob.stable_community(population, threshold=threshold, **options, **rule)

@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from lexprob._cli.parsing import values
@@ -111,7 +112,7 @@ def _add_batch(parser: argparse.ArgumentParser) -> Any:
     add("-j", "--jobs", type=values.whole(1), metavar="N", help="work on N populations at once")
     add("--scheduler", metavar="ADDRESS", help="work on the Dask cluster at this address")
     add = _add_output(parser, _TABLES)
-    add("--top", type=values.top, metavar="N", help="show the N likeliest in the table, or all")
+    add("--top", type=values.top, metavar="N", help="show only the N largest in the table, or all")
     add("--summary", action="store_true", help="one line per population, not per individual")
     return add
 
@@ -133,7 +134,9 @@ def _add_solver(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_estimates(parser: argparse.ArgumentParser, engines: Sequence[str] = ("count",)) -> Any:
+def _add_estimates(
+    parser: argparse.ArgumentParser, engines: Sequence[str] = ("count",), scale: str = "its value"
+) -> Any:
     add = method = parser.add_argument_group("method").add_argument
     add("--exact", action="store_true", help="fail where the exact answer is over a limit")
     add(
@@ -152,7 +155,7 @@ def _add_estimates(parser: argparse.ArgumentParser, engines: Sequence[str] = ("c
         "--precision",
         type=values.share(0.01),
         metavar="SHARE",
-        help="stop once every interval is within this share of its value, such as 0.01",
+        help=f"stop once every interval is within this share of {scale}, such as 0.01",
     )
     add("--seed", type=values.whole(0), metavar="N", help="the seed of the draws")
     add("--confidence", type=values.share(0.95), default=0.95, metavar="P", help="default: 0.95")
@@ -228,7 +231,10 @@ COMMANDS: dict[str, tuple[Callable[[argparse.ArgumentParser], object], str]] = {
         _survival,
         "each individual's chance of being picked at least once in a generation",
     ),
-    "interactions": (_add_estimates, "how each individual's presence changes the others' chances"),
+    "interactions": (
+        partial(_add_estimates, scale="the strongest effect"),
+        "how each individual's presence changes the others' chances",
+    ),
     "filter": (_filter, "who can be selected"),
     "explain": (_explain, "an ordering that an individual wins, or why there is none"),
     "encode": (_encode, "whether an individual can win, as DIMACS or a CP-SAT model"),

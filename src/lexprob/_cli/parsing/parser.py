@@ -107,13 +107,18 @@ def _conflict(args: argparse.Namespace) -> str | None:
         args.format != "table" or args.summary
     ):
         return "--top shortens the table of individuals; CSV and JSON always hold everyone"
-    if getattr(args, "cohorts", None) and args.threshold is not None:
-        return "--threshold does not go with --cohorts, since a stable community keeps --selections"
-    if (
-        getattr(args, "threshold", None) is not None
-        and args.precision
-        and not args.samples
-        and args.time_limit == math.inf
-    ):
+    return _survival_conflict(args) if args.command == "survival" else None
+
+
+def _survival_conflict(args: argparse.Namespace) -> str | None:
+    has_threshold, is_sampled = args.threshold is not None, args.downsample not in (None, 1)
+    others = {
+        "--selections": args.selections,
+        "--downsample": is_sampled,
+        "--threshold": has_threshold,
+    }
+    if args.cohorts and (given := [flag for flag, value in others.items() if value]):
+        return f"--cohorts does not go with {given[0]}: each has its own criteria and selections"
+    if has_threshold and args.precision and not args.samples and args.time_limit == math.inf:
         return "--precision does not end the work on --threshold; give a finite --time-limit"
     return None

@@ -38,7 +38,8 @@ class Grid:
     @classmethod
     def of(cls, found: Estimate) -> Self:
         """Pick the likeliest individuals, or failing their chances the most influential."""
-        value, kinds, chances = found.value, found._about.kinds, found._about.chances
+        value, about = found.value, found._about
+        kinds, chances = about.kinds if about.clones is None else about.clones, about.chances
         given, taken = (_strongest(value, axis) for axis in (1, 0))
         # Many share a chance of zero, and of those the most affected have the most to show.
         order = np.lexsort([-taken, -given if chances is None else -chances])

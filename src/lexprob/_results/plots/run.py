@@ -64,24 +64,21 @@ def _read(found: Estimate) -> Iterator[tuple[str, Reading]]:
         yield "Largest probability", _largest(found, value, found.low, found.high)
         yield "Effective number of parents", Reading(counts["effective_parents"], exact)
         yield "Selectable individuals", Reading(counts["selectable"], not counts["undecided"])
-    elif (chances := found._about.chances) is not None:
-        parents = summary.of_probabilities(found._about, chances, chances, chances)[
-            "effective_parents"
-        ]
-        yield "Largest probability", _largest(found, chances)
-        yield "Effective number of parents", Reading(parents, exact)
-    elif found.question == "survival":
+    if found.question == "survival":
         yield "Expected number of survivors", Reading(counts["expected_survivors"], exact)
-        yield (
-            "Individuals more likely to survive than not",
-            Reading(int((value > 0.5).sum()), exact),
-        )
-    if found.question == "interactions":
-        harms = (abs(each.min(axis=1, initial=0)) for each in (value, found.high, found.low))
-        yield "Most probability that one takes from another", _largest(found, *harms)
-        yield "Harmful interactions", Reading(counts["harmful"], exact)
-    else:
+        likely = int(np.count_nonzero(value > 0.5))
+        yield "Individuals more likely to survive than not", Reading(likely, exact)
+    if found.question != "interactions":
         yield "Distinct rows", Reading(counts["distinct_rows"], True)
+        return
+    # An estimate that a caller built does not know the chances.
+    if (chances := found._about.chances) is not None:
+        selection = summary.of_probabilities(found._about, chances, chances, chances)
+        yield "Largest probability", _largest(found, chances)
+        yield "Effective number of parents", Reading(selection["effective_parents"], exact)
+    harms = (abs(each.min(axis=1, initial=0)) for each in (value, found.high, found.low))
+    yield "Most probability that one takes from another", _largest(found, *harms)
+    yield "Harmful interactions", Reading(counts["harmful"], exact)
 
 
 def _largest(found: Estimate, value: Floats, *ends: Floats) -> Reading:
