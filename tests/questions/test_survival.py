@@ -76,7 +76,7 @@ def test_fergusons_specialist(size, criteria, groups, in_cohorts):
     )
     assert found.exact == (size == 8)
     assert found.low[0] - 1e-12 <= expected <= found.high[0] + 1e-12
-    assert found.high[0] - found.low[0] < 0.11
+    assert found.high[0] - found.low[0] < 0.12
 
 
 def test_the_known_answers():

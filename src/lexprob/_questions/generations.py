@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import math
 import time
 from dataclasses import replace
 
@@ -91,7 +92,10 @@ class Sampled:
     def ends(self) -> Ends:
         """Return each individual's mean, with its interval."""
         sums, squares = self._sums[:, self._whole.clones]
-        value, low, high = mean_ends(sums, squares, self.count, 0, self._request.confidence)
+        # Everyone shares the same generations, so intervals miss in crowds. Each takes half the
+        # risk, which makes it rarer that a run's coverage falls far short of the confidence.
+        level = (1 + self._request.confidence) / 2
+        value, low, high = mean_ends(sums, squares, self.count, 0, min(level, math.nextafter(1, 0)))
         return value, low, high * self._possible
 
     def _add(self, values: Floats) -> None:
