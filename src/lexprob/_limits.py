@@ -106,6 +106,10 @@ class Budget:
         """Return a budget for work that is done however late it is."""
         return Budget(self.time_limit, math.inf, self.memory, self.threads, self.progress)
 
+    def alone(self) -> "Budget":
+        """Return a budget for one small task of many, with one thread and no bar."""
+        return replace(self, threads=1, progress=False)
+
     def portion(self, share: float) -> "Budget":
         """Return a budget for one stage, which ends after `share` of the time left."""
         return replace(self, deadline=time.monotonic() + share * self.remaining())

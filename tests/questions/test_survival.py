@@ -152,3 +152,9 @@ def test_a_precision_is_about_the_survival_and_not_the_probability():
     course = {"selections": 5000, "generations": 10**6}
     found = lexprob.survival(scores, try_exact=False, precision=0.01, time_limit=None, **course)
     assert found.precision_reached
+
+
+@pytest.mark.parametrize("keywords", [{"downsample": 0.2}, {"cohorts": 3}])
+def test_a_sure_survival_is_exactly_one_however_many_generations(keywords):
+    scores = [[1] * 10] + [[0] * 10] * 4
+    assert lexprob.survival(scores, generations=10**20, time_limit=None, **keywords).value[0] == 1

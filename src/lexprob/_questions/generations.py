@@ -46,16 +46,19 @@ def enumerated(whole: Whole, scheme: Scheme, request: Request) -> Floats | None:
     form = whole.form_of(first, request.budget.unhurried())
     if first_chances(form, scheme.arenas, request) is None:
         return None
-    total, possible = np.zeros(len(whole.scores)), np.zeros(len(whole.scores), bool)
+    total, weight = np.zeros((2, len(whole.scores)))
+    possible = np.zeros(len(whole.scores), bool)
 
     def take(arena: Arena, chances: Floats) -> None:
         members = slice(None) if arena.individuals is None else arena.individuals
         total[members] += arena.chance * at_least_once(chances, arena.selections)
+        weight[members] += arena.chance
         possible[members] |= chances > 0
 
     if not count_each(whole, scheme.every(), int(scheme.arenas), request, take):
         return None
-    return np.clip(total, TINY * possible, 1)
+    # The weights add up to one but for rounding, which must not make a sure survival less sure.
+    return np.clip(total / weight, TINY * possible, 1)
 
 
 class Sampled:
@@ -75,7 +78,7 @@ class Sampled:
         budget = self._request.budget
         if not self.count:
             grace = max(budget.deadline, time.monotonic() + _GRACE_SECONDS)
-            self._add(self._generation(0, replace(budget, deadline=grace, threads=1), int))
+            self._add(self._generation(0, replace(budget.alone(), deadline=grace), int))
         numbers = itertools.takewhile(
             lambda number: number < most and not budget.expired(), itertools.count(self.count)
         )
@@ -108,7 +111,7 @@ class Sampled:
         for _ in range(_TRIALS):
             arena = self._scheme.draw(rng)[0]
             form = self._whole.form_of(arena, budget.unhurried())
-            counted.append(_counted(form, arena, replace(budget, threads=1), int) is not None)
+            counted.append(_counted(form, arena, budget.alone(), int) is not None)
             if budget.expired():
                 break
         return 2 * sum(counted) >= len(counted)

@@ -9,7 +9,6 @@ import contextlib
 import math
 import time
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -98,7 +97,7 @@ class Replays:
         # For each class that leaves: the sums of each class's changes, and of their squares.
         self._sums, self._draws = np.zeros((2, size, size)), np.zeros(size, int)
         # A pilot tells who is likely, and how long one thread takes to rank and to draw.
-        alone, start = replace(request.budget.unhurried(), threads=1), time.monotonic()
+        alone, start = request.budget.unhurried().alone(), time.monotonic()
         whole.form_of(whole.without(0), alone)
         self._ranking, start = time.monotonic() - start, time.monotonic()
         until = start + min(_PILOT_SHARE * request.budget.remaining(), _PILOT_SECONDS)

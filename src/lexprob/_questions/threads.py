@@ -31,7 +31,7 @@ def in_order(
     It works on so many `parts`, and holds the GIL between them.
     """
     items, start = iter(items), time.monotonic()
-    alone = replace(budget, threads=1, progress=False)
+    alone = budget.alone()
     for done, item in enumerate(items, 1):
         yield task(item, alone, int)
         spent = time.monotonic() - start

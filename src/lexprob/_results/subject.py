@@ -76,11 +76,6 @@ class Subject:
             index,
         )
 
-    @property
-    def title(self) -> str:
-        """The file and the group, or nothing for scores from memory."""
-        return population_title(self.source, self.group)
-
 
 def population_title(source: str, group: str | None) -> str:
     """Return a file's name, and the generation or group if there is one."""
