@@ -1,4 +1,6 @@
 // Many independent selections, on all threads.
+#include <tuple>
+
 #include "sample/sample.hpp"
 #include "sample/selector.hpp"
 #include "support/team.hpp"
@@ -9,16 +11,16 @@ namespace {
 constexpr size_t kChunk = 256;
 
 // Calls `run(selector, entrants, thread, first, size)` for each chunk of `count` selections in all.
-// `entrants` is a bitset of all rows, which belongs to the thread.
+// `entrants` is a bitset of all rows.
 template <class Run>
 void in_chunks(const Form& form, u64 count, Team& team, Watch& watch, Run run) {
   const Leaders leaders(form, watch);
+  const std::vector<u64> entrants = all_bits(form.rows);
   Dispenser chunks((count + kChunk - 1) / kChunk);
   team.run([&](unsigned thread) {
     form.with_ranks([&](const auto* ranks) {
       vectorized([&](auto) {
         Selector selector(form, ranks, leaders, watch);
-        std::vector<u64> entrants = all_bits(form.rows);
         for (size_t chunk; chunks.next(chunk);) {
           const size_t size = std::min<u64>(kChunk, count - chunk * kChunk);
           run(selector, entrants.data(), thread, chunk * kChunk, size);
@@ -72,27 +74,15 @@ std::vector<u32> draw_orderings(const Form& form, size_t count, u64 seed, bool r
   std::vector<u32> rows(count * (1 + runners_up));
   Team team(watch, threads_for(watch, count * 400.0));
   in_chunks(form, count, team, watch,
-            [&](auto& selector, u64* entrants, unsigned, u64 first, size_t size) {
+            [&](auto& selector, const u64* entrants, unsigned, u64 first, size_t size) {
               for (u64 k = first; k < first + size; ++k) {
-                const auto narrow = [&](size_t among) {
-                  Random ordering(seed, 2 * k);
-                  selector.shuffle.reset();
-                  return selector.narrow(entrants, among, steps_led(form), ordering);
-                };
-                Random lots(seed, 2 * k + 1);
-                const size_t tied = narrow(form.rows);
-                const u32 winner = rows[k << runners_up] = selector.break_tie(tied, lots);
-                if (!runners_up) continue;
-                u32& second = rows[2 * k + 1];
-                if (form.tickets[winner] > 1) {
-                  second = selector.break_tie(tied, lots, winner);
-                } else if (form.copies[winner] > 1 || form.rows == 1) {
-                  second = winner;  // Its clones keep the ticket that they share.
-                } else {
-                  clear_bit(entrants, winner);
-                  second = selector.break_tie(narrow(form.rows - 1), lots);
-                  set_bit(entrants, winner);
-                }
+                Random random(seed, k);
+                selector.shuffle.reset();
+                if (!runners_up)
+                  rows[k] = selector.select(entrants, form.rows, steps_led(form), random);
+                else
+                  std::tie(rows[2 * k], rows[2 * k + 1]) =
+                      selector.select_two(entrants, form.rows, random);
               }
             });
   return rows;

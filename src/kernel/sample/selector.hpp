@@ -66,7 +66,25 @@ class Selector {
     return break_tie(narrow(entrants, size, led, random), random);
   }
 
-  // Takes the steps of that, and returns the size of the final pool.
+  // Returns the winner of one ordering, and the row that wins it without that individual. The rule
+  // must have no epsilon, and there must be two individuals.
+  std::pair<u32, u32> select_two(const u64* entrants, size_t size, Random& random) {
+    first_ = kNoRow;
+    size = narrow<true>(entrants, size, SIZE_MAX, random);
+    const u32 winner = break_tie(size, random);
+    if (first_ != kNoRow) return {first_, winner};
+    if (form_.tickets[winner] > 1) return {winner, break_tie(size, random, winner)};
+    if (form_.copies[winner] > 1) return {winner, winner};  // Its clones keep their one ticket.
+    size = std::remove(pool_.data(), pool_.data() + size, winner) - pool_.data();
+    return {winner, size ? break_tie(size, random) : winner};
+  }
+
+  Shuffle shuffle;
+
+ private:
+  // Takes the steps, and returns the size of the final pool. With `kGoesOn`, the first individual
+  // that a step would leave alone becomes `first_`, and the others take that step without it.
+  template <bool kGoesOn = false>
   size_t narrow(const u64* entrants, size_t size, size_t led, Random& random) {
     const size_t steps = shuffle.steps(), words = leaders_.words;
     size_t step = 0;
@@ -85,6 +103,13 @@ class Selector {
     bool going = next();
     for (; going && 4 * size > words && step <= led; going = next()) {
       const u64 *const best = leaders_.best(column), *const kept = leaders_.kept(column, lenient);
+      if (kGoesOn && first_ == kNoRow) {
+        size_t count = 0, at = 0;
+        for (size_t w = 0; w < words && count < 2; ++w)
+          if (const u64 word = set[w] & best[w]) count += count_bits(word), at = w;
+        if (count == 1 && leaves_first(64 * at + highest_bit(set[at] & best[at])))
+          clear_bit(set, first_), --size;
+      }
       u64 leads = 0;
       for (size_t w = 0; w < words; ++w) leads |= set[w] & best[w];
       if (!leads && form_.levels(column) > 2) break;
@@ -97,6 +122,13 @@ class Selector {
     pace_.spend((step + 1) * (words + 16) + size);
     for (; going; going = next()) {
       pace_.spend(size * (form_.dynamic ? 16 : 2) + (form_.weighted ? form_.columns : 16));
+      if (kGoesOn && first_ == kNoRow) {
+        const u32 top = cut_fixed(form_, ranks_, pool, size, column, true);
+        const auto leads = [&](u32 row) { return ranks_[row * form_.columns + column] == top; };
+        u32* const leader = std::find_if(pool, pool + size, leads);
+        if (std::none_of(leader + 1, pool + size, leads) && leaves_first(*leader))
+          *leader = pool[--size];
+      }
       const u32 cut = form_.dynamic ? stepper_.cut(pool, size, column, lenient)
                                     : cut_fixed(form_, ranks_, pool, size, column, lenient);
       size = keep_from(cut, ranks_ + column, form_.columns, pool, size, pool);
@@ -117,9 +149,8 @@ class Selector {
     }
   }
 
-  Shuffle shuffle;
+  bool leaves_first(u32 row) { return form_.copies[row] == 1 && (first_ = row, true); }
 
- private:
   const Form& form_;
   const Rank* const ranks_;
   const Leaders& leaders_;
@@ -127,6 +158,7 @@ class Selector {
   Stepper stepper_;
   std::vector<u64> set_;
   Pool pool_;
+  u32 first_ = kNoRow;
 };
 
 }  // namespace lexprob
