@@ -1,6 +1,7 @@
 """Exact probabilities: choose an engine, run it, and share each row among its individuals."""
 
 import math
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import partial
 from typing import Any, Literal, Unpack, overload
@@ -144,8 +145,11 @@ def count(
         raise unfinished(stop, budget) from None
     pairs = zip(form.row_of.tolist(), form.native.divisors.tolist(), strict=True)
     shares = [by_row[row] / divisor for row, divisor in pairs]
-    if fractions:
-        return shares
+    return shares if fractions else as_floats(shares)
+
+
+def as_floats(shares: Iterable[float | Fraction]) -> Floats:
+    """Return the nearest floats, except that only zero becomes zero."""
     return np.array([max(float(share), math.ulp(0)) if share else 0.0 for share in shares])
 
 

@@ -43,7 +43,7 @@ def decide(
     """
     budget = Budget.start(time_limit, memory_limit, threads, progress)
     population = as_population(scores)
-    form = form_of(population, rule, Budget.start(None, memory_limit, threads))
+    form = form_of(population, rule, budget.unhurried())
     index = check_individual(form, i)
     decision = _decide(form, int(form.row_of[index]), check_solver(form, solver), budget)
     return with_scene(decision, _scene(population.scores, form, index, decision))

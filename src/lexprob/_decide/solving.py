@@ -7,9 +7,9 @@ import numpy as np
 
 from lexprob import _kernel
 from lexprob._decide.certificate import replay
-from lexprob._decide.verdicts import NO, UNKNOWN, YES, Show, Verdicts, count_unknown
+from lexprob._decide.verdicts import NO, UNKNOWN, YES, Verdicts, count_unknown
 from lexprob._form.normal import NormalForm
-from lexprob._limits import Budget, LimitExceeded
+from lexprob._limits import Budget, LimitExceeded, Poll
 
 # With the first turn's rounds, this gives a hard formula about a second.
 _CONFLICTS_PER_ROUND = 250
@@ -28,7 +28,7 @@ def check_solver(form: NormalForm, solver: str) -> str:
 
 
 def solve_each(
-    form: NormalForm, verdicts: Verdicts, solver: str, budget: Budget, show: Show
+    form: NormalForm, verdicts: Verdicts, solver: str, budget: Budget, show: Poll
 ) -> None:
     """Have a named solver decide every unknown row itself."""
     from lexprob._solvers import back_ends
@@ -55,7 +55,7 @@ def solve_while_it_pays(
     rounds: int,
     failures: collections.Counter[int],
     budget: Budget,
-    show: Show,
+    show: Poll,
 ) -> None:
     """Give the unknown rows to the default solver, until it gives up on more than it settles.
 

@@ -13,9 +13,9 @@ from dataclasses import replace
 
 from lexprob import _kernel
 from lexprob._decide.solving import solve_each, solve_while_it_pays
-from lexprob._decide.verdicts import NO, YES, Show, Verdicts, count_unknown
+from lexprob._decide.verdicts import NO, YES, Verdicts, count_unknown
 from lexprob._form.normal import NormalForm
-from lexprob._limits import Budget
+from lexprob._limits import Budget, Poll
 
 # About what the descent takes where many rows get stuck.
 _FIRST_EFFORT = 3e5
@@ -59,7 +59,7 @@ def stages(form: NormalForm, verdicts: Verdicts, solver: str, budget: Budget) ->
         return
     with budget.bar("deciding", "distinct rows", len(verdicts)) as bar:
 
-        def show() -> Show:
+        def show() -> Poll:
             before = len(verdicts) - count_unknown(verdicts)
             return lambda done: bar(before + done)
 
@@ -102,7 +102,7 @@ def is_soon_refuted(form: NormalForm, row: int, budget: Budget) -> bool:
 
 
 def _descend(
-    form: NormalForm, verdicts: Verdicts, draws: int, budget: Budget, show: Callable[[], Show]
+    form: NormalForm, verdicts: Verdicts, draws: int, budget: Budget, show: Callable[[], Poll]
 ) -> None:
     """Run the descent, after a try of whatever may be faster."""
     if form.native.columns <= _NARROW and not form.native.plain:
@@ -123,7 +123,7 @@ def _draw(form: NormalForm, verdicts: Verdicts, count: int, budget: Budget) -> N
 
 
 def _search(
-    form: NormalForm, verdicts: Verdicts, effort: float, budget: Budget, show: Callable[[], Show]
+    form: NormalForm, verdicts: Verdicts, effort: float, budget: Budget, show: Callable[[], Poll]
 ) -> None:
     """Search for the rows apart, and together where that may finish or no solver can help."""
     if not count_unknown(verdicts):

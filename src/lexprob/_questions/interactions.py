@@ -17,6 +17,7 @@ from lexprob._questions.exact import count_each, first_chances
 from lexprob._questions.parts import Part, Whole
 from lexprob._questions.removals import Replays, RunnersUp
 from lexprob._results.estimate import Estimate
+from lexprob._results.summary import Mask
 from lexprob._sample.request import DEFAULT_SECONDS, Ends, Request
 
 # The result has three floats per pair, and the work up to as many again.
@@ -70,21 +71,23 @@ def interactions(
         "raise the limit, or take fewer individuals",
     )
     try:
-        found, chances = _exact(whole, request) or _sampled(whole, request)
+        # Per class, whether its removal is known to change nothing.
+        harmless = np.zeros(len(whole.firsts), bool)
+        if size > 1 and whole.form.rule.only_winners_matter:
+            harmless = whole.refuted(request.budget)[whole.firsts]
+        found, chances = _exact(whole, harmless, request) or _sampled(whole, harmless, request)
     except _kernel.Stopped as stop:
         raise budget.exceeded(str(stop), "sampling", "raise it") from None
     subject = replace(subject, chances=chances, clones=whole.clones)
     return request.answer(found, subject, "interactions")
 
 
-def _exact(whole: Whole, request: Request) -> tuple[Floats, Floats] | None:
+def _exact(whole: Whole, harmless: Mask, request: Request) -> tuple[Floats, Floats] | None:
     """Return the effects and the chances, if the population fits without one of each class."""
     size, clones = len(whole.scores), whole.clones
     if size < 2:
         return np.zeros((size, size)), np.ones(size)
-    leavers = np.unique(clones, return_index=True)[1]
-    if whole.form.rule.only_winners_matter:
-        leavers = leavers[~whole.refuted(request.budget)[leavers]]
+    leavers = whole.firsts[~harmless]
     if (chances := first_chances(whole.form, len(leavers) + 1, request)) is None:
         return None
     effects, order = np.zeros((size, size)), iter(leavers.tolist())
@@ -104,9 +107,10 @@ def _exact(whole: Whole, request: Request) -> tuple[Floats, Floats] | None:
     return effects, chances
 
 
-def _sampled(whole: Whole, request: Request) -> tuple[Ends, Floats]:
+def _sampled(whole: Whole, harmless: Mask, request: Request) -> tuple[Ends, Floats]:
     request.turn_to_sampling()
-    sampler = (RunnersUp if whole.form.rule.only_winners_matter else Replays)(whole, request)
+    sorts = whole.form.rule.only_winners_matter
+    sampler = RunnersUp(whole, harmless, request) if sorts else Replays(whole, request)
     size, budget = len(whole.scores), request.budget
     ends = (np.zeros((size, size)), np.zeros((size, size)), np.zeros((size, size)))
     # By the count there is no end in time, and by the clock none to the draws.

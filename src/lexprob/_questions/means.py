@@ -1,10 +1,9 @@
 """Intervals around the means of bounded draws."""
 
-from statistics import NormalDist
-
 import numpy as np
 
 from lexprob._matrix import Floats
+from lexprob._sample.intervals import normal_reach
 from lexprob._sample.request import Ends
 
 
@@ -14,7 +13,7 @@ def mean_ends(sums: Floats, squares: Floats, draws: int, least: int, confidence:
     The spread of the draws says nothing of an outcome that none of them met. So a few draws at
     either bound are added, as Agresti and Coull (1998) do for a proportion.
     """
-    z = -NormalDist().inv_cdf((1 - confidence) / 2)
+    z = normal_reach(confidence)
     added, size = z * z / 2, draws + z * z
     centre = (sums + added * (least + 1)) / size
     variance = (squares + added * (least * least + 1)) / size - centre**2

@@ -59,6 +59,11 @@ class Whole:
         """Per class, its individuals."""
         return np.bincount(self.clones)
 
+    @cached_property
+    def firsts(self) -> Indices:
+        """Per class, its first individual."""
+        return np.unique(self.clones, return_index=True)[1]
+
     def only(self, individuals: Indices, budget: Budget) -> "Whole":
         """Return the population that is left when all others have gone."""
         form = self.form_of(Part(individuals), budget.unhurried())

@@ -19,6 +19,7 @@ from lexprob._matrix import Floats
 from lexprob._questions.means import mean_ends
 from lexprob._questions.parts import Indices, Whole
 from lexprob._questions.threads import in_order
+from lexprob._results.summary import Mask
 from lexprob._sample.request import Ends, Request
 from lexprob._sample.seeds import kernel_seed
 from lexprob._sample.selection import members
@@ -43,11 +44,11 @@ class RunnersUp:
     So each ordering serves the whole matrix. The rows of such a form are the classes.
     """
 
-    def __init__(self, whole: Whole, request: Request) -> None:
+    def __init__(self, whole: Whole, harmless: Mask, request: Request) -> None:
         self._whole, self._request, size = whole, request, len(whole.copies)
         self._class_of = np.zeros(size, np.intp)
         self._class_of[whole.form.row_of] = whole.clones
-        self._harmless = np.bincount(whole.clones, whole.refuted(request.budget)) > 0
+        self._harmless = harmless
         self._pairs, self._draws = np.zeros((size, size)), 0
 
     def draw(self, each: float, until: float, show: Poll) -> None:
@@ -93,7 +94,6 @@ class Replays:
 
     def __init__(self, whole: Whole, request: Request) -> None:
         self._whole, self._request, size = whole, request, len(whole.copies)
-        self._leavers = np.unique(whole.clones, return_index=True)[1]
         # For each class that leaves: the sums of each class's changes, and of their squares.
         self._sums, self._draws = np.zeros((2, size, size)), np.zeros(size, int)
         # A pilot tells who is likely, and how long one thread takes to rank and to draw.
@@ -145,7 +145,7 @@ class Replays:
                 yield c, min(draws(c, rests[k], size - k), most)
 
         def replay(turn: tuple[int, int], own: Budget, poll: Poll) -> tuple[int, Indices]:
-            part = whole.without(self._leavers[turn[0]])
+            part = whole.without(whole.firsts[turn[0]])
             form, clones = whole.form_of(part, own), whole.clones[part.individuals]
             return turn[0], _winners(form, clones, turn[1], seed, own, poll)
 

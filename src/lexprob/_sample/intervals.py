@@ -21,10 +21,15 @@ ORDINARY_CHANCE = 3e-4
 _UNSEEN_SPREAD = 13
 
 
+def normal_reach(confidence: float) -> float:
+    """Return how many standard errors a normal interval reaches to either side."""
+    return -NormalDist().inv_cdf((1 - confidence) / 2)
+
+
 def intervals(found: Evidence, plain: Evidence, confidence: float) -> tuple[Floats, Floats]:
     """Return the ends of the intervals around `found`. `plain` holds plain selections."""
     tail = (1 - confidence) / 2
-    z = -NormalDist().inv_cdf(tail)
+    z = normal_reach(confidence)
     hits = np.clip(found.value / np.maximum(found.grain, TINY), 1, np.maximum(found.hits, 1))
     low, high = _by_spread(found, hits, z)
 

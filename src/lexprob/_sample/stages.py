@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +14,7 @@ from lexprob._limits import LimitExceeded
 from lexprob._matrix import Floats
 from lexprob._sample.evidence import TINY, Evidence, blend
 from lexprob._sample.exact import exact_within_pools, exact_within_time
-from lexprob._sample.intervals import intervals, relative_widths
+from lexprob._sample.intervals import intervals, normal_reach, relative_widths
 from lexprob._sample.plan import Needs, batches
 from lexprob._sample.request import Ends, Request
 from lexprob._sample.sampler import TRIAL_DRAWS, Rows, Sampler
@@ -160,7 +159,7 @@ class Stages:
 
     def _refine(self, precision: float, tried: float) -> Floats | None:
         """Draw in stages until every interval is narrow enough. Counting all has `tried` work."""
-        sampler, z = self._sampler, -NormalDist().inv_cdf((1 - self._request.confidence) / 2)
+        sampler, z = self._sampler, normal_reach(self._request.confidence)
         while True:
             self._conclude(self._tally.evidence(self._guess()))
             widths = self._widths()

@@ -96,7 +96,7 @@ def analyse(
 ) -> Result:
     """Return the result for one population. This is the part that a worker runs."""
     budget = Budget.start(time_limit, memory_limit, threads, progress)
-    unhurried = Budget.start(None, memory_limit, threads)
+    unhurried = budget.unhurried()
     form = normalize(population.scores, rule, unhurried)
     if solver != "auto":
         back_ends.require_supported(form, solver)

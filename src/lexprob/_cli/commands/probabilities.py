@@ -1,15 +1,12 @@
 """`lexprob probabilities`: each individual's chance of being selected."""
 
-import math
 from argparse import Namespace
-
-import numpy as np
 
 import lexprob
 from lexprob._cli.commands.estimates import Options, as_keywords, result_of, run_estimates
 from lexprob._cli.parsing.values import never_samples
 from lexprob._cli.writing.report import Result
-from lexprob._count.counting import WAY_ON
+from lexprob._count.counting import WAY_ON, as_floats
 from lexprob._count.methods import resolve_method
 from lexprob._limits import Budget, LimitExceeded
 from lexprob._results.subject import Subject
@@ -38,8 +35,7 @@ def _answer(population: lexprob.Population, rule: Options, flags: Options) -> Re
         )
     except LimitExceeded as error:
         raise LimitExceeded(str(error).replace(WAY_ON, _WAY_ON)) from None
-    # Only zero may become zero.
-    value = np.array([max(float(p), math.ulp(0.0)) if p else 0.0 for p in chances])
+    value = as_floats(chances)
     subject = Subject.of(population, rule, Budget.start(**limits))
     how = True, resolve_method(method), flags["confidence"]
     found = lexprob.Estimate(value, value, value, *how, _subject=subject)
