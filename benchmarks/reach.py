@@ -12,7 +12,7 @@ from harness import load_population, measure, print_table
 
 from lexprob import _kernel
 from lexprob._form.normal import normalize
-from lexprob._limits import Budget
+from lexprob._limits import Budget, LimitExceeded
 
 SLICES = ["median5-g5", "mux6-g3", "gcd-g5", "mux6-g3:48"]
 
@@ -29,8 +29,8 @@ def count(errors, seconds, memory):
         chances, pools = _kernel.count_floats(
             normal_form(errors), "sweep", None, math.inf, budget, seen.append
         )
-    except _kernel.Stopped as stop:
-        return seen[-1], f"{stop} limit"
+    except LimitExceeded as error:
+        return seen[-1], f"{error.limit} limit"
     assert math.isclose(chances.sum(), 1)
     return pools, "exact"
 

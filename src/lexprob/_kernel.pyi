@@ -1,4 +1,7 @@
-"""The compiled inner loops. A call that takes a `Budget` releases the GIL and keeps its limits."""
+"""The compiled inner loops.
+
+A call that takes a `Budget` releases the GIL and keeps its limits. At one, it raises LimitExceeded.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
@@ -11,9 +14,6 @@ from lexprob._limits import Budget
 _Floats: TypeAlias = NDArray[np.float64]
 _Rows: TypeAlias = NDArray[np.uint32]
 _Show: TypeAlias = Callable[[int], object]
-
-class Stopped(Exception):
-    """A limit was reached. The message is "time", "memory" or "work"."""
 
 class Rule:
     """What building a form needs of a rule. src/kernel/form/rule.hpp describes the fields.

@@ -1,29 +1,34 @@
-"""The time, memory and threads that one call may spend, and its progress bar."""
+"""The time, memory and threads that one call may spend, and the error for running out."""
 
 import contextlib
 import math
-import numbers
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
+from lexprob._arguments import positive_number, switch, whole_number
 from lexprob._machine import usable_cores, usable_memory
+from lexprob._messages import Message, Option, Phrase
 
 if TYPE_CHECKING:
     import numpy as np
 
 # The kernel calls this every so often with the amount done. It may raise. `int` does nothing.
 Poll = Callable[[int], object]
+Limit = Literal["time", "memory", "work"]
 
+# More than any machine has cores. It keeps a mistyped number from exhausting the system's threads.
 _MOST_THREADS = 256
+# The kernel adds to a size in 64 bits, which must not overflow.
 _MOST_BYTES = 2**62
 
 
 class LimitExceeded(RuntimeError):
-    """The whole answer did not fit the time or memory limit. The message names the way on.
+    """The whole answer did not fit a limit. The message says what would help.
 
     Attributes:
+        limit: Which one it was: "time", "memory", or "work" for a number of draws or steps.
         partial: From `selectable`, a masked bool array with the undecided masked. Else None.
     """
 
@@ -31,31 +36,9 @@ class LimitExceeded(RuntimeError):
 
     partial: "np.ma.MaskedArray[Any, np.dtype[np.bool_]] | None" = None
 
-
-def whole_number(name: str, value: Any, least: int) -> int:
-    """Return the argument `name` as an int, or raise if it is none or is below `least`."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
-        raise TypeError(f"{name} must be a whole number, not {value!r}")
-    if int(value) < least:
-        raise ValueError(f"{name} must be at least {least}, not {value}")
-    return int(value)
-
-
-def real_number(name: str, value: Any) -> float:
-    """Return the argument `name` as a float, or raise if it is no number."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be a number, not {value!r}")
-    try:
-        return float(value)
-    except OverflowError:
-        return -math.inf if value < 0 else math.inf
-
-
-def positive_number(name: str, value: Any) -> float:
-    """Return the argument `name` as a float, or raise if it is not a number above zero."""
-    if not (number := real_number(name, value)) > 0:
-        raise ValueError(f"{name} must be above zero, not {value}")
-    return number
+    def __init__(self, *args: object, limit: Limit = "work") -> None:
+        super().__init__(*args)
+        self.limit = limit
 
 
 def describe_bytes(size: float) -> str:
@@ -66,15 +49,35 @@ def describe_bytes(size: float) -> str:
     return f"{size:.0f} bytes"
 
 
+@dataclass(frozen=True)
+class Purpose:
+    """What a budget is spent on, and what helps if it runs out. An error is made of these."""
+
+    what: str
+    remedies: tuple[Phrase, ...] = ()
+    has_limits: bool = True
+    """Whether the caller can raise the limits, which is then the first remedy."""
+
+
+_ANY_WORK = Purpose("the work")
+
+
 @dataclass(slots=True)
 class Budget:
-    """Limits shared by all the stages of one call. The kernel reads these fields too."""
+    """Limits shared by all the stages of one call.
+
+    The kernel reads `remaining`, `memory` and `threads`, and raises what `exceeded` returns.
+    """
 
     time_limit: float
+    """As the caller gave it, and so is `memory_limit`. A stage has its own part of each."""
+    memory_limit: int
     deadline: float
     memory: int
+    """The bytes that are free for this stage."""
     threads: int
     progress: bool
+    purpose: Purpose
 
     @classmethod
     def start(
@@ -83,6 +86,7 @@ class Budget:
         memory_limit: float | None = None,
         threads: int | None = None,
         progress: bool = False,
+        purpose: Purpose = _ANY_WORK,
     ) -> "Budget":
         """Check a caller's limits, fill in the defaults and start the clock."""
         seconds = math.inf if time_limit is None else positive_number("time_limit", time_limit)
@@ -91,8 +95,9 @@ class Budget:
         else:
             memory = int(min(positive_number("memory_limit", memory_limit), _MOST_BYTES))
         cores = usable_cores() if threads is None else whole_number("threads", threads, 1)
-        deadline = time.monotonic() + seconds
-        return cls(seconds, deadline, memory, min(cores, _MOST_THREADS), bool(progress))
+        cores = min(cores, _MOST_THREADS)
+        progress = progress is not False and switch("progress", progress)
+        return cls(seconds, memory, time.monotonic() + seconds, memory, cores, progress, purpose)
 
     def remaining(self) -> float:
         """Return the seconds left, which are infinite without a time limit."""
@@ -102,30 +107,69 @@ class Budget:
         """Return whether the time is up."""
         return self.remaining() <= 0
 
-    def unhurried(self) -> "Budget":
+    def check_time(self) -> None:
+        """Raise if the time is up."""
+        if self.expired():
+            raise self.exceeded("time")
+
+    def until(self, deadline: float) -> "Budget":
+        """Return the same budget with another deadline."""
+        # Small calls come by here, and `dataclasses.replace` takes several times as long.
+        return Budget(
+            self.time_limit,
+            self.memory_limit,
+            deadline,
+            self.memory,
+            self.threads,
+            self.progress,
+            self.purpose,
+        )
+
+    def without_deadline(self) -> "Budget":
         """Return a budget for work that is done however late it is."""
-        return Budget(self.time_limit, math.inf, self.memory, self.threads, self.progress)
+        return self.until(math.inf)
+
+    def portion(self, share: float) -> "Budget":
+        """Return a budget for one stage, which ends after `share` of the time left."""
+        return self.until(time.monotonic() + share * self.remaining())
 
     def alone(self) -> "Budget":
         """Return a budget for one small task of many, with one thread and no bar."""
         return replace(self, threads=1, progress=False)
 
-    def portion(self, share: float) -> "Budget":
-        """Return a budget for one stage, which ends after `share` of the time left."""
-        return replace(self, deadline=time.monotonic() + share * self.remaining())
+    def spent_on(self, purpose: Purpose) -> "Budget":
+        """Return the same budget, whose errors tell of another purpose."""
+        return replace(self, purpose=purpose)
 
-    def require_memory(self, size: float, what: str, way_on: str) -> None:
-        """Refuse `what` before it is allocated, if its `size` in bytes is over the limit."""
-        if size > self.memory:
-            raise LimitExceeded(
-                f"{what} needs about {describe_bytes(size)} of memory, over the limit of "
-                f"{describe_bytes(self.memory)}; {way_on}"
-            )
+    def holding(self, size: float, what: str, *remedies: Phrase) -> "Budget":
+        """Return the budget that is left while `what` holds `size` bytes, or refuse that."""
+        self.require_memory(size, what, *remedies)
+        return replace(self, memory=self.memory - math.ceil(size))
 
-    def exceeded(self, limit: str, what: str, way_on: str) -> LimitExceeded:
-        """Return the error for `what` having reached the "time" or the "memory" limit."""
-        size = f"{self.time_limit:g} s" if limit == "time" else describe_bytes(self.memory)
-        return LimitExceeded(f"{what} did not fit the {limit} limit of {size}; {way_on}")
+    def require_memory(self, size: float, what: str, *remedies: Phrase) -> None:
+        """Refuse `what` before it is allocated, if its `size` in bytes is more than is free."""
+        if size <= self.memory:
+            return
+        limit = f"the limit of {describe_bytes(self.memory_limit)}"
+        if size <= self.memory_limit:
+            limit = f"the {describe_bytes(self.memory)} left of {limit}"
+        fact = f"{what} needs about {describe_bytes(size)} of memory, over {limit}"
+        raise self._error("memory", fact, remedies)
+
+    def exceeded(self, limit: Limit, what: str | None = None, *remedies: Phrase) -> LimitExceeded:
+        """Return the error for having reached a limit. `what` replaces the budget's purpose."""
+        bounds = {
+            "time": f"the time limit of {self.time_limit:g} s",
+            "memory": f"the memory limit of {describe_bytes(self.memory_limit)}",
+            "work": "the work that was allowed for it",
+        }
+        fact = f"{what or self.purpose.what} did not fit {bounds[limit]}"
+        return self._error(limit, fact, remedies if what else self.purpose.remedies)
+
+    def _error(self, limit: Limit, fact: str, remedies: tuple[Phrase, ...]) -> LimitExceeded:
+        if self.purpose.has_limits and limit != "work":
+            remedies = (("raise ", Option(f"{limit}_limit")), *remedies)
+        return LimitExceeded(Message(fact, *remedies), limit=limit)
 
     @contextlib.contextmanager
     def bar(self, task: str, unit: str = "", total: int | None = None) -> Iterator[Poll]:

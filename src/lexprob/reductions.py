@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lexprob._arguments import whole_number
 from lexprob._form.normal import normalize
-from lexprob._limits import Budget, whole_number
+from lexprob._limits import Budget
 
 __all__ = ["SatPopulation", "epsilon_to_lexicase", "poset_to_lexicase", "sat_to_epsilon_lexicase"]
 

@@ -27,7 +27,7 @@ def partial_of(scores, **options):
 def stop_after_descent(monkeypatch):
     def stop(form, verdicts, effort, budget, show):
         show(0)
-        raise _kernel.Stopped("time")
+        raise budget.exceeded("time")
 
     monkeypatch.setattr(_kernel, "search_together", lambda *_: None)
     monkeypatch.setattr(_kernel, "search_each", stop)

@@ -32,7 +32,8 @@ using Cells = nb::ndarray<nb::ro, nb::device::cpu>;
 Form rank_cells(const Cells& cells, size_t index, const Rule& rule, Watch& watch);
 
 // Returns `work(watch)`, run without the GIL and within a `Budget`. Every so often it lets Python
-// handle signals, and calls `show` with the amount done.
+// handle signals, and calls `show` with the amount done. This is the one place where a limit that
+// was reached becomes Python's LimitExceeded.
 template <class Work>
 auto within(nb::handle budget, nb::handle show, Work work) {
   Watch watch(nb::cast<double>(budget.attr("remaining")()), nb::cast<size_t>(budget.attr("memory")),
@@ -41,8 +42,18 @@ auto within(nb::handle budget, nb::handle show, Work work) {
                 if (PyErr_CheckSignals()) throw nb::python_error();
                 if (show.is_valid()) show(done);
               });
-  const nb::gil_scoped_release free;
-  return work(watch);
+  const char* limit = "memory";
+  try {
+    const nb::gil_scoped_release free;
+    return work(watch);
+  } catch (Stop stop) {
+    if (stop == Stop::time) limit = "time";
+    if (stop == Stop::work) limit = "work";
+  } catch (const std::bad_alloc&) {
+  }
+  const nb::object error = budget.attr("exceeded")(limit);
+  PyErr_SetObject(error.type().ptr(), error.ptr());
+  throw nb::python_error();
 }
 
 template <class T>

@@ -5,20 +5,6 @@
 using namespace lexprob;
 
 NB_MODULE(_kernel, module) {
-  module.attr("Stopped") =
-      nb::steal(PyErr_NewException("lexprob._kernel.Stopped", nullptr, nullptr));
-  nb::register_exception_translator(
-      [](const std::exception_ptr& error, void* stopped) {
-        try {
-          std::rethrow_exception(error);
-        } catch (Stop stop) {
-          const char* limit = stop == Stop::time ? "time" : stop == Stop::work ? "work" : "memory";
-          PyErr_SetString(static_cast<PyObject*>(stopped), limit);
-        } catch (const std::bad_alloc&) {
-          PyErr_SetString(static_cast<PyObject*>(stopped), "memory");
-        }
-      },
-      module.attr("Stopped").ptr());
   module.def("use_avx2", [](bool wanted) { return use_avx2 = wanted && has_avx2(); });
   module.def("end_with_parent", &end_with_parent);
   bind_text(module);

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lexprob._limits import whole_number
+from lexprob._arguments import whole_number
 from lexprob._population import Population
 
 if TYPE_CHECKING:

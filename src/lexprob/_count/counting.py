@@ -13,11 +13,14 @@ from lexprob._count.methods import engine_for, with_fallback
 from lexprob._decide.stages import is_soon_refuted
 from lexprob._form.normal import NormalForm, check_individual, normalize
 from lexprob._keywords import CountKeywords, RuleKeywords, Scores
-from lexprob._limits import Budget, LimitExceeded, Poll
+from lexprob._limits import Budget, Poll, Purpose
 from lexprob._matrix import Floats
+from lexprob._messages import Function
 from lexprob._scores.stacks import is_stack
 
-WAY_ON = "raise the limit, or call lexprob.estimate for values with intervals"
+EXACT_ANSWER = Purpose(
+    "the exact answer", (("call ", Function("estimate"), " for values with intervals"),)
+)
 
 # A stack gives one list of fractions per population.
 Fractions = list[Fraction] | list[Any]
@@ -71,7 +74,7 @@ def probabilities(
     >>> probabilities([[[2, 0], [0, 2]], [[2, 2], [0, 2]]]).tolist()
     [[0.5, 0.5], [1.0, 0.0]]
     """
-    budget = Budget.start(time_limit, memory_limit, threads, progress)
+    budget = Budget.start(time_limit, memory_limit, threads, progress, EXACT_ANSWER)
     if is_stack(scores):
         from lexprob._count.stack import count_stack
 
@@ -115,7 +118,7 @@ def probability(
     >>> probability([[2, 1], [0, 2], [1, 0]], 0, epsilon=1, fractions=True)
     Fraction(3, 4)
     """
-    budget = Budget.start(time_limit, memory_limit, threads, progress)
+    budget = Budget.start(time_limit, memory_limit, threads, progress, EXACT_ANSWER)
     form = normalize(scores, rule, budget)
     i = check_individual(form, i)
     found = count(form, int(form.row_of[i]), method, fractions, budget)
@@ -129,20 +132,17 @@ def count(
     engine = engine_for(form, method, focus)
     if not form.native.rows:
         return [] if fractions else np.zeros(0)
-    try:
-        # A brief search can spare counting all the way to zero.
-        if (
-            focus is not None
-            and method == "auto"
-            and engine != "one"
-            and is_soon_refuted(form, focus, budget)
-        ):
-            return [Fraction(0)] * len(form.row_of) if fractions else np.zeros(len(form.row_of))
-        if not fractions and engine != "ganak":
-            return with_fallback(form, method, focus, partial(count_floats, form, focus, budget))
-        by_row = with_fallback(form, method, focus, partial(_row_fractions, form, focus, budget))
-    except _kernel.Stopped as stop:
-        raise unfinished(stop, budget) from None
+    # A brief search can spare counting all the way to zero.
+    if (
+        focus is not None
+        and method == "auto"
+        and engine != "one"
+        and is_soon_refuted(form, focus, budget)
+    ):
+        return [Fraction(0)] * len(form.row_of) if fractions else np.zeros(len(form.row_of))
+    if not fractions and engine != "ganak":
+        return with_fallback(form, method, focus, partial(count_floats, form, focus, budget))
+    by_row = with_fallback(form, method, focus, partial(_row_fractions, form, focus, budget))
     pairs = zip(form.row_of.tolist(), form.native.divisors.tolist(), strict=True)
     shares = [by_row[row] / divisor for row, divisor in pairs]
     return shares if fractions else as_floats(shares)
@@ -153,11 +153,6 @@ def as_floats(shares: Iterable[float | Fraction]) -> Floats:
     return np.array([max(float(share), math.ulp(0)) if share else 0.0 for share in shares])
 
 
-def unfinished(stop: _kernel.Stopped, budget: Budget) -> LimitExceeded:
-    """Return the error for a count that reached a limit."""
-    return budget.exceeded(str(stop), "the exact answer", WAY_ON)
-
-
 def count_floats(
     form: NormalForm,
     focus: int | None,
@@ -166,7 +161,7 @@ def count_floats(
     most_pools: float = math.inf,
     poll: Poll = int,
 ) -> Floats:
-    """Run an engine on floats. A limit that is reached is `_kernel.Stopped`."""
+    """Run an engine on floats."""
     if not budget.progress:
         return _kernel.count_floats(form.native, engine, focus, most_pools, budget, poll)[0]
     with budget.bar("counting", "pools") as show:

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lexprob._arguments import whole_number
 from lexprob._form.normal import check_order, normalize
 from lexprob._keywords import Scores
-from lexprob._limits import whole_number
 
 
 class _Default(int):

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from lexprob import _kernel
 from lexprob._form.normal import NormalForm
+from lexprob._limits import LimitExceeded
 
 METHODS = ("auto", "count", "recursion", "ganak")
 
@@ -40,7 +40,7 @@ def with_fallback(
     """
     try:
         return run(engine_for(form, method, focus))
-    except _kernel.Stopped as stop:
-        if method != "auto" or str(stop) != "memory" or form.native.pool_is_state:
+    except LimitExceeded as error:
+        if method != "auto" or error.limit != "memory" or form.native.pool_is_state:
             raise
     return run("recursion")

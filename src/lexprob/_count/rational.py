@@ -21,7 +21,7 @@ _BYTES_PER_FRACTION = 200
 def row_fractions(
     form: NormalForm, engine: str, focus: int | None, budget: Budget
 ) -> list[Fraction]:
-    """Return the chance of each row. A limit that is reached is `_kernel.Stopped`."""
+    """Return the chance of each row."""
     weights = form.criterion_weights
     small = sum(weights) <= _MOST_WEIGHT + len(weights) and form.rule.chance.denominator < 2**60
     # One individual can have thousands of criteria and few states, so that a run per prime would
@@ -40,8 +40,7 @@ def _by_residues(
     chance = form.rule.chance
     numerators, modulus, denominator = [0] * form.native.rows, 1, 0
     for prime in _primes():
-        if budget.expired():
-            raise _kernel.Stopped("time")
+        budget.check_time()
         lenient = chance.numerator * pow(chance.denominator, -1, prime) % prime
         chances = ((1 - lenient) % prime, lenient)
         with budget.bar("counting", "pools") as show:
@@ -102,8 +101,7 @@ def _play(
             chunk = tape[start : start + _CHUNK]
             ends = last_use[np.where(chunk[:, :1] >= _ADD, chunk[:, 1:], 0)].tolist()
             for at, (code, a, b) in enumerate(chunk.tolist(), start):
-                if budget.expired():
-                    raise _kernel.Stopped("time")
+                budget.check_time()
                 if code < _ADD:
                     values[at] = a if code == _WHOLE else constants[code][a]
                     continue
@@ -114,6 +112,6 @@ def _play(
                         values.pop(operand, None)
             each = _BYTES_PER_FRACTION + values[at].denominator.bit_length() // 4
             if 2 * tape.nbytes + each * len(values) > budget.memory:
-                raise _kernel.Stopped("memory")
+                raise budget.exceeded("memory")
             show(start)
     return [Fraction(values[result]) for result in results]

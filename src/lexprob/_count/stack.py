@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexprob import _kernel
-from lexprob._count.counting import count, unfinished
+from lexprob._count.counting import count
 from lexprob._count.methods import engine_for, resolve_method
 from lexprob._form.normal import NormalForm
 from lexprob._form.ranking import build, for_kernel, wide_columns
@@ -87,11 +87,11 @@ def _side_by_side(
     cells, chances = for_kernel(block.cells), np.zeros(block.cells.shape[:2])
     try:
         _kernel.count_stack(cells, recipe.native, engine, chances, done, budget, show)
-    except _kernel.Stopped as stop:
+    except LimitExceeded as error:
         # Time may be up just as the last population is done. One that the memory stopped is tried
         # again alone.
-        if str(stop) != "memory" and not done.all():
-            raise in_population(block.places[done.argmin()], unfinished(stop, budget)) from None
+        if error.limit != "memory" and not done.all():
+            raise in_population(block.places[done.argmin()], error) from None
     return chances
 
 
@@ -101,8 +101,7 @@ def _alone(
     """Return the chances of one population, which has all threads and memory to itself."""
     try:
         # A small count never looks at the clock.
-        if budget.expired():
-            raise unfinished(_kernel.Stopped("time"), budget)
+        budget.check_time()
         form = NormalForm(build(block.cells[at], recipe, budget), recipe.rule)
         return count(form, None, method, fractions, budget)
     except (ValueError, LimitExceeded) as error:

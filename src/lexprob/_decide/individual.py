@@ -14,8 +14,9 @@ from lexprob._decide.stages import turns
 from lexprob._decide.verdicts import NO, YES
 from lexprob._form.normal import NormalForm, check_individual, form_of
 from lexprob._keywords import RuleKeywords, Scores
-from lexprob._limits import Budget, LimitExceeded
+from lexprob._limits import Budget, LimitExceeded, Purpose
 from lexprob._matrix import Array
+from lexprob._messages import Option
 from lexprob._results.decision import Decision, Scene, with_scene
 from lexprob._scores.arrays import as_population
 
@@ -43,7 +44,7 @@ def decide(
     """
     budget = Budget.start(time_limit, memory_limit, threads, progress)
     population = as_population(scores)
-    form = form_of(population, rule, budget.unhurried())
+    form = form_of(population, rule, budget.without_deadline())
     index = check_individual(form, i)
     decision = _decide(form, int(form.row_of[index]), check_solver(form, solver), budget)
     return with_scene(decision, _scene(population.scores, form, index, decision))
@@ -59,17 +60,17 @@ def _scene(scores: Array, form: NormalForm, i: int, decision: Decision) -> Scene
 
 
 def _decide(form: NormalForm, row: int, solver: str, budget: Budget) -> Decision:
+    remedies = (("try another ", Option("solver")),) if form.rule.has_model else ()
+    budget = budget.spent_on(Purpose("the decision", remedies))
     try:
         with budget.bar("deciding"):
             if solver == "auto":
                 return _decide_in_turns(form, row, budget)
             return _decide_by_name(form, row, solver, budget)
-    except _kernel.Stopped as stop:
-        way_on = "raise it" + (", or try another solver" if form.rule.has_model else "")
-        error = budget.exceeded(str(stop), "the decision", way_on)
-        if str(stop) == "time":
-            return Decision(None, None, str(error), solver)
-        raise error from None
+    except LimitExceeded as error:
+        if error.limit != "time":
+            raise
+        return Decision(None, None, str(error), solver)
 
 
 def _decide_in_turns(form: NormalForm, row: int, budget: Budget) -> Decision:
@@ -89,12 +90,12 @@ def _decide_in_turns(form: NormalForm, row: int, budget: Budget) -> Decision:
             if (decision := _solve(form, row, "auto", budget, rounds)) is not None:
                 return decision
         if budget.expired():
-            raise _kernel.Stopped("time")
+            raise budget.exceeded("time")
 
 
 def _decide_by_name(form: NormalForm, row: int, solver: str, budget: Budget) -> Decision:
     if (decision := _solve(form, row, solver, budget, math.inf)) is None:
-        raise _kernel.Stopped("time")
+        raise budget.exceeded("time")
     if decision.selectable:
         return decision
     # The verdict is the solver's own. The closure can often add the rivals behind it.

@@ -5,14 +5,18 @@ from typing import Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from lexprob import _kernel
 from lexprob._decide.solving import check_solver
 from lexprob._decide.stages import settle
 from lexprob._decide.verdicts import NO, UNKNOWN, YES
 from lexprob._form.normal import form_of
 from lexprob._keywords import RuleKeywords, Scores
-from lexprob._limits import Budget, LimitExceeded
+from lexprob._limits import Budget, LimitExceeded, Purpose
+from lexprob._messages import Option
 from lexprob._scores.arrays import as_population
+
+_EVERY_VERDICT = Purpose(
+    "deciding every individual", (("take those who were decided from ", Option("partial")),)
+)
 
 
 def selectable(
@@ -46,7 +50,7 @@ def selectable(
     >>> selectable([[2, 0], [0, 2], [1, 1]]).tolist()
     [True, True, False]
     """
-    budget = Budget.start(time_limit, memory_limit, threads, progress)
+    budget = Budget.start(time_limit, memory_limit, threads, progress, _EVERY_VERDICT)
     population = as_population(scores)
     try:
         form = form_of(population, rule, budget)
@@ -57,12 +61,6 @@ def selectable(
         settle(form, verdicts, check_solver(form, solver), budget)
     except LimitExceeded as error:
         raise _with_partial(error, verdicts[form.row_of]) from None
-    except _kernel.Stopped as stop:
-        reached = verdicts[form.row_of]
-        left = np.count_nonzero(reached == UNKNOWN)
-        way_on = f"{left:,} were left, so raise the limit, or take the rest from `partial`"
-        exceeded = budget.exceeded(str(stop), "deciding every individual", way_on)
-        raise _with_partial(exceeded, reached) from None
     found: NDArray[np.bool_] = (verdicts == YES)[form.row_of]
     return found
 

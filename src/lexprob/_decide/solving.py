@@ -5,7 +5,6 @@ import contextlib
 
 import numpy as np
 
-from lexprob import _kernel
 from lexprob._decide.certificate import replay
 from lexprob._decide.verdicts import NO, UNKNOWN, YES, Verdicts, count_unknown
 from lexprob._form.normal import NormalForm
@@ -40,7 +39,7 @@ def solve_each(
                 too_large = found
                 continue
             if found.selectable is None:
-                raise _kernel.Stopped("time")
+                raise budget.exceeded("time")
             if found.selectable:
                 replay(form, row, found.steps or ())
             verdicts[row] = YES if found.selectable else NO
@@ -72,7 +71,7 @@ def solve_while_it_pays(
         for row, found in outcomes:
             if isinstance(found, LimitExceeded) or found.selectable is None:
                 if budget.expired():
-                    raise _kernel.Stopped("time")
+                    raise budget.exceeded("time")
                 given_up += 1
                 failures[row] += 1
                 continue

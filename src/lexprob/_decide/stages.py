@@ -15,7 +15,7 @@ from lexprob import _kernel
 from lexprob._decide.solving import solve_each, solve_while_it_pays
 from lexprob._decide.verdicts import NO, YES, Verdicts, count_unknown
 from lexprob._form.normal import NormalForm
-from lexprob._limits import Budget, Poll
+from lexprob._limits import Budget, LimitExceeded, Poll
 
 # About what the descent takes where many rows get stuck.
 _FIRST_EFFORT = 3e5
@@ -91,7 +91,7 @@ def search_briefly(form: NormalForm, verdicts: Verdicts, budget: Budget) -> None
     """
     if budget.deadline == math.inf:
         budget = replace(budget, threads=1)
-    with contextlib.suppress(_kernel.Stopped):
+    with contextlib.suppress(LimitExceeded):
         _descend(form, verdicts, 0, budget, lambda: int)
         _search(form, verdicts, _BRIEF_EFFORT, budget, lambda: int)
 
@@ -117,7 +117,7 @@ def _draw(form: NormalForm, verdicts: Verdicts, count: int, budget: Budget) -> N
     """Run `count` selections, or as many as fit the time. A win is a yes, and a miss is nothing."""
     if not count_unknown(verdicts):
         return
-    with contextlib.suppress(_kernel.Stopped):
+    with contextlib.suppress(LimitExceeded):
         seed = count
         verdicts[_kernel.count_wins(form.native, count, seed, budget, int) > 0] = YES
 

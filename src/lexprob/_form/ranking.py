@@ -7,7 +7,7 @@ import numpy as np
 from lexprob import _kernel
 from lexprob._form.recipe import Recipe
 from lexprob._form.wide import WideColumn
-from lexprob._limits import Budget
+from lexprob._limits import Budget, LimitExceeded
 from lexprob._matrix import EXACT_IN_FLOAT, Array
 from lexprob._scores.arrays import nan_error
 
@@ -20,8 +20,8 @@ def build(matrix: Array, recipe: Recipe, budget: Budget) -> _kernel.Form:
     try:
         form = _rank(matrix, recipe, budget)
         form.complete(recipe.native, budget)
-    except _kernel.Stopped as stop:
-        raise budget.exceeded(str(stop), "ranking the scores", "raise it") from None
+    except LimitExceeded as error:
+        raise budget.exceeded(error.limit, "ranking the scores") from None
     return form
 
 

@@ -9,8 +9,8 @@ from typing import Any, Literal, TypeVar
 
 import numpy as np
 
+from lexprob._arguments import whole_number
 from lexprob._keywords import DEFAULT_RULE
-from lexprob._limits import whole_number
 from lexprob._warnings import warn
 
 Exact = int | Fraction

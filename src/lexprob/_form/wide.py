@@ -26,8 +26,7 @@ class WideColumn:
     """One criterion's distinct scores in ascending order, signed so that higher is better."""
 
     def __init__(self, matrix: NDArray[Any], c: int, rule: Rule, budget: Budget) -> None:
-        if budget.expired():
-            raise _kernel.Stopped("time")
+        budget.check_time()
         self._c, self._rule = c, rule
         cells: list[Any] = [cell if cell == cell else None for cell in matrix[:, c].tolist()]
         if rule.epsilon == "mad" or (rule.epsilon and rule.epsilon[c]):

@@ -8,8 +8,9 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
+from lexprob._arguments import real_number
 from lexprob._keywords import RuleKeywords, Scores
-from lexprob._limits import Budget, LimitExceeded, real_number
+from lexprob._limits import Budget, LimitExceeded
 from lexprob._questions.parts import Indices, Whole
 from lexprob._questions.survival import Course
 from lexprob._results.subject import Subject

@@ -7,9 +7,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import TypeVar
 
-from lexprob import _kernel
 from lexprob._form.normal import NormalForm
-from lexprob._limits import Budget, Poll
+from lexprob._limits import Budget, LimitExceeded, Poll
 from lexprob._matrix import Floats
 from lexprob._questions.parts import Part, Whole
 from lexprob._questions.threads import in_order
@@ -42,7 +41,7 @@ def first_chances(form: NormalForm, parts: float, request: Request) -> Floats | 
     if too_many or not request.try_exact:
         return None
     if request.must_count:
-        with contextlib.suppress(_kernel.Stopped):
+        with contextlib.suppress(LimitExceeded):
             return chances_within(form, math.inf, budget)
         return None
     essential = essential_part(form, budget)[0]
@@ -63,7 +62,7 @@ def count_each(
     start, seconds = time.monotonic(), budget.remaining()
 
     def task(part: _P, own: Budget, poll: Poll) -> tuple[_P, Floats]:
-        return part, chances_within(whole.form_of(part, own.unhurried()), pools, own, poll)
+        return part, chances_within(whole.form_of(part, own.without_deadline()), pools, own, poll)
 
     try:
         with (
@@ -81,7 +80,7 @@ def count_each(
                 )
                 if late and done < total:
                     return False
-    except _kernel.Stopped:
+    except LimitExceeded:
         return False
     return True
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from lexprob import _kernel
 from lexprob._form.normal import NormalForm
-from lexprob._limits import Budget, Poll
+from lexprob._limits import Budget, LimitExceeded, Poll
 from lexprob._matrix import Floats
 from lexprob._questions.exact import count_each, first_chances
 from lexprob._questions.means import mean_ends
@@ -43,7 +43,7 @@ def at_least_once(chances: Floats, selections: int) -> Floats:
 def enumerated(whole: Whole, scheme: Scheme, request: Request) -> Floats | None:
     """Return the exact chances, if all arenas can be counted."""
     first = scheme.draw(np.random.default_rng(0))[0]
-    form = whole.form_of(first, request.budget.unhurried())
+    form = whole.form_of(first, request.budget.without_deadline())
     if first_chances(form, scheme.arenas, request) is None:
         return None
     total, weight = np.zeros((2, len(whole.scores)))
@@ -88,8 +88,8 @@ class Sampled:
                 for values in generations:
                     self._add(values)
                     show(self.count)
-        except _kernel.Stopped as stop:
-            if str(stop) != "time":
+        except LimitExceeded as stop:
+            if stop.limit != "time":
                 raise
 
     def ends(self) -> Ends:
@@ -110,7 +110,7 @@ class Sampled:
         counted = []
         for _ in range(_TRIALS):
             arena = self._scheme.draw(rng)[0]
-            form = self._whole.form_of(arena, budget.unhurried())
+            form = self._whole.form_of(arena, budget.without_deadline())
             counted.append(_counted(form, arena, budget.alone(), int) is not None)
             if budget.expired():
                 break
@@ -121,7 +121,7 @@ class Sampled:
         values = np.empty(len(whole.scores))
         for arena in self._scheme.draw(rng):
             poll(0)
-            form = whole.form_of(arena, budget.unhurried())
+            form = whole.form_of(arena, budget.without_deadline())
             found = _counted(form, arena, budget, poll) if self._counts else None
             if found is None:
                 found = _simulated(form, arena.selections, rng, budget, poll)
@@ -133,7 +133,7 @@ def _counted(form: NormalForm, arena: Arena, budget: Budget, poll: Poll) -> Floa
     pools = min(max(_POOLS * arena.selections, _LEAST_POOLS), _MOST_DRAWS)
     try:
         return at_least_once(chances_within(form, pools, budget, poll), arena.selections)
-    except _kernel.Stopped:
+    except LimitExceeded:
         return None
 
 
@@ -144,7 +144,7 @@ def _simulated(
     draws = min(_DRAWS * selections, _MOST_DRAWS)
     by_row = _kernel.count_wins(form.native, draws, kernel_seed(rng), budget, poll)
     if by_row.sum() < draws:
-        raise _kernel.Stopped("time")
+        raise budget.exceeded("time")
     wins = rng.binomial(by_row[form.row_of].astype(np.int64), 1 / form.native.divisors)
     # Each win must fall outside the subset. Past this many, that chance is below rounding.
     most = min(int(wins.max()), 64)

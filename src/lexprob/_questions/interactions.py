@@ -9,9 +9,8 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from lexprob import _kernel
 from lexprob._keywords import RuleKeywords, Scores
-from lexprob._limits import Budget
+from lexprob._limits import Budget, LimitExceeded
 from lexprob._matrix import Floats
 from lexprob._questions.exact import count_each, first_chances
 from lexprob._questions.parts import Part, Whole
@@ -76,8 +75,8 @@ def interactions(
         if size > 1 and whole.form.rule.only_winners_matter:
             harmless = whole.refuted(request.budget)[whole.firsts]
         found, chances = _exact(whole, harmless, request) or _sampled(whole, harmless, request)
-    except _kernel.Stopped as stop:
-        raise budget.exceeded(str(stop), "sampling", "raise it") from None
+    except LimitExceeded as stop:
+        raise budget.exceeded(stop.limit, "sampling", "raise it") from None
     subject = replace(subject, chances=chances, clones=whole.clones)
     return request.answer(found, subject, "interactions")
 

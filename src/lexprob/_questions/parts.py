@@ -44,7 +44,7 @@ class Whole:
     def of(cls, scores: Any, rule: Mapping[str, Any], budget: Budget) -> tuple["Whole", Subject]:
         """Check a caller's scores and rule keywords, however long that takes."""
         population = as_population(scores)
-        form = form_of(population, rule, budget.unhurried())
+        form = form_of(population, rule, budget.without_deadline())
         subject = Subject.of(population, rule, budget, form, scores)
         return cls(population.scores, form, subject.kinds), subject
 
@@ -66,7 +66,7 @@ class Whole:
 
     def only(self, individuals: Indices, budget: Budget) -> "Whole":
         """Return the population that is left when all others have gone."""
-        form = self.form_of(Part(individuals), budget.unhurried())
+        form = self.form_of(Part(individuals), budget.without_deadline())
         return Whole(self.scores[individuals], form, self.kinds[individuals])
 
     def without(self, individual: int) -> Part:

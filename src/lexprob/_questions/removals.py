@@ -54,7 +54,7 @@ class RunnersUp:
     def draw(self, each: float, until: float, show: Poll) -> None:
         """Run more orderings."""
         request, native = self._request, self._whole.form.native
-        most, budget = self._draws + each * len(self._pairs), request.budget.unhurried()
+        most, budget = self._draws + each * len(self._pairs), request.budget.without_deadline()
         count = _MANY if request.samples else _FEW
         while self._draws < most:
             start, count = time.monotonic(), int(min(count, most - self._draws))
@@ -97,7 +97,7 @@ class Replays:
         # For each class that leaves: the sums of each class's changes, and of their squares.
         self._sums, self._draws = np.zeros((2, size, size)), np.zeros(size, int)
         # A pilot tells who is likely, and how long one thread takes to rank and to draw.
-        alone, start = request.budget.unhurried().alone(), time.monotonic()
+        alone, start = request.budget.without_deadline().alone(), time.monotonic()
         whole.form_of(whole.without(0), alone)
         self._ranking, start = time.monotonic() - start, time.monotonic()
         until = start + min(_PILOT_SHARE * request.budget.remaining(), _PILOT_SECONDS)
@@ -135,7 +135,7 @@ class Replays:
             return math.ceil(min(total * weight, max(spare * weight / rest / self._drawing, _FEW)))
 
         most = draws(int(weights.argmax()), 1, size)
-        before = _winners(whole.form, whole.clones, most, seed, budget.unhurried(), int)
+        before = _winners(whole.form, whole.clones, most, seed, budget.without_deadline(), int)
 
         def turns() -> Iterator[tuple[int, int]]:
             rests = np.cumsum(weights[order[::-1]])[::-1]
@@ -149,7 +149,7 @@ class Replays:
             form, clones = whole.form_of(part, own), whole.clones[part.individuals]
             return turn[0], _winners(form, clones, turn[1], seed, own, poll)
 
-        with contextlib.closing(in_order(replay, turns(), budget.unhurried())) as replays:
+        with contextlib.closing(in_order(replay, turns(), budget.without_deadline())) as replays:
             for c, after in replays:
                 self._add(c, before[: len(after)], after)
                 show(int(self._draws.sum()))

@@ -7,9 +7,9 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from lexprob import _kernel
+from lexprob._arguments import whole_number
 from lexprob._keywords import RuleKeywords, Scores
-from lexprob._limits import Budget, whole_number
+from lexprob._limits import Budget, LimitExceeded
 from lexprob._matrix import Floats
 from lexprob._questions.exact import first_chances
 from lexprob._questions.generations import Sampled, at_least_once, enumerated
@@ -125,9 +125,9 @@ class Course:
                 return self._shared(whole, Cohorts(individuals, criteria, self.cohorts), request)
             if self.down_sampled and (kept := whole.form.rule.depth):
                 return self._shared(whole, DownSample(criteria, kept, self.selections), request)
-        except _kernel.Stopped as stop:
+        except LimitExceeded as stop:
             way_on = "raise it" + ("" if self.cohorts else ", or make fewer selections")
-            raise request.budget.exceeded(str(stop), "one generation", way_on) from None
+            raise request.budget.exceeded(stop.limit, "one generation", way_on) from None
         return self._independent(whole, request)
 
     def _independent(self, whole: Whole, request: Request) -> Floats | Ends:

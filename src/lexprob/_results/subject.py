@@ -60,7 +60,7 @@ class Subject:
         rule = _whole_rule(by_position(given, population))
         if form is None or not form.rule.only_winners_matter or form.rule.tiers:
             # Epsilon and tie-breaks change which individuals share a row of the form.
-            form = normalize(population.scores, {"nan": "worst"}, budget.unhurried())
+            form = normalize(population.scores, {"nan": "worst"}, budget.without_deadline())
         index = scores.index if hasattr(scores, "iloc") else None
         if index is not None and list(map(label_text, index.tolist())) != population.names:
             index = None

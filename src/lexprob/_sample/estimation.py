@@ -4,11 +4,10 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from lexprob import _kernel
 from lexprob._count.counting import count
 from lexprob._form.normal import NormalForm, form_of
 from lexprob._keywords import RuleKeywords, Scores
-from lexprob._limits import Budget
+from lexprob._limits import Budget, LimitExceeded
 from lexprob._matrix import Floats
 from lexprob._results.estimate import Estimate
 from lexprob._results.subject import Subject
@@ -65,7 +64,7 @@ def estimate(
     if request.must_count:
         raise ValueError(ENDLESS)
     population = as_population(scores)
-    form = form_of(population, rule, budget.unhurried())
+    form = form_of(population, rule, budget.without_deadline())
     subject = Subject.of(population, rule, budget, form, scores)
     return request.answer(chances(form, request), subject)
 
@@ -74,12 +73,12 @@ def chances(form: NormalForm, request: Request) -> Floats | Ends:
     """Return the individuals' exact chances, or else estimates with their intervals."""
     budget = request.budget
     if not form.native.rows or not form.native.columns:
-        return np.asarray(count(form, None, "auto", False, budget.unhurried()))
+        return np.asarray(count(form, None, "auto", False, budget.without_deadline()))
     try:
         part, rows = essential_part(form, budget)
         sampler = Sampler(part, request.samples, request.rng, budget)
         stages = Stages(form, rows, sampler, request)
         exact = stages.run()
-    except _kernel.Stopped as stop:
-        raise budget.exceeded(str(stop), "sampling", "raise it") from None
+    except LimitExceeded as stop:
+        raise budget.exceeded(stop.limit, "sampling", "raise it") from None
     return stages.per_individual() if exact is None else exact

@@ -11,7 +11,7 @@ from lexprob import _kernel
 from lexprob._count.counting import count_floats
 from lexprob._count.methods import engine_for, with_fallback
 from lexprob._form.normal import NormalForm
-from lexprob._limits import Budget, Poll
+from lexprob._limits import Budget, LimitExceeded, Poll
 from lexprob._matrix import Floats
 
 _PROBES = 1000
@@ -22,7 +22,7 @@ def essential_part(form: NormalForm, budget: Budget) -> tuple[NormalForm, NDArra
     """Return the form without the rows known to have no say in who wins, and the rows kept."""
     if not form.native.pool_is_state:
         return form, np.arange(form.native.rows, dtype=np.uint32)
-    part, rows = _kernel.essential_part(form.native, budget.unhurried())
+    part, rows = _kernel.essential_part(form.native, budget.without_deadline())
     return NormalForm(part, form.rule), rows
 
 
@@ -58,11 +58,11 @@ def _is_long(part: NormalForm, probes: int, seconds: float, budget: Budget) -> b
 def _attempt(part: NormalForm, most_pools: float, budget: Budget) -> Floats | None:
     try:
         return chances_within(part, most_pools, budget)
-    except _kernel.Stopped:
+    except LimitExceeded:
         return None
 
 
 def chances_within(form: NormalForm, most_pools: float, budget: Budget, poll: Poll = int) -> Floats:
-    """Return the exact chances. A limit that is reached is `_kernel.Stopped`."""
+    """Return the exact chances. A limit that is reached is `LimitExceeded`."""
     run = partial(count_floats, form, None, budget, most_pools=most_pools, poll=poll)
     return with_fallback(form, "auto", None, run)

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from lexprob._limits import Budget, LimitExceeded, real_number, whole_number
+from lexprob._arguments import real_number, whole_number
+from lexprob._limits import Budget, LimitExceeded
 from lexprob._matrix import Floats
 from lexprob._results.estimate import Estimate, Question
 from lexprob._results.subject import Subject
@@ -57,7 +58,7 @@ class Request:
             samples = whole_number("samples", samples, 1)
             if budget.time_limit not in (DEFAULT_SECONDS, math.inf):
                 warn("time_limit has no effect beside samples, which ignores the clock")
-            budget = budget.unhurried()
+            budget = budget.without_deadline()
         confidence = _check_share("confidence", confidence, 0.95)
         precision = None if precision is None else _check_share("precision", precision, 0.01)
         endless = budget.time_limit == math.inf and not samples and not precision

@@ -86,13 +86,13 @@ class Sampler:
             most = math.ceil(min(work * self.plain_rate, most))
         wins = run(most, self.within(work))
         if pilot and not wins.any():
-            wins = run(_FEW_SELECTIONS, self.budget.unhurried())
+            wins = run(_FEW_SELECTIONS, self.budget.without_deadline())
         return wins
 
     def first_round(self) -> Draws:
         """Return a guided draw for each row, or for as many as the time allows."""
         if self.size > _FIRST_PARTIES * _LEAST_PARTY:
-            unhurried = self.budget.unhurried()
+            unhurried = self.budget.without_deadline()
             self._by_likeness = _kernel.rows_by_likeness(self.part.native, unhurried).astype(
                 np.intp
             )

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexprob import _kernel
+from lexprob._arguments import whole_number
 from lexprob._form.labels import by_position
 from lexprob._form.normal import NormalForm, normalize
 from lexprob._keywords import RuleKeywords, Scores
-from lexprob._limits import Budget, whole_number
+from lexprob._limits import Budget, LimitExceeded
 from lexprob._sample.exact import essential_part, exact_within_pools
 from lexprob._sample.seeds import generator, kernel_seed
 from lexprob._scores.arrays import as_population
@@ -81,8 +82,8 @@ def select(
             if chances is not None:
                 return rng.choice(len(chances), k, p=chances)
         rows = _kernel.draw_rows(form.native, k, kernel_seed(rng), budget)
-    except _kernel.Stopped as stop:
-        raise budget.exceeded(str(stop), "selecting", "select fewer at a time") from None
+    except LimitExceeded as stop:
+        raise budget.exceeded(stop.limit, "selecting", "select fewer at a time") from None
     return members(form, rows, rng)
 
 

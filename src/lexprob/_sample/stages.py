@@ -6,7 +6,6 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from lexprob import _kernel
 from lexprob._decide.stages import search_briefly, settle
 from lexprob._decide.verdicts import NO, UNKNOWN, YES
 from lexprob._form.normal import NormalForm
@@ -188,7 +187,7 @@ class Stages:
         if not self._sampler.samples and (self._verdicts == UNKNOWN).any():
             budget = self._sampler.within(work)
             budget.progress = False
-            with contextlib.suppress(_kernel.Stopped, LimitExceeded):
+            with contextlib.suppress(LimitExceeded):
                 settle(self._form, self._verdicts, "auto", budget)
 
     def _prepare(self, rows: Rows, weights: Floats, work: float, power: float) -> Rows:

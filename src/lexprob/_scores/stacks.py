@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexprob import _kernel
+from lexprob._limits import LimitExceeded
 from lexprob._matrix import Array
+from lexprob._messages import message_of
 from lexprob._scores.arrays import as_matrix, check_size, in_native_layout
 
 _LISTS = (list, tuple)
@@ -64,4 +66,7 @@ def _matrices(stack: Any) -> list[Array]:
 
 def in_population(k: int, error: Exception) -> Exception:
     """Return an error of the same kind that names population `k`."""
-    return type(error)(f"population {k}: {error}")
+    message = message_of(error).at(f"population {k}")
+    if isinstance(error, LimitExceeded):
+        return LimitExceeded(message, limit=error.limit)
+    return type(error)(message)

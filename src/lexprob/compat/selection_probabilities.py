@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 
 import lexprob
 from lexprob import _kernel
-from lexprob._count.counting import count, unfinished
+from lexprob._arguments import positive_number, whole_number
+from lexprob._count.counting import count
 from lexprob._form.normal import normalize
 from lexprob._keywords import RuleKeywords
-from lexprob._limits import Budget, positive_number, whole_number
+from lexprob._limits import Budget
 from lexprob.compat._fitness import places_by_shared_sum, places_by_sum, scores_to_sum
 
 __all__ = ["LexicaseFitness", "LexicaseFitnessIndividual", "SharingFitness", "TournamentFitness"]
@@ -50,12 +51,9 @@ def LexicaseFitness(
             raise ValueError(f"epsilon_type must be from 0 to 5, not {epsilon_type}")
     variant = _EPSILON_TYPES[epsilon_type]
     budget = Budget.start()
-    try:
-        # Simulations make many small calls, where arrays and keywords cost more than counting.
-        if not variant and (chances := _kernel.count_lists(pop, epsilon, budget)) is not None:
-            return chances
-    except _kernel.Stopped as stop:
-        raise unfinished(stop, budget) from None
+    # Simulations make many small calls, where arrays and keywords cost more than counting.
+    if not variant and (chances := _kernel.count_lists(pop, epsilon, budget)) is not None:
+        return chances
     form = normalize(pop, {"epsilon": epsilon, "ties": "distinct", **variant}, budget)
     return [float(p) for p in count(form, None, "auto", False, budget)]
 

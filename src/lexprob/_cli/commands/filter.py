@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lexprob import _kernel
 from lexprob._batch.task import CutShort
 from lexprob._cli import status
 from lexprob._cli.batch import run_batch
@@ -96,7 +95,7 @@ def analyse(
 ) -> Result:
     """Return the result for one population. This is the part that a worker runs."""
     budget = Budget.start(time_limit, memory_limit, threads, progress)
-    unhurried = budget.unhurried()
+    unhurried = budget.without_deadline()
     form = normalize(population.scores, rule, unhurried)
     if solver != "auto":
         back_ends.require_supported(form, solver)
@@ -124,10 +123,9 @@ def _settle_within_limits(
 ) -> str:
     """Fill in as many `verdicts` as fit, and return what a solver said of its limit, if any."""
     try:
-        with contextlib.suppress(_kernel.Stopped):
-            settle(form, verdicts, solver, budget)
+        settle(form, verdicts, solver, budget)
     except LimitExceeded as error:
-        return status.describe(error)
+        return status.describe(error) if error.limit != "time" else ""
     return ""
 
 

@@ -6,9 +6,10 @@ import lexprob
 from lexprob._cli.commands.estimates import Options, as_keywords, result_of, run_estimates
 from lexprob._cli.parsing.values import never_samples
 from lexprob._cli.writing.report import Result
-from lexprob._count.counting import WAY_ON, as_floats
+from lexprob._count.counting import as_floats
 from lexprob._count.methods import resolve_method
 from lexprob._limits import Budget, LimitExceeded
+from lexprob._messages import message_of
 from lexprob._results.subject import Subject
 from lexprob._results.text import number_text
 
@@ -34,7 +35,7 @@ def _answer(population: lexprob.Population, rule: Options, flags: Options) -> Re
             population, method=method, fractions=fractions, **limits, **rule
         )
     except LimitExceeded as error:
-        raise LimitExceeded(str(error).replace(WAY_ON, _WAY_ON)) from None
+        raise LimitExceeded(f"{message_of(error).fact}; {_WAY_ON}") from None
     value = as_floats(chances)
     subject = Subject.of(population, rule, Budget.start(**limits))
     how = True, resolve_method(method), flags["confidence"]

@@ -1,0 +1,70 @@
+"""The text for the options that several functions share, so that each `help()` is complete."""
+
+import re
+import textwrap
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# The line of a docstring's "Args" that stands for the arguments which it does not describe itself.
+_PLACEHOLDER = re.compile(r"^( *)\{shared\}\n", re.MULTILINE)
+
+_ARGUMENTS = {
+    "scores": """\
+One row per individual and one column per criterion: nested lists, an array, a
+    data frame, records or a `Population`.""",
+    "time_limit": "Seconds to work for. The default is no limit.",
+    "samples": """\
+Work by the count and ignore the clock: this many draws, on average, for each
+    distinct row of scores. With `seed`, the result is the same for any `threads`.""",
+    "precision": """\
+Stop as soon as every interval is within this share of its value, such as
+    0.01. `time_limit` or `samples` is then the most work, and the result's
+    `precision_reached` says whether it was enough.""",
+    "seed": """\
+What `numpy.random.default_rng` takes. A seed repeats its draws within one
+    version of lexprob.""",
+    "confidence": "How often each interval should hold its own true value.",
+    "try_exact": """\
+True counts exactly where that fits the limits, and samples where it does
+    not. False always samples. "only" never samples, and raises `LimitExceeded` instead.""",
+    "memory_limit": """\
+Bytes that the call may use besides the scores themselves. The default is
+    half of what the process may use.""",
+    "threads": "How many threads to use. The default is one per usable core.",
+    "progress": "Show a progress bar on standard error.",
+}
+
+_RULE = """\
+**rule: The selection rule. Where the scores have labels, a dict or a Series is matched
+    to them.
+    maximize: True if higher scores are better, False for errors, or one bool per
+        criterion. The default is what a `Population` says, or else True.
+    epsilon: How far behind the best a score may be and still survive: a number, one
+        per criterion, or "mad" for the median absolute deviation. The default is 0.
+    epsilon_mode: "semi-dynamic" (the default), "static" or "dynamic".
+    epsilon_chance: For MADCAP, the chance that a step uses epsilon. The default is 1.
+    weights: For a weighted shuffle, one weight per criterion. Zeros come last.
+    priority: One integer per criterion. Lower ones come first; equal ones are shuffled.
+    depth: For truncated lexicase, stop after this many criteria.
+    downsample: For down-sampled lexicase, the share of the criteria that is kept.
+    tie_break: For Lexi2, one number per individual. The smallest wins a final tie.
+    ties: Split a final tie by "individual" (the default) or by "distinct" row.
+    nan: "raise" (the default), or "worst" to rank NaN below everything.
+"""
+
+
+def with_shared_help(function: _Function) -> _Function:
+    """Describe each argument that the docstring leaves to its line "{shared}"."""
+    own = function.__doc__
+    if own is None:  # As under python -OO.
+        return function
+    code = function.__code__
+    names = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount + 1]
+    missing = [name for name in names if name in _ARGUMENTS and f"  {name}: " not in own]
+    text = "".join(f"{name}: {_ARGUMENTS[name]}\n" for name in missing)
+    if "rule" in names:
+        text += _RULE
+    function.__doc__ = _PLACEHOLDER.sub(lambda line: textwrap.indent(text, line[1]), own)
+    return function
