@@ -74,6 +74,14 @@ class Form:
     def divisors(self) -> NDArray[np.uint64]: ...
     @property
     def tiers(self) -> NDArray[np.uint32]: ...
+    @property
+    def mads(self) -> _Floats: ...
+    @property
+    def nbytes(self) -> int: ...
+    def set_mad(self, column: int, mad: float, /) -> None:
+        """Take a column's MAD, which was computed elsewhere."""
+    def keep_rows(self, rows: _Rows, budget: Budget, /) -> None:
+        """Drop the other rows before `complete`, and keep the ties. Not for dynamic MADs."""
     def set_floors(self, column: int, floors: Sequence[int], /) -> None:
         """Take a column's floors, which were computed elsewhere."""
     def set_wide_values(

@@ -34,6 +34,7 @@ struct Form {
   std::vector<double> values;         // Its score, negated if lower is better.
   std::vector<double> residues;       // If not empty, what a wide integer has over its value.
   std::vector<Precision> precisions;  // Per column, wherever there are values.
+  std::vector<double> mads;           // Per criterion, where MADs set the floors.
   bool has_nan = false;
 
   std::vector<u32> row_of;    // Per individual.
@@ -62,6 +63,16 @@ struct Form {
   bool plain() const { return pool_is_state() && !has_epsilon(); }
   // Whether all orderings of the criteria are equally likely.
   bool uniform() const { return !weighted && phases.size() == 1; }
+
+  // The memory that the form holds.
+  size_t bytes() const {
+    const auto total = [](const auto&... tables) {
+      return (... + (tables.capacity() * sizeof tables[0]));
+    };
+    return ranks.bytes() + total(offsets, floors, strict_floors, values, residues, precisions, mads,
+                                 row_of, divisors, copies, tickets, tiers, column_of, weights,
+                                 phases);
+  }
 
   Phase phase_of(size_t column) const {
     return *std::partition_point(phases.begin(), phases.end() - 1,
@@ -128,6 +139,9 @@ struct Epsilon {
 template <class T>
 Form rank_scores(const Scores<T>& scores, const std::vector<bool>& maximize,
                  const std::optional<Epsilon>& epsilon, Watch& watch);
+
+// Drops all but some `rows` from the ranks. The floors tie the same scores as before.
+void keep_rows(Form& form, const Pool& rows, Watch& watch);
 
 // Turns the floors into pass and fail against the best of the whole population.
 void make_static(Form& form);

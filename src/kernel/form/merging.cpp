@@ -232,6 +232,29 @@ std::vector<u32> tally(const std::vector<u32>& row_of, size_t rows) {
   return counts;
 }
 
+// Returns the ranks and floors of some rows, without the levels that none of them has.
+Form ranks_of(const Form& form, const Pool& rows, Pace& pace) {
+  std::vector<u32> new_ranks(form.offsets.back());
+  form.with_ranks([&](auto* cells) {
+    for (u32 row : rows)
+      for (size_t c = 0; c < form.columns; ++c)
+        new_ranks[form.offsets[c] + cells[row * form.columns + c]] = 1;
+  });
+  std::vector<size_t> offsets(form.columns + 1);
+  Form part;
+  for (size_t c = 0; c < form.columns; ++c) {
+    u32 levels = 0;
+    for (size_t at = form.offsets[c]; at < form.offsets[c + 1]; ++at) {
+      if (!std::exchange(new_ranks[at], levels)) continue;
+      ++levels;
+      if (!form.floors.empty()) part.floors.push_back(new_ranks[form.offsets[c] + form.floors[at]]);
+    }
+    offsets[c + 1] = offsets[c] + levels;
+  }
+  rerank(form, rows, new_ranks, std::move(offsets), part, pace);
+  return part;
+}
+
 }  // namespace
 
 void merge(Form& form, std::vector<u32> tiers, bool distinct, const std::vector<double>& weights,
@@ -271,28 +294,19 @@ void merge(Form& form, std::vector<u32> tiers, bool distinct, const std::vector<
   merge_columns(form, turns, pace);
 }
 
+void keep_rows(Form& form, const Pool& rows, Watch& watch) {
+  Pace pace(watch);
+  Form part = ranks_of(form, rows, pace);
+  part.mads = std::move(form.mads);
+  part.has_nan = form.has_nan;
+  form = std::move(part);
+}
+
 Form restrict_to(const Form& form, const Pool& rows, Watch& watch) {
   Pace pace(watch);
-  std::vector<u32> new_ranks(form.offsets.back());
-  form.with_ranks([&](auto* cells) {
-    for (u32 row : rows)
-      for (size_t c = 0; c < form.columns; ++c)
-        new_ranks[form.offsets[c] + cells[row * form.columns + c]] = 1;
-  });
-  std::vector<size_t> offsets(form.columns + 1);
+  Form part = ranks_of(form, rows, pace);
   std::vector<u64> turns(form.columns);
-  Form part;
-  for (size_t c = 0; c < form.columns; ++c) {
-    u32 levels = 0;
-    for (size_t at = form.offsets[c]; at < form.offsets[c + 1]; ++at) {
-      if (!std::exchange(new_ranks[at], levels)) continue;
-      ++levels;
-      if (!form.floors.empty()) part.floors.push_back(new_ranks[form.offsets[c] + form.floors[at]]);
-    }
-    offsets[c + 1] = offsets[c] + levels;
-    turns[c] = form.phase_of(c).first;
-  }
-  rerank(form, rows, new_ranks, std::move(offsets), part, pace);
+  for (size_t c = 0; c < form.columns; ++c) turns[c] = form.phase_of(c).first;
   for (u32 row : rows) {
     part.copies.push_back(form.copies[row]);
     part.tickets.push_back(form.tickets[row]);
@@ -301,6 +315,7 @@ Form restrict_to(const Form& form, const Pool& rows, Watch& watch) {
   part.column_of = form.column_of;
   part.weights = form.weights;
   part.weighted = form.weighted;
+  part.mads = form.mads;
   merge_levels(part, pace);
   merge_columns(part, turns, pace);
   return part;

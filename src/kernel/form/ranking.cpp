@@ -209,8 +209,13 @@ void fill(Form& form, const Scores<T>& scores, const std::vector<bool>& maximize
         if (!epsilon) continue;
         std::vector<double> own(distinct.size());
         for (size_t r = 0; r < own.size(); ++r) own[r] = value_of<T>(distinct[r], higher[c]);
-        if (epsilon->dynamic) values[first + c] = std::move(own);
-        else floors[first + c] = floors_within(*epsilon, first + c, own, &keys[c * rows], rows);
+        if (epsilon->dynamic) {
+          values[first + c] = std::move(own);
+          continue;
+        }
+        ColumnFloors found = floors_within(*epsilon, first + c, own, &keys[c * rows], rows);
+        floors[first + c] = std::move(found.floors);
+        if (!form.mads.empty()) form.mads[first + c] = found.epsilon;
       }
       form.with_ranks([&](auto* ranks) {
         const u64* const from = keys.data();
@@ -234,6 +239,7 @@ Form rank_scores(const Scores<T>& scores, const std::vector<bool>& maximize,
   form.columns = scores.columns;
   form.offsets.resize(form.columns + 1);
   if (epsilon && epsilon->dynamic) form.precisions.assign(form.columns, epsilon->precision);
+  else if (epsilon && epsilon->sizes.empty()) form.mads.resize(form.columns);
   // Starting narrow and starting over costs little, since a wide column mostly shows up at once.
   for (size_t levels = 1;;) {
     form.allocate(levels);

@@ -89,6 +89,17 @@ class Scale {
     return low == high && rank == low ? Tolerance{} : result;
   }
 
+  // Returns an epsilon as a double. A MAD of whole numbers is rounded once at most.
+  double number(const Tolerance& epsilon) const {
+    if (epsilon.kind == Tolerance::all_finite) return kInfinity;
+    if (epsilon.kind != Tolerance::mad) return epsilon.about;
+    const auto [low, high] = epsilon.middle;
+    const auto [near, far] = epsilon.deviating;
+    // The median cancels out of two distances from it, if they are on opposite sides.
+    if ((near > low) != (far > low)) return half_gap(near, far);
+    return half_gap(near, low) + half_gap(far, high);
+  }
+
   // Whether `own` is so far under the middle of the other two that no rounding can matter.
   bool is_in_lower_half(u32 own, u32 lowest, u32 best) const {
     const double lead = about(best) + about(lowest) - 2 * about(own);
@@ -132,6 +143,11 @@ class Scale {
   bool finite(u32 rank) const { return std::isfinite(values_[rank]); }
   double about(u32 rank) const { return values_[rank] + (residues_ ? residues_[rank] : 0); }
   double size(u32 rank) const { return std::abs(about(rank)); }
+
+  double half_gap(u32 a, u32 b) const {
+    const double gap = std::abs(about(a) - about(b));
+    return gap < kInfinity ? gap / 2 : std::abs(about(a) / 2 - about(b) / 2);
+  }
 
   // Whether `sum` is too far from zero for any rounding, the input's or ours, to matter.
   bool is_clear(double sum, double sizes) const {
@@ -241,8 +257,8 @@ Gaps::Gaps(const Form& form, Watch& watch)
   }
 }
 
-std::vector<u32> floors_within(const Epsilon& epsilon, size_t column,
-                               const std::vector<double>& values, const u64* ranks, size_t rows) {
+ColumnFloors floors_within(const Epsilon& epsilon, size_t column, const std::vector<double>& values,
+                           const u64* ranks, size_t rows) {
   const Scale scale(values.data(), nullptr, epsilon.precision);
   Tolerance tolerance;
   if (epsilon.sizes.empty()) {
@@ -256,7 +272,7 @@ std::vector<u32> floors_within(const Epsilon& epsilon, size_t column,
   std::vector<u32> floors(values.size());
   for (u32 rank = 0, floor = 0; rank < floors.size(); floors[rank++] = floor)
     while (!scale.ties(rank, floor, tolerance)) ++floor;
-  return floors;
+  return {std::move(floors), scale.number(tolerance)};
 }
 
 void make_static(Form& form) {

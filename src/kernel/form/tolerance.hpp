@@ -22,9 +22,14 @@ struct Level {
   u32 rank, count;
 };
 
+struct ColumnFloors {
+  std::vector<u32> floors;
+  double epsilon;  // What the column's epsilon came to.
+};
+
 // Returns the floors of one column, given its distinct `values` and the rank of each of its `rows`.
-std::vector<u32> floors_within(const Epsilon& epsilon, size_t column,
-                               const std::vector<double>& values, const u64* ranks, size_t rows);
+ColumnFloors floors_within(const Epsilon& epsilon, size_t column, const std::vector<double>& values,
+                           const u64* ranks, size_t rows);
 
 // Returns the lowest of the ascending `levels` that is within their MAD of the highest.
 u32 floor_within_mad(const Form& form, size_t column, const std::vector<Level>& levels);

@@ -101,9 +101,18 @@ void bind_form(nb::module_& module) {
       .def_prop_ro("column_of", viewer(&Form::column_of))
       .def_prop_ro("divisors", viewer(&Form::divisors))
       .def_prop_ro("tiers", viewer(&Form::tiers))
+      .def_prop_ro("mads", viewer(&Form::mads))
+      .def_prop_ro("nbytes", &Form::bytes)
       .def("set_floors",
            [](Form& form, size_t column, const std::vector<u32>& floors) {
              fill_column(form.floors, form, column, floors);
+           })
+      .def("set_mad", [](Form& form, size_t column, double mad) { form.mads.at(column) = mad; })
+      .def("keep_rows",
+           [](Form& form, Vector<const u32> rows, nb::handle budget) {
+             within(budget, {}, [&](Watch& watch) {
+               keep_rows(form, Pool(rows.data(), rows.data() + rows.size()), watch);
+             });
            })
       .def("set_wide_values",
            [](Form& form, size_t column, const std::vector<double>& values,

@@ -15,7 +15,7 @@ from lexprob import _kernel
 from lexprob._form.labels import by_position, find_label
 from lexprob._form.ranking import build
 from lexprob._form.recipe import recipe_for
-from lexprob._form.rule import Rule
+from lexprob._form.rule import Rule, nearest_float
 from lexprob._limits import Budget
 from lexprob._population import Population
 from lexprob._scores.arrays import as_population
@@ -79,6 +79,24 @@ class NormalForm:
         for column, weight in zip(self.column_of.tolist(), self.criterion_weights, strict=True):
             totals[column] += weight
         return totals
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that the form holds. Each kernel call counts it against its budget."""
+        return self.native.nbytes
+
+    @cached_property
+    def epsilons(self) -> NDArray[np.float64] | None:
+        """Per criterion, the number that its epsilon came to. None under dynamic epsilon."""
+        epsilon = self.rule.epsilon
+        if self.rule.dynamic:
+            return None
+        if epsilon is None:
+            return np.zeros(len(self.column_of))
+        if isinstance(epsilon, str):
+            # A view would keep the whole form alive in a result.
+            return self.native.mads.copy()
+        return np.fromiter(map(nearest_float, epsilon), np.float64, len(epsilon))
 
     @property
     def has_epsilon(self) -> bool:

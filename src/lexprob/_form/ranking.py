@@ -15,10 +15,17 @@ from lexprob._scores.arrays import nan_error
 _NARROW = EXACT_IN_FLOAT // 2
 
 
-def build(matrix: Array, recipe: Recipe, budget: Budget) -> _kernel.Form:
-    """Return the kernel's form of `matrix`."""
+def build(matrix: Array, recipe: Recipe, budget: Budget, keep: Array | None = None) -> _kernel.Form:
+    """Return the kernel's form of `matrix`.
+
+    With `keep`, the ascending indices of some individuals, the form holds only those, and so do
+    the recipe's tiers. The MADs are still those of the whole matrix, and must not be dynamic.
+    """
+    assert keep is None or not recipe.rule.dynamic
     try:
         form = _rank(matrix, recipe, budget)
+        if keep is not None:
+            form.keep_rows(np.ascontiguousarray(keep, np.uint32), budget)
         form.complete(recipe.native, budget)
     except LimitExceeded as error:
         raise budget.exceeded(error.limit, "ranking the scores") from None

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexprob import _kernel
-from lexprob._form.rule import Rule, as_typed
+from lexprob._form.rule import Rule, as_typed, nearest_float
 from lexprob._limits import Budget
 
 # The kernel holds a wide integer as the sum of two floats.
@@ -56,7 +56,9 @@ class WideColumn:
         elif epsilon is not None:
             if isinstance(epsilon, str):
                 counts = np.bincount(self._ranks).tolist()
-                found = _floors(self._levels, _mad([-math.inf] * missing + self._levels, counts))
+                mad = _mad([-math.inf] * missing + self._levels, counts)
+                form.set_mad(c, nearest_float(mad))
+                found = _floors(self._levels, mad)
             elif not epsilon[c]:
                 found = list(range(len(self._levels)))
             elif _infinite(epsilon[c]):
