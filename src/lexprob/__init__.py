@@ -33,9 +33,9 @@ if TYPE_CHECKING:
     from lexprob._files.read import read_populations, read_scores
     from lexprob._questions.community import stable_community
     from lexprob._questions.interactions import interactions
+    from lexprob._questions.probability import estimate
     from lexprob._questions.survival import survival
     from lexprob._results.estimate import Estimate
-    from lexprob._sample.estimation import estimate
     from lexprob._sample.selection import select
 
 __all__ = [
@@ -63,7 +63,7 @@ __all__ = [
 # These load on first use, so that a simulation pays only for what it calls.
 _LAZY = {
     "Estimate": "lexprob._results.estimate",
-    "estimate": "lexprob._sample.estimation",
+    "estimate": "lexprob._questions.probability",
     "survival": "lexprob._questions.survival",
     "stable_community": "lexprob._questions.community",
     "interactions": "lexprob._questions.interactions",

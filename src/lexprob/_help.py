@@ -36,6 +36,12 @@ Bytes that the call may use besides the scores themselves. The default is
     "progress": "Show a progress bar on standard error.",
 }
 
+# A function that takes `samples` may sample, so its time limit means something else.
+_SAMPLING_TIME = """\
+Seconds to work for. Preparing the scores and a first round of sampling always
+    finish, so a very short limit can be overrun. With None, and with neither `samples`
+    nor `precision`, the answer is exact or `LimitExceeded`."""
+
 _RULE = """\
 **rule: The selection rule. Where the scores have labels, a dict or a Series is matched
     to them.
@@ -62,8 +68,9 @@ def with_shared_help(function: _Function) -> _Function:
         return function
     code = function.__code__
     names = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount + 1]
-    missing = [name for name in names if name in _ARGUMENTS and f"  {name}: " not in own]
-    text = "".join(f"{name}: {_ARGUMENTS[name]}\n" for name in missing)
+    shared = _ARGUMENTS | {"time_limit": _SAMPLING_TIME} if "samples" in names else _ARGUMENTS
+    missing = [name for name in names if name in shared and f"  {name}: " not in own]
+    text = "".join(f"{name}: {shared[name]}\n" for name in missing)
     if "rule" in names:
         text += _RULE
     function.__doc__ = _PLACEHOLDER.sub(lambda line: textwrap.indent(text, line[1]), own)

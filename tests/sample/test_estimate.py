@@ -44,7 +44,7 @@ def test_a_very_rare_individual_is_found():
 
 
 def test_one_that_is_neither_seen_nor_refuted_has_an_upper_bound(monkeypatch):
-    monkeypatch.setattr("lexprob._sample.stages.search_briefly", lambda *arguments: None)
+    monkeypatch.setattr("lexprob._sample.chances.search_briefly", lambda *arguments: None)
     found = sampled([[2, 1], [0, 2], [1, 0]], 1000, 0, epsilon=1)
     assert found.value[1] == found.low[1] == 0 < found.high[1] < 0.1
 
@@ -102,7 +102,7 @@ def test_any_time_gives_an_answer_without_a_false_zero(time_limit):
         {"confidence": 0},
         {"confidence": 1},
         {"samples": 0},
-        {"time_limit": None},
+        {"time_limit": None, "try_exact": False},
         {"seed": -1},
     ],
 )

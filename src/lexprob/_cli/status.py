@@ -3,7 +3,6 @@
 import re
 
 from lexprob._limits import LimitExceeded
-from lexprob._sample.request import ESTIMATES
 
 OK = 0
 FAILED = 1
@@ -22,7 +21,6 @@ _NAMES = (
 )
 _PHRASES = {
     "compact=True": "--compact",
-    ESTIMATES: "raise them, or get estimates by a finite --time-limit and by leaving out --exact",
 }
 _KEYWORD = re.compile(rf"(?<![\w'/.-])({_NAMES})(?![\w'/.=-])")
 

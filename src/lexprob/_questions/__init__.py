@@ -1,6 +1,5 @@
-"""Questions beyond one selection: `survival`, `community` and `interactions`.
+"""The questions, each with its public function: `probability`, `survival` and `interactions`.
 
-Each compares or averages the chances in `parts` of a population, which the usual engines take as
-populations of their own. `exact` counts them all where they are few. Else `generations` and
-`removals` sample, and `means` gives the intervals.
+`community` asks for survival again and again. `averages` asks any question under one of the
+`schemes`. The driver answers them all.
 """

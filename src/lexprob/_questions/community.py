@@ -1,28 +1,29 @@
 """Who can coexist: the individuals left when all who are unlikely to survive have gone."""
 
-import itertools
-from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lexprob._arguments import real_number
+from lexprob._driver.driver import solve
+from lexprob._driver.goals import Sides
+from lexprob._driver.settings import DEFAULT_SECONDS, Settings, TryExact
+from lexprob._help import with_shared_help
 from lexprob._keywords import RuleKeywords, Scores
-from lexprob._limits import Budget, LimitExceeded
-from lexprob._questions.parts import Indices, Whole
-from lexprob._questions.survival import Course
-from lexprob._results.subject import Subject
+from lexprob._limits import LimitExceeded
+from lexprob._messages import Message, Option
+from lexprob._problem import Indices, Part, Problem
+from lexprob._questions.survival import survival_question
 from lexprob._results.text import abridged, counted, label
-from lexprob._sample.request import DEFAULT_SECONDS, Request
 
-# A round looks again, with these shares of the time left, while someone's side is open.
-_SHARES = (0.05, 0.3, 1.0)
 # A survival that is under the threshold by no more than this share may be so by rounding alone.
 _ROUNDING = 1e-12
+# An error names so many individuals, which keeps it to a line or two.
+_MOST_NAMED = 5
 
 
+@with_shared_help
 def stable_community(
     scores: Scores,
     *,
@@ -33,7 +34,7 @@ def stable_community(
     samples: int | None = None,
     seed: Any = None,
     confidence: float = 0.95,
-    try_exact: bool = True,
+    try_exact: TryExact = True,
     memory_limit: float | None = None,
     threads: int | None = None,
     progress: bool = False,
@@ -41,17 +42,22 @@ def stable_community(
 ) -> NDArray[np.bool_]:
     """Return, for each individual, whether it belongs to the stable community.
 
-    All whose `survival` is under `threshold` leave at once. That repeats among the rest, with the
-    same number of selections, until no one leaves. The options are those of `survival`,
-    but for `cohorts` and `precision`.
+    An individual's survival is its chance of being picked at least once in each of some
+    generations. All whose survival is under `threshold` leave at once. That repeats among the rest,
+    with the same number of selections, until no one leaves.
 
     Args:
-        scores: Individuals x criteria, as nested lists, an array or a data frame.
+        selections: How many there are in a generation. The default is one per individual of the
+            whole population.
+        generations: How many in a row must be survived.
         threshold: A chance, from 0 to 1.
-        time_limit: Seconds, for all rounds together.
-        confidence: Where a survival is sampled, its interval settles the side. This is the chance
-            that all those intervals hold at once.
-        **rule: The rule keywords, which `help(lexprob)` lists.
+        time_limit: Seconds for all the repeats together. With None and without `samples`, every
+            survival is counted exactly.
+        samples: Work by the count and ignore the clock. Each repeat makes at most this many draws,
+            on average, for each distinct row of scores, or with `downsample` this many generations.
+        confidence: Where a survival is sampled, its interval settles on which side of the threshold
+            it is. This is the chance that all those intervals hold at once.
+        {shared}
 
     Raises:
         LimitExceeded: The limits left someone's side of the threshold open.
@@ -59,40 +65,42 @@ def stable_community(
     >>> stable_community([[1, 1, 1, 0], [0, 0, 0, 1]]).tolist()
     [True, False]
     """
-    budget = Budget.start(time_limit, memory_limit, threads, progress)
-    request = Request.check(budget, samples, None, seed, confidence, try_exact)
+    settings = Settings.check(
+        time_limit=time_limit,
+        samples=samples,
+        precision=None,
+        seed=seed,
+        confidence=confidence,
+        try_exact=try_exact,
+        memory_limit=memory_limit,
+        threads=threads,
+        progress=progress,
+    )
     if not 0 <= real_number("threshold", threshold) <= 1:
-        raise ValueError(f"threshold must be from 0 to 1, such as 0.5, not {threshold}")
-    whole, subject = Whole.of(scores, rule, budget)
-    course = Course.check(whole, rule, selections, generations, None)
-    bar, everyone = float(threshold) * (1 - _ROUNDING), np.arange(len(whole.scores))
-    # The chances of error that the looks may take add up to the one that is allowed.
-    risks = ((1 - request.confidence) / (k * (k + 1)) for k in itertools.count(1))
-    members = everyone
-    while len(members):
-        for look in _looks(request, risks, len(members)):
-            found = course.survival(whole, look)
-            low, high = found[1:] if isinstance(found, tuple) else (found, found)
-            if not (open_sides := (low < bar) & (high >= bar)).any():
-                break
-        else:
-            raise _left_open(members[open_sides], subject, request)
-        stay = np.flatnonzero(low >= bar)
-        if len(stay) == len(members):
-            break
-        members, whole = members[stay], whole.only(stay, budget)
-    return np.isin(everyone, members)
+        fault = f" must be from 0 to 1, such as 0.5, not {threshold}"
+        raise ValueError(Message((Option("threshold"), fault)))
+    goal = Sides(float(threshold) * (1 - _ROUNDING), settings.confidence)
+    problem = Problem.of(scores, rule, settings.budget)
+    selections = max(problem.size, 1) if selections is None else selections
+    is_member = np.ones(problem.size, bool)
+    while True:
+        question = survival_question(problem, selections, generations, None)
+        found = solve(question, settings, goal).interval
+        members = np.flatnonzero(is_member)
+        if (is_open := goal.is_open(found)).any():
+            raise _left_open(members[is_open], problem, settings)
+        stays = found.low >= goal.threshold
+        is_member[members] = stays
+        if stays.all() or not stays.any():
+            return is_member
+        problem = problem.part(Part(np.flatnonzero(stays)), problem.spare(settings.budget))
 
 
-def _looks(request: Request, risks: Iterator[float], individuals: int) -> Iterator[Request]:
-    for share in (1.0,) if request.samples or request.must_count else _SHARES:
-        risk = max(next(risks) / individuals, 1e-15)
-        yield replace(request, budget=request.budget.portion(share), confidence=1 - risk)
-
-
-def _left_open(individuals: Indices, subject: Subject, request: Request) -> LimitExceeded:
-    names = abridged(individuals.tolist(), 5, lambda i: label(subject.names, i))
+def _left_open(individuals: Indices, problem: Problem, settings: Settings) -> LimitExceeded:
+    names = abridged(individuals.tolist(), _MOST_NAMED, lambda i: label(problem.subject.names, i))
     what = f"the side of the threshold for {counted(len(individuals), 'individual')} ({names})"
-    if request.samples:
-        return LimitExceeded(f"the draws left open {what}; take more, or another threshold")
-    return request.budget.exceeded("time", f"settling {what}", "raise it, or move the threshold")
+    move = ("move ", Option("threshold"))
+    if settings.samples is None:
+        return settings.budget.exceeded("time", f"settling {what}", move)
+    more = ("raise ", Option("samples"))
+    return LimitExceeded(Message(f"the draws left open {what}", more, move), limit="work")

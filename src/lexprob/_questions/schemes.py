@@ -1,91 +1,110 @@
-"""How a generation splits into populations whose selections are independent."""
+"""How a generation splits a population into parts, each of which selects by itself."""
 
 import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Protocol
 
 import numpy as np
 
-from lexprob._questions.parts import Indices, Part
+from lexprob._problem import Indices, Part
+
+# Choosing more than this many items, and leaving as many, can be done in over 2**40 ways.
+_MOST_LISTED = 40
 
 
-@dataclass(frozen=True, eq=False)
-class Arena(Part):
-    """A part in which so many selections are made. It comes up in a generation by this chance."""
+class Scheme(Protocol):
+    """A scheme can list all the parts that a generation may have, or draw those of one.
 
-    selections: int = 1
-    chance: float = 1.0
+    In a generation, each individual is in exactly one part.
+    """
+
+    @property
+    def parts_per_generation(self) -> int:
+        """How many parts `draw` returns."""
+
+    @property
+    def ways(self) -> float:
+        """How many parts `every` yields. Where that is vast, it may be infinite."""
+
+    @property
+    def follows_the_rule(self) -> bool:
+        """Whether one selection under the scheme is one under the problem's rule."""
+
+    def every(self) -> Iterator[tuple[Part, float]]:
+        """Yield each part, with the chance that a generation has it."""
+
+    def draw(self, rng: "np.random.Generator") -> list[Part]:
+        """Return the parts of one random generation."""
 
 
 @dataclass(frozen=True)
 class DownSample:
-    """All selections share `kept` of the criteria."""
+    """All selections of a generation share a random sample of `kept` of the criteria."""
 
     criteria: int
     kept: int
-    selections: int
-    count: ClassVar[int] = 1
-    """The arenas in one generation."""
+
+    parts_per_generation = 1
+    # The rule takes a down-sampled selection as a truncated one.
+    follows_the_rule = True
 
     @property
-    def arenas(self) -> float:
-        """How many different ones there are. Where that is vast, it is infinite."""
+    def ways(self) -> float:
         return _ways(self.criteria, self.kept)
 
-    def every(self) -> Iterator[Arena]:
-        """Yield each of them."""
-        chance = 1 / self.arenas
-        return (Arena(None, c, self.selections, chance) for c in _subsets(self.criteria, self.kept))
+    def every(self) -> Iterator[tuple[Part, float]]:
+        chance = 1 / self.ways
+        return ((Part(None, sample), chance) for sample in _subsets(self.criteria, self.kept))
 
-    def draw(self, rng: "np.random.Generator") -> list[Arena]:
-        """Return those of one generation."""
-        return [Arena(None, rng.permutation(self.criteria)[: self.kept], self.selections)]
+    def draw(self, rng: "np.random.Generator") -> list[Part]:
+        return [Part(None, rng.permutation(self.criteria)[: self.kept])]
 
 
 @dataclass(frozen=True)
 class Cohorts:
-    """Individuals and criteria each fall into `count` groups, which are paired at random."""
+    """Individuals and criteria each fall into so many groups, which are paired at random."""
 
     individuals: int
     criteria: int
-    count: int
+    parts_per_generation: int
+
+    follows_the_rule = False
 
     @property
-    def arenas(self) -> float:
-        """How many different ones there are. Where that is vast, it is infinite."""
+    def ways(self) -> float:
         sides = (self.individuals, self.criteria)
-        return math.prod(sum(_ways(n, size) for size, _ in self._sizes(n)) for n in sides)
+        return math.prod(sum(_ways(items, size) for size in self._groups(items)) for items in sides)
 
-    def every(self) -> Iterator[Arena]:
-        """Yield each of them."""
-        n, m = self.individuals, self.criteria
-        for (members, cohorts), (cases, groups) in itertools.product(
-            self._sizes(n), self._sizes(m)
-        ):
-            chance = cohorts / _ways(n, members) * groups / self.count / _ways(m, cases)
-            for individuals in _subsets(n, members):
-                yield from (Arena(individuals, c, members, chance) for c in _subsets(m, cases))
+    def every(self) -> Iterator[tuple[Part, float]]:
+        for members, cohorts in self._groups(self.individuals).items():
+            for cases, groups in self._groups(self.criteria).items():
+                is_cohort = cohorts / _ways(self.individuals, members)
+                is_its_criteria = groups / self.parts_per_generation / _ways(self.criteria, cases)
+                for individuals in _subsets(self.individuals, members):
+                    for criteria in _subsets(self.criteria, cases):
+                        yield Part(individuals, criteria), is_cohort * is_its_criteria
 
-    def draw(self, rng: "np.random.Generator") -> list[Arena]:
-        """Return those of one generation."""
+    def draw(self, rng: "np.random.Generator") -> list[Part]:
+        count = self.parts_per_generation
         individuals, criteria = rng.permutation(self.individuals), rng.permutation(self.criteria)
-        cohorts = (individuals[k :: self.count] for k in rng.permutation(self.count))
-        return [Arena(own, criteria[k :: self.count], len(own)) for k, own in enumerate(cohorts)]
+        # The first groups are the larger ones, so the pairing has to be shuffled too.
+        pairs = enumerate(rng.permutation(count))
+        return [Part(individuals[cohort::count], criteria[k::count]) for k, cohort in pairs]
 
-    def _sizes(self, items: int) -> list[tuple[int, int]]:
+    def _groups(self, items: int) -> dict[int, int]:
         """Return each size of group, and how many groups have it."""
-        size, larger = divmod(items, self.count)
-        return [(size, self.count - larger), (size + 1, larger)][: 2 if larger else 1]
-
-
-Scheme = DownSample | Cohorts
+        size, larger = divmod(items, self.parts_per_generation)
+        groups = {size: self.parts_per_generation - larger, size + 1: larger}
+        return {size: count for size, count in groups.items() if count}
 
 
 def _ways(items: int, size: int) -> float:
-    # Their number is at least two to this power.
-    return math.inf if min(size, items - size) > 40 else float(min(math.comb(items, size), 2**99))
+    if min(size, items - size) > _MOST_LISTED:
+        return math.inf
+    ways = math.comb(items, size)
+    return float(ways) if ways < 2**99 else math.inf
 
 
 def _subsets(items: int, size: int) -> Iterator[Indices]:

@@ -1,31 +1,38 @@
 """The chance of being picked at least once in a generation."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Unpack
 
 import numpy as np
 
 from lexprob._arguments import whole_number
+from lexprob._driver.attempt import Attempt
+from lexprob._driver.driver import answer
+from lexprob._driver.question import Question
+from lexprob._driver.settings import DEFAULT_SECONDS, Settings, TryExact
+from lexprob._help import with_shared_help
 from lexprob._keywords import RuleKeywords, Scores
-from lexprob._limits import Budget, LimitExceeded
 from lexprob._matrix import Floats
-from lexprob._questions.exact import first_chances
-from lexprob._questions.generations import Sampled, at_least_once, enumerated
-from lexprob._questions.parts import Whole
-from lexprob._questions.schemes import Cohorts, DownSample, Scheme
+from lexprob._messages import Message, Option
+from lexprob._meter import Grant, whole_count
+from lexprob._problem import Problem
+from lexprob._questions.averages import Average
+from lexprob._questions.schemes import Cohorts, DownSample
 from lexprob._results.estimate import Estimate
-from lexprob._sample.estimation import chances
+from lexprob._results.quantities import SURVIVAL
+from lexprob._sample.chances import ChanceSampler
+from lexprob._sample.draws import wins_of_individuals
 from lexprob._sample.evidence import TINY
-from lexprob._sample.request import DEFAULT_SECONDS, Ends, Request
+from lexprob._sample.rounds import Sampler, Sampling
 
-# With a precision, the intervals are looked at after so many generations, and then ever more.
-_FIRST_LOOK, _GROWTH = 64, 1.25
-# One count shows no pace, so it may fail late. It gets only this share of the time.
-_ONE_COUNT = 0.5
+# Any higher power of a chance under one is zero just the same, and might not fit a float.
+_HIGHEST_POWER = 2**1000
+# Each win is among half of the draws with a chance of a half, so none of this many never is.
+_SURE_WINS = 64
 
 
+@with_shared_help
 def survival(
     scores: Scores,
     *,
@@ -37,7 +44,7 @@ def survival(
     precision: float | None = None,
     seed: Any = None,
     confidence: float = 0.95,
-    try_exact: bool = True,
+    try_exact: TryExact = True,
     memory_limit: float | None = None,
     threads: int | None = None,
     progress: bool = False,
@@ -47,119 +54,134 @@ def survival(
 
     The population is held fixed. With `downsample`, all selections of a generation share one
     sample of the criteria, so the answer does not follow from that of `probabilities`. It is exact
-    where that fits the limits, and else has intervals. The other options are those of `estimate`.
+    where that fits the limits, and else has intervals.
 
     Args:
-        scores: Individuals x criteria, as nested lists, an array or a data frame.
         selections: How many there are in a generation. The default is one per individual.
         generations: How many in a row must be survived.
         cohorts: Each generation splits the individuals, and the criteria, at random into so many
             groups, and pairs them. A cohort is a population of its own, and makes one selection
             per member. This combines with neither `selections` nor `downsample`.
-        time_limit: Seconds. With None and neither `samples` nor `precision`, the answer is exact.
-        samples: Work by the count and ignore the clock. With `downsample` or `cohorts`, it is the
-            number of generations that are drawn.
-        **rule: The rule keywords, which `help(lexprob)` lists.
+        samples: Work by the count and ignore the clock: this many draws, on average, for each
+            distinct row of scores. With `downsample` or `cohorts` it is the number of generations
+            to draw. With `seed`, the result is the same for any `threads`.
+        {shared}
+
+    Returns:
+        An `Estimate`, with one `value`, `low` and `high` per individual.
 
     Raises:
-        LimitExceeded: Not even one generation fitted the limits, or an answer had to be exact.
+        LimitExceeded: Not even one generation fitted the limits, or the answer had to be exact and
+            did not fit them.
 
     >>> survival([[1, 0], [0, 1]]).value.round(2).tolist()
     [0.75, 0.75]
     >>> survival([[1, 0], [0, 1]], downsample=0.5).value.tolist()
     [0.5, 0.5]
     """
-    budget = Budget.start(time_limit, memory_limit, threads, progress)
-    request = Request.check(budget, samples, precision, seed, confidence, try_exact)
-    whole, subject = Whole.of(scores, rule, budget)
-    course = Course.check(whole, rule, selections, generations, cohorts)
-    settings = {
-        "selections": None if course.cohorts else course.selections,
-        "generations": course.generations,
-        "cohorts": course.cohorts,
-    }
-    return request.answer(course.survival(whole, request), subject, "survival", settings)
+    settings = Settings.check(
+        time_limit=time_limit,
+        samples=samples,
+        precision=precision,
+        seed=seed,
+        confidence=confidence,
+        try_exact=try_exact,
+        memory_limit=memory_limit,
+        threads=threads,
+        progress=progress,
+    )
+    problem = Problem.of(scores, rule, settings.budget)
+    return answer(survival_question(problem, selections, generations, cohorts), settings)
 
 
-@dataclass(frozen=True)
-class Course:
-    """What there is to survive."""
+def survival_question(
+    problem: Problem, selections: Any, generations: Any, cohorts: Any
+) -> Question:
+    """Return the question, under its scheme if it has one, or raise and name the wrong argument."""
+    individuals, criteria = problem.scores.shape
+    down_sampled = problem.subject.rule["downsample"] != 1
+    if cohorts is not None:
+        cohorts = _check_cohorts(cohorts, problem, selections is not None, down_sampled)
+    if selections is not None:
+        selections = whole_number("selections", selections, 1)
+    question = Survival(problem, selections, whole_number("generations", generations, 1), cohorts)
+    if cohorts and cohorts > 1:
+        return Average(question, Cohorts(individuals, criteria, cohorts))
+    if individuals and down_sampled and (kept := problem.form.rule.depth):
+        return Average(question, DownSample(criteria, kept))
+    return question
 
-    selections: int
+
+def _check_cohorts(cohorts: Any, problem: Problem, has_selections: bool, down_sampled: bool) -> int:
+    count, own = whole_number("cohorts", cohorts, 1), Option("cohorts")
+    if has_selections:
+        reason = ", since each makes one per member"
+        raise ValueError(Message((own, " does not combine with ", Option("selections"), reason)))
+    if down_sampled:
+        reason = ", since each has its own criteria"
+        raise ValueError(Message((own, " does not combine with ", Option("downsample"), reason)))
+    for what, most in zip(("individuals", "criteria"), problem.scores.shape, strict=True):
+        if count > most:
+            fault = f" must be at most the number of {what}, {most}, not {count}"
+            raise ValueError(Message((own, fault)))
+    return count
+
+
+@dataclass(eq=False)
+class Survival(Question):
+    """The chance of surviving a generation of independent selections, reported for several."""
+
+    selections: int | None
+    """None stands for one per individual, of whichever part of a population this is asked."""
     generations: int
     cohorts: int | None
-    down_sampled: bool
+    """Only for the result to keep."""
 
-    @classmethod
-    def check(
-        cls, whole: Whole, rule: Mapping[str, Any], selections: Any, generations: Any, cohorts: Any
-    ) -> "Course":
-        """Return the course, or raise and name the wrong argument."""
-        individuals, criteria = whole.scores.shape
-        down_sampled = rule.get("downsample", 1) != 1
-        if cohorts is not None:
-            cohorts = whole_number("cohorts", cohorts, 1)
-            if selections is not None:
-                raise ValueError(
-                    "cohorts does not combine with selections, since each makes one per member"
-                )
-            if down_sampled:
-                raise ValueError(
-                    "cohorts does not combine with downsample, since each has its own criteria"
-                )
-            for what, most in (("individuals", individuals), ("criteria", criteria)):
-                if cohorts > most:
-                    raise ValueError(
-                        f"cohorts must be at most the number of {what}, {most}, not {cohorts}"
-                    )
-        count = individuals if selections is None else whole_number("selections", selections, 1)
-        return cls(count, whole_number("generations", generations, 1), cohorts, down_sampled)
+    quantity = SURVIVAL
+    is_about_one_selection = False
+    # Survival rests on chances near one in `selections`, which a moment of sampling knows poorly.
+    counting_share = 0.5
 
-    def survival(self, whole: Whole, request: Request) -> Floats | Ends:
-        """Return the exact chances, or else estimates with their intervals."""
-        individuals, criteria = whole.scores.shape
-        if not individuals:
-            return np.zeros(0)
-        try:
-            if self.cohorts and self.cohorts > 1:
-                return self._shared(whole, Cohorts(individuals, criteria, self.cohorts), request)
-            if self.down_sampled and (kept := whole.form.rule.depth):
-                return self._shared(whole, DownSample(criteria, kept, self.selections), request)
-        except LimitExceeded as stop:
-            way_on = "raise it" + ("" if self.cohorts else ", or make fewer selections")
-            raise request.budget.exceeded(stop.limit, "one generation", way_on) from None
-        return self._independent(whole, request)
+    @property
+    def simulated_selections(self) -> int:
+        return whole_count(2 * self._selections)
 
-    def _independent(self, whole: Whole, request: Request) -> Floats | Ends:
-        def view(picked: Floats) -> Floats:
-            return self._in_a_row(at_least_once(picked, self.selections))
+    def count(self, attempt: Attempt) -> Floats:
+        return self._at_least_once(attempt.chances(self.problem))
 
-        if request.must_count and (exact := first_chances(whole.form, 1, request)) is not None:
-            return view(exact)
-        request.turn_to_sampling()
-        found = chances(whole.form, replace(request, view=view, counting=_ONE_COUNT))
-        if isinstance(found, tuple):
-            return view(found[0]), view(found[1]), view(found[2])
-        return view(found)
+    def simulate(self, rng: "np.random.Generator", grant: Grant) -> Floats:
+        """Return, of the generations that can be chosen from some draws, the share with a win."""
+        draws = self.simulated_selections
+        wins = np.minimum(wins_of_individuals(self.problem.form, draws, rng, grant), _SURE_WINS)
+        earlier = np.arange(wins.max())
+        falls_outside = np.maximum(draws - min(self._selections, draws) - earlier, 0)
+        all_fall_outside = np.cumprod([1, *(falls_outside / (draws - earlier))])
+        found: Floats = 1 - all_fall_outside[wins]
+        return found
 
-    def _shared(self, whole: Whole, scheme: Scheme, request: Request) -> Floats | Ends:
-        if (exact := enumerated(whole, scheme, request)) is not None:
-            return self._in_a_row(exact)
-        request.turn_to_sampling()
-        sampled, most = Sampled(whole, scheme, request), request.samples or math.inf
-        unlimited = min(most, request.budget.time_limit) == math.inf
-        with request.budget.bar("sampling", "generations", request.samples) as show:
-            while True:
-                look = max(_FIRST_LOOK, _GROWTH * sampled.count) if request.precision else most
-                sampled.draw(min(look, most), show)
-                value, low, high = map(self._in_a_row, sampled.ends())
-                # One who was never picked may have no chance, and nothing else would end the wait.
-                awaited = value > 0 if unlimited else slice(None)
-                over = sampled.count >= most or request.budget.expired()
-                if over or request.is_precise((value[awaited], low[awaited], high[awaited])):
-                    return value, low, high
+    def sampler(self, sampling: Sampling) -> Sampler:
+        essential = self.problem.essential(sampling.meter.budget)
+        return ChanceSampler(self.problem.form, essential, sampling, self._at_least_once)
 
-    def _in_a_row(self, once: Floats) -> Floats:
+    def reported(self, values: Floats) -> Floats:
         with np.errstate(under="ignore"):
-            found: Floats = once ** float(min(self.generations, 2**1000))
-        return np.maximum(found, TINY, where=once > 0, out=found)
+            in_a_row: Floats = values ** float(min(self.generations, _HIGHEST_POWER))
+        return np.maximum(in_a_row, TINY, where=values > 0, out=in_a_row)
+
+    def own_settings(self) -> Mapping[str, int | None]:
+        return {
+            "selections": None if self.cohorts else self._selections,
+            "generations": self.generations,
+            "cohorts": self.cohorts,
+        }
+
+    @property
+    def _selections(self) -> int:
+        return self.problem.size if self.selections is None else self.selections
+
+    def _at_least_once(self, chances: Floats) -> Floats:
+        selections = float(min(self._selections, _HIGHEST_POWER))
+        with np.errstate(divide="ignore", over="ignore"):
+            found = -np.expm1(selections * np.log1p(-np.minimum(chances, 1)))
+        # The smallest float only says "above zero".
+        return np.where(chances > TINY, found, chances)

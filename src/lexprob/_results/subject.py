@@ -10,10 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexprob._files.faults import file_title
-from lexprob._form.labels import by_position
-from lexprob._form.normal import NormalForm, normalize
 from lexprob._keywords import DEFAULT_RULE
-from lexprob._limits import Budget
 from lexprob._matrix import Array, Floats
 from lexprob._population import Population, label_text
 from lexprob._results.text import abridged, number_text
@@ -39,6 +36,8 @@ class Subject:
     group: str | None = None
     index: Any = None
     """The index of the pandas frame that gave the names, whose labels need not be text."""
+    epsilons: Floats | None = None
+    """Per criterion, the number that its epsilon came to, if there is one such number."""
     chances: Floats | None = None
     """For interactions: each individual's probability, by which a plot picks the likeliest."""
     clones: NDArray[np.intp] | None = None
@@ -48,19 +47,16 @@ class Subject:
     def of(
         cls,
         population: Population,
-        given: Mapping[str, Any],
-        budget: Budget,
-        form: NormalForm | None = None,
-        scores: Any = None,
+        keywords: Mapping[str, Any],
+        kinds: NDArray[np.uint32],
+        epsilons: Floats | None,
+        scores: Any,
     ) -> "Subject":
-        """Describe a population under the rule keywords `given`, which must have been checked.
+        """Describe a population under rule `keywords` that have been checked, and have no labels.
 
-        Its `form` may save a ranking, and the `scores` that it came from may have an index.
+        The `scores` that it came from may have an index.
         """
-        rule = _whole_rule(by_position(given, population))
-        if form is None or not form.rule.only_winners_matter or form.rule.tiers:
-            # Epsilon and tie-breaks change which individuals share a row of the form.
-            form = normalize(population.scores, {"nan": "worst"}, budget.without_deadline())
+        rule = _whole_rule(keywords)
         index = scores.index if hasattr(scores, "iloc") else None
         if index is not None and list(map(label_text, index.tolist())) != population.names:
             index = None
@@ -69,11 +65,12 @@ class Subject:
             population.criteria,
             rule,
             population.scores.shape[1],
-            form.row_of.copy(),
+            kinds,
             _total_errors(population.scores, rule["maximize"]),
             population.source,
             population.group,
             index,
+            epsilons,
         )
 
 

@@ -1,46 +1,49 @@
 """An estimate as a table: columns of data, a frame, and text or HTML for people."""
 
-from __future__ import annotations
-
 import html
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from types import ModuleType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lexprob._results.subject import rule_sentence
+from lexprob._results.findings import Findings
+from lexprob._results.quantities import INDIVIDUALS, PAIRS, Axis
+from lexprob._results.subject import labels_or_numbers, rule_sentence
 from lexprob._results.summary import sentences
 from lexprob._results.text import aligned, counted, percent, printable
-
-if TYPE_CHECKING:
-    from lexprob._results.estimate import Estimate
-
-# For each question: the column of its values, and what a sentence calls them.
-WORDS = {
-    "probability": ("probability", "probabilities"),
-    "survival": ("survival", "chances of survival"),
-    "interactions": ("effect", "effects"),
-}
-# The columns that name the one or two individuals of a line, and those that number them.
-NAME_COLUMNS, INDEX_COLUMNS = ("individual", "other"), ("index", "other_index")
 
 Places = tuple[NDArray[np.intp], ...]
 
 
-def places(found: Estimate) -> Places:
-    """Return the indices of what a table lists: everyone, or the pairs that interact."""
+def places(found: Findings) -> Places:
+    """Return the indices of what a table lists: every value, or the pairs that interact."""
     return np.nonzero(found.value) if found.value.ndim == 2 else (np.arange(len(found.value)),)
 
 
-def numbers(found: Estimate, at: Places) -> dict[str, NDArray[np.float64]]:
+def axis(found: Findings) -> Axis:
+    """Return what the values are indexed by, which names the columns for `places`."""
+    return found._quantity.axis
+
+
+def labels(found: Findings) -> list[str]:
+    """Return the name for each index in `places`."""
+    return labels_or_numbers(axis(found).labels(found._about), len(found.value))
+
+
+def plural(found: Findings) -> str:
+    """Return what a sentence calls the values."""
+    return found._quantity.plural
+
+
+def numbers(found: Findings, at: Places) -> dict[str, NDArray[np.float64]]:
     """Return the columns of the values and their intervals."""
-    return {WORDS[found.question][0]: found.value[at], "low": found.low[at], "high": found.high[at]}
+    return {found._quantity.column: found.value[at], "low": found.low[at], "high": found.high[at]}
 
 
-def facts(found: Estimate) -> dict[str, Any]:
+def facts(found: Findings) -> dict[str, Any]:
     """Return how the answer was reached, and the settings of its question."""
     confidence = None if found.exact else found.confidence
     known: dict[str, Any] = {"exact": found.exact, "method": found.method, "confidence": confidence}
@@ -49,38 +52,39 @@ def facts(found: Estimate) -> dict[str, Any]:
     return known | dict(found.settings or {})
 
 
-def to_frame(found: Estimate, pandas: ModuleType) -> Any:
+def to_frame(found: Findings, pandas: ModuleType) -> Any:
     """Return the frame, with the labels of the scores as its index."""
-    subject, at = found._about, places(found)
-    labels = subject.index
-    if labels is None:
-        labels = pandas.Index(subject.names or range(len(found.value)), name=NAME_COLUMNS[0])
+    subject, at, headings = found._about, places(found), axis(found).label_columns
+    index = subject.index if axis(found) in (INDIVIDUALS, PAIRS) else None
+    if index is None:
+        own = axis(found).labels(subject) or range(len(found.value))
+        index = pandas.Index(own, name=headings[0])
     columns = numbers(found, at) | {"exact": found.exact}
     if len(at) == 1:
-        frame = pandas.DataFrame(columns, index=labels)
+        frame = pandas.DataFrame(columns, index=index)
     else:
-        pairs = {key: labels.to_flat_index()[i] for key, i in zip(NAME_COLUMNS, at, strict=True)}
+        pairs = {key: index.to_flat_index()[i] for key, i in zip(headings, at, strict=True)}
         frame = pandas.DataFrame(pairs | columns)
     frame.attrs = facts(found) | {"rule": found.rule}
     return frame
 
 
 def as_lines(
-    found: Estimate, top: int | None, way_on: str, more: Mapping[str, Sequence[str]] | None = None
+    found: Findings, top: int | None, remedy: str, more: Mapping[str, Sequence[str]] | None = None
 ) -> Iterator[str]:
     """Yield a table of all entries or the `top` largest, and then what holds for all of them.
 
-    `way_on` says how to see the rest, and `more` has further columns with a cell per individual.
+    `remedy` says how to see the rest, and `more` has further columns with a cell per individual.
     """
     cells, rest = _cells(found, top, more or {})
     yield from aligned(cells)
     if rest:
-        yield rest_note(rest, way_on)
+        yield rest_note(rest, remedy)
     yield ""
     yield from captions(found)
 
 
-def as_html(found: Estimate, top: int | None, way_on: str) -> str:
+def as_html(found: Findings, top: int | None, remedy: str) -> str:
     """Return the same for a notebook."""
 
     def tagged(tag: str, texts: Any) -> str:
@@ -90,24 +94,25 @@ def as_html(found: Estimate, top: int | None, way_on: str) -> str:
 
     cells, rest = _cells(found, top, {})
     body = "".join(f"<tr>{tagged('td', row)}</tr>" for row in zip(*cells.values(), strict=True))
-    notes = [rest_note(rest, way_on)] if rest else []
+    notes = [rest_note(rest, remedy)] if rest else []
     return (
         f"<table><thead><tr>{tagged('th', cells)}</tr></thead><tbody>{body}</tbody></table>"
         + tagged("p", [*notes, " ".join(captions(found))])
     )
 
 
-def rest_note(count: int, way_on: str) -> str:
+def rest_note(count: int, remedy: str) -> str:
     """Return the line under a table that leaves out `count` entries."""
-    return f"({count:,} more; {way_on})" if way_on else f"({count:,} more)"
+    return f"({count:,} more; {remedy})" if remedy else f"({count:,} more)"
 
 
-def meaning(found: Estimate) -> str:
-    """Return a sentence on what the values are, unless they are plain probabilities."""
+def own_settings(found: Findings) -> str:
+    """Return a sentence on the question's own arguments, which the result must have."""
+    settings = found.settings or {}
     if found.question == "interactions":
-        return "An effect is what the other's probability gains from the individual's presence."
-    if not (settings := found.settings):
-        return ""
+        if settings["hold_epsilon"]:
+            return "The MADs are held at the whole population's."
+        return "The MADs move when an individual is removed, and its effects include that."
     generations, cohorts = settings["generations"] or 1, settings["cohorts"]
     span = "a generation" if generations == 1 else f"each of {generations:,} generations"
     size = (
@@ -116,12 +121,14 @@ def meaning(found: Estimate) -> str:
     return f"Survival is being picked at least once in {span} of {size}."
 
 
-def captions(found: Estimate) -> Iterator[str]:
+def captions(found: Findings) -> Iterator[str]:
     """Yield the summary, the meaning of the values, whether they are exact, and the rule."""
     yield from sentences(found.summary(), found.exact)
-    if told := meaning(found):
-        yield told
-    values = WORDS[found.question][1]
+    if found.question == "interactions":
+        yield "An effect is what the other's probability gains from the individual's presence."
+    if found.settings:
+        yield own_settings(found)
+    values = plural(found)
     if found.exact:
         yield f"The {values} are exact (method: {found.method})."
     else:
@@ -136,7 +143,7 @@ def captions(found: Estimate) -> Iterator[str]:
 
 
 def _cells(
-    found: Estimate, top: int | None, more: Mapping[str, Sequence[str]]
+    found: Findings, top: int | None, more: Mapping[str, Sequence[str]]
 ) -> tuple[dict[str, list[str]], int]:
     """Return the headings with their cells, and the number of entries left out."""
     at = places(found)
@@ -148,10 +155,11 @@ def _cells(
             keys.append(np.minimum(np.minimum(-found.low[at], found.high[at]), 0))
         order = np.lexsort(keys)[:top]
         at = tuple(indices[order] for indices in at)
-    cells = {key: [found.names[i] for i in own] for key, own in zip(NAME_COLUMNS, at, strict=False)}
+    names, headings = labels(found), axis(found).label_columns
+    cells = {key: [names[i] for i in own] for key, own in zip(headings, at, strict=True)}
     value, low, high = (column.tolist() for column in numbers(found, at).values())
     if found.exact:
-        cells[WORDS[found.question][0]] = [f"{each:.6g}" for each in value]
+        cells[found._quantity.column] = [f"{each:.6g}" for each in value]
     else:
         cells["estimate"] = list(map(_estimate_text, value, high))
         cells["low"], cells["high"] = ([f"{end:.3g}" for end in ends] for ends in (low, high))

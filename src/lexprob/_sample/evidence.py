@@ -44,6 +44,13 @@ class Evidence:
             some,
         )
 
+    def unless(self, replaced: NDArray[np.bool_], other: "Evidence") -> "Evidence":
+        """Return this evidence, but the `other` for the rows that are to be `replaced`."""
+        if not replaced.any():
+            return self
+        pairs = zip(vars(other).values(), vars(self).values(), strict=True)
+        return Evidence(*(np.where(replaced, theirs, own) for theirs, own in pairs))
+
 
 @dataclass(frozen=True)
 class Draws:
@@ -73,9 +80,13 @@ class Draws:
         return cls(sums[0], sums[1], unit, sums[2:])
 
     def __add__(self, other: "Draws") -> "Draws":
-        tables = [np.vstack([d.count, d.hits, d.unit, d.powers]).T for d in (self, other)]
-        size = len(self.count)
-        return self.of_table(np.vstack(tables), np.tile(np.arange(size), 2), size)
+        unit = np.maximum(self.unit, other.unit)
+        powers = self._powers_in(unit) + other._powers_in(unit)
+        return Draws(self.count + other.count, self.hits + other.hits, unit, powers)
+
+    def _powers_in(self, unit: Floats) -> Floats:
+        powers: Floats = self.powers * (self.unit / np.maximum(unit, TINY)) ** [[1], [2], [3]]
+        return powers
 
     def evidence(self) -> Evidence:
         """Return each row's mean."""
@@ -84,9 +95,12 @@ class Draws:
         first, second, third = np.where(hit, self.powers / some, 1)
         value = np.maximum(first * self.unit, TINY * hit)
         square, cube = second / first**2, third / first**3
+        # One draw shows no spread at all, and a few show too little. So one more is supposed, which
+        # is off by as much as the mean.
+        variance = np.maximum(square - 1, 0) / some + 1 / some**2
         return Evidence(
             value,
-            np.maximum(square - 1, 0) / some,
+            variance,
             (cube - 3 * square + 2) / some**2,
             self.count,
             self.hits,
@@ -95,20 +109,26 @@ class Draws:
         )
 
 
-def blend(parts: Sequence[Evidence], weights: Sequence[Floats | float]) -> Evidence:
+def blend(weighed: Sequence[tuple[Evidence, Floats]]) -> Evidence:
     """Return the weighted mean, which is unbiased if no weight depends on the parts' values."""
-    used = [weight * (part.draws > 0) for part, weight in zip(parts, weights, strict=True)]
-    shares = np.array(used) / np.maximum(np.sum(used, axis=0), TINY)
+    parts = [part for part, _ in weighed]
+    weights = [weight * (part.draws > 0) for part, weight in weighed]
+    total = np.maximum(sum(weights), TINY)
+    shares = [weight / total for weight in weights]
 
-    def stacked(field: str) -> Floats:
-        return np.array([getattr(part, field) for part in parts])
+    value, draws, hits, grain = np.zeros((4, len(total)))
+    for part, share in zip(parts, shares, strict=True):
+        value += share * part.value
+        draws += part.draws
+        hits += part.hits * (share > 0)
+        np.maximum(grain, share * part.grain, out=grain)
+    value = np.maximum(value, TINY * (hits > 0))
 
-    hits = (stacked("hits") * (shares > 0)).sum(0)
-    terms = shares * stacked("value")
-    value = np.maximum(terms.sum(0), TINY * (hits > 0))
-    terms /= np.maximum(value, TINY)
-    variance = (terms**2 * stacked("variance")).sum(0)
-    third_moment = (terms**3 * stacked("third_moment")).sum(0)
-    grain = (shares * stacked("grain")).max(0)
-    effective = 1 / np.where(terms.any(0), (terms**2 / stacked("effective")).sum(0), 1)
-    return Evidence(value, variance, third_moment, stacked("draws").sum(0), hits, grain, effective)
+    variance, third_moment, spread = np.zeros((3, len(total)))
+    for part, share in zip(parts, shares, strict=True):
+        part_of_value = share * part.value / np.maximum(value, TINY)
+        variance += part_of_value**2 * part.variance
+        third_moment += part_of_value**3 * part.third_moment
+        spread += part_of_value**2 / part.effective
+    effective = 1 / np.where(spread > 0, spread, 1)
+    return Evidence(value, variance, third_moment, draws, hits, grain, effective)

@@ -1,8 +1,7 @@
-"""Tries for an exact answer, and finds out early when it would take too long."""
+"""Counts a form within a grant, and forecasts whether that can succeed."""
 
-import math
-from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,58 +10,55 @@ from lexprob import _kernel
 from lexprob._count.counting import count_floats
 from lexprob._count.methods import engine_for, with_fallback
 from lexprob._form.normal import NormalForm
-from lexprob._limits import Budget, LimitExceeded, Poll
+from lexprob._limits import Budget
 from lexprob._matrix import Floats
+from lexprob._meter import STEP, Grant
 
-_PROBES = 1000
-_SECONDS_PER_POOL = 1e-6
+# A forecast follows up to so many random selections, and takes at most this share of the time. By
+# the count it follows one for so many pools, which costs about the same share.
+_MOST_PROBES, _FORECAST_SHARE, _POOLS_PER_PROBE = 1000, 0.06, 1000
+# With fewer rows or columns there are so few pools that counting is quicker than forecasting.
+_FEW = 8
+# The forecast is for the plain sweep. The other engines were measured to take about so many times
+# as long per pool: with ledgers under dynamic epsilon, with other ledgers, and under truncation.
+_DYNAMIC_COST, _LEDGER_COST, _TRUNCATED_COST = 8, 2, 1.5
 
 
-def essential_part(form: NormalForm, budget: Budget) -> tuple[NormalForm, NDArray[np.uint32]]:
-    """Return the form without the rows known to have no say in who wins, and the rows kept."""
+class Essential(NamedTuple):
+    """A form without the rows that are known to have no say in who wins."""
+
+    form: NormalForm
+    rows: NDArray[np.uint32]
+    """Which rows of the whole form it has."""
+
+
+def essential_part(form: NormalForm, budget: Budget) -> Essential:
+    """Return the essential part of `form`, however long that takes."""
     if not form.native.pool_is_state:
-        return form, np.arange(form.native.rows, dtype=np.uint32)
+        return Essential(form, np.arange(form.native.rows, dtype=np.uint32))
     part, rows = _kernel.essential_part(form.native, budget.without_deadline())
-    return NormalForm(part, form.rule), rows
+    return Essential(NormalForm(part, form.rule), rows)
 
 
-def exact_within_pools(part: NormalForm, most_pools: float, budget: Budget) -> Floats | None:
-    """Return the probabilities if few enough pools give them. No clock or thread has a say."""
-    probes = min(_PROBES, 1 + int(most_pools) // 1000)
-    if _is_long(part, probes, most_pools * _SECONDS_PER_POOL, budget):
-        return None
-    return _attempt(part, most_pools, replace(budget, threads=1))
-
-
-def exact_within_time(part: NormalForm, budget: Budget) -> Floats | None:
-    """Return the probabilities if they fit the time left."""
-    if budget.expired():
-        return None
-    if _is_long(part, _PROBES, budget.remaining() * budget.threads, budget.portion(0.06)):
-        return None
-    return _attempt(part, math.inf, budget)
-
-
-def _is_long(part: NormalForm, probes: int, seconds: float, budget: Budget) -> bool:
-    """Return whether one thread is forecast to need more than `seconds`."""
-    if min(part.native.rows, part.native.columns) < 8:
+def is_out_of_reach(essential: NormalForm, grant: Grant) -> bool:
+    """Return whether counting is forecast to take more than `grant` allows."""
+    if min(essential.native.rows, essential.native.columns) < _FEW:
         return False
-    # The forecast is for the plain sweep. A ledger, or a mass per number of steps, is slower.
-    if engine_for(part, "auto", None) == "ledgers":
-        seconds /= 8 if part.native.dynamic else 2
-    elif part.native.depth:
-        seconds /= 1.5
-    return _kernel.forecast(part.native, probes, seconds, budget)[1] > seconds
+    seconds = min(grant.seconds * grant.budget.threads, grant.steps * STEP)
+    if engine_for(essential, "auto", None) == "ledgers":
+        seconds /= _DYNAMIC_COST if essential.native.dynamic else _LEDGER_COST
+    elif essential.native.depth:
+        seconds /= _TRUNCATED_COST
+    probes = int(min(1 + grant.steps / _POOLS_PER_PROBE, _MOST_PROBES))
+    budget = grant.budget.portion(_FORECAST_SHARE)
+    return _kernel.forecast(essential.native, probes, seconds, budget)[1] > seconds
 
 
-def _attempt(part: NormalForm, most_pools: float, budget: Budget) -> Floats | None:
-    try:
-        return chances_within(part, most_pools, budget)
-    except LimitExceeded:
-        return None
-
-
-def chances_within(form: NormalForm, most_pools: float, budget: Budget, poll: Poll = int) -> Floats:
-    """Return the exact chances. A limit that is reached is `LimitExceeded`."""
-    run = partial(count_floats, form, None, budget, most_pools=most_pools, poll=poll)
-    return with_fallback(form, "auto", None, run)
+def chances_within(form: NormalForm, grant: Grant) -> Floats:
+    """Return each individual's exact chance, or raise LimitExceeded."""
+    budget = grant.budget
+    if grant.steps < np.inf and budget.threads > 1:
+        # Threads may visit a pool twice, so only one has the same count of pools every time.
+        budget = budget.alone()
+    run = partial(count_floats, form, None, budget, most_pools=grant.steps, poll=grant.poll)
+    return with_fallback(form, "count" if grant.shares_memory else "auto", None, run)

@@ -4,6 +4,7 @@ The constants are set by coverage, which `benchmarks/estimates.py` measures.
 """
 
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,11 +20,53 @@ _MANY_EFFECTIVE = 500
 ORDINARY_CHANCE = 3e-4
 # The spread, on the log scale, that a tail which is yet to be seen is taken to give each draw.
 _UNSEEN_SPREAD = 13
+# With so many wins, had or expected, plain selections can be compared with a normal curve.
+_LIKELY_WINS = 10
+# Sound draws differ from the plain selections by so many standard errors once in 15,000 times.
+_CONTRADICTION = 4
+
+
+class Interval(NamedTuple):
+    """Values, and the two ends of their intervals."""
+
+    value: Floats
+    low: Floats
+    high: Floats
 
 
 def normal_reach(confidence: float) -> float:
     """Return how many standard errors a normal interval reaches to either side."""
     return -NormalDist().inv_cdf((1 - confidence) / 2)
+
+
+def checked_by_plain(found: Evidence, plain: Evidence) -> Evidence:
+    """Return `found`, but the `plain` selections alone for each likely row that they contradict.
+
+    Guided draws can miss a heavy tail and show no sign of it. Plain selections cannot.
+    """
+    chance = np.minimum(found.value, 1)
+    expected = chance * plain.draws
+    is_likely = np.maximum(plain.hits, expected) >= _LIKELY_WINS
+    deviation = np.sqrt(expected * (1 - chance) + 1)
+    is_contradicted = np.abs(plain.hits - expected) > _CONTRADICTION * deviation
+    return found.unless(is_likely & is_contradicted, plain)
+
+
+def interval_of_means(
+    sums: Floats, squares: Floats, draws: int, least: int, confidence: float
+) -> Interval:
+    """Return the means of `draws` values from `least` to 1, given their sums and sums of squares.
+
+    The spread of the draws says nothing of an outcome that none of them met. So a few draws at
+    either bound are added, as Agresti and Coull (1998) do for a proportion.
+    """
+    z = normal_reach(confidence)
+    added, size = z * z / 2, draws + z * z
+    centre = (sums + added * (least + 1)) / size
+    variance = (squares + added * (least * least + 1)) / size - centre**2
+    reach = z * np.sqrt(np.maximum(variance, 0) / size)
+    value = np.clip(sums / max(draws, 1), least, 1)
+    return Interval(value, np.clip(centre - reach, least, value), np.clip(centre + reach, value, 1))
 
 
 def intervals(found: Evidence, plain: Evidence, confidence: float) -> tuple[Floats, Floats]:

@@ -14,7 +14,12 @@ from lexprob._matrix import Floats
 
 # Plain selections always get some of the work, since they bound the rows that no draw reaches.
 _PLAIN_SHARES = (0.03, 0.15, 0.3, 0.45, 0.6, 0.75, 0.9)
+# The last of so many batches has a sixty-fourth of the rows. More would only add calls.
 _MOST_BATCHES = 7
+# Plain selections are tried with half of the work that own draws would take, a quarter, and so on.
+_HALVINGS = 11
+# A row without evidence has this weight, whose logarithm is finite.
+_NO_WEIGHT = 1e-300
 
 
 @dataclass(frozen=True)
@@ -37,18 +42,19 @@ class Needs:
         def split(plain: float) -> tuple[float, float, Floats]:
             free = self.weights + plain * self.yields
             own = _fill(free, self.costs, work - plain, power)
-            loss = np.logaddexp.reduce(-power / 2 * np.log(free + own / self.costs + 1e-300))
+            weights = free + own / self.costs + _NO_WEIGHT
+            loss = np.logaddexp.reduce(-power / 2 * np.log(weights))
             return float(loss), plain, own
 
         return min((split(share * work) for share in _PLAIN_SHARES), key=lambda plan: plan[0])[1:]
 
-    def work_for(self, weight: float) -> float:
-        """Return about the least work that brings every row to `weight`."""
-        lack = np.maximum(weight - self.weights, 0)
+    def work_for(self, wanted: Floats) -> float:
+        """Return about the least work that brings every row to its `wanted` weight."""
+        lack = np.maximum(wanted - self.weights, 0)
         apart = float(lack @ self.costs)
         return min(
             plain + float(np.maximum(lack - plain * self.yields, 0) @ self.costs)
-            for plain in (apart / 2.0**k for k in range(1, 12))
+            for plain in (apart / 2.0**k for k in range(1, _HALVINGS + 1))
         )
 
 

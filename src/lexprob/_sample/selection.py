@@ -9,18 +9,29 @@ from lexprob import _kernel
 from lexprob._arguments import whole_number
 from lexprob._form.labels import by_position
 from lexprob._form.normal import NormalForm, normalize
+from lexprob._help import with_shared_help
 from lexprob._keywords import RuleKeywords, Scores
-from lexprob._limits import Budget, LimitExceeded
-from lexprob._sample.exact import essential_part, exact_within_pools
+from lexprob._limits import Budget, LimitExceeded, Purpose
+from lexprob._matrix import Floats
+from lexprob._meter import Grant
+from lexprob._sample.exact import chances_within, essential_part, is_out_of_reach
 from lexprob._sample.seeds import generator, kernel_seed
 from lexprob._scores.arrays import as_population
 
 # Below this many parents, setting up the counter costs more than it can save.
 _FEW_PARENTS = 4096
+# Counting a pool costs about as much as so many selections.
 _SELECTIONS_PER_POOL = 4
+# Fewer scores are ranked sooner than NumPy can find who is best somewhere.
 _FEW_SCORES = 2000
+# The rows that win, their individuals, and the temporaries between the two.
+_BYTES_PER_PARENT = 32
+
+_FEWER = "select fewer at a time"
+_SELECTING = Purpose("selecting", (_FEWER,), has_limits=False)
 
 
+@with_shared_help
 def select(
     scores: Scores,
     k: int,
@@ -36,14 +47,12 @@ def select(
     exact probabilities, the parents come from a roulette over those, with the same distribution.
 
     Args:
-        scores: Individuals x criteria, as nested lists, an array or a data frame.
         k: The number of parents.
         replace: If False, each winner leaves before the next selection, so `k` is at most the
             number of individuals. Fixed, MAD and static epsilon keep what the whole population
             gave them.
         seed: What `numpy.random.default_rng` takes. It settles the result, for any `threads`.
-        threads: The default is one per usable core.
-        **rule: The rule keywords, which `help(lexprob)` lists.
+        {shared}
 
     >>> sorted(set(select([[2, 0], [0, 2], [1, 1]], 100, seed=1).tolist()))
     [0, 1]
@@ -54,7 +63,7 @@ def select(
     if not isinstance(replace, bool | np.bool_):
         raise TypeError(f"replace must be True or False, not {replace!r}")
     rng = generator(seed)
-    budget = Budget.start(threads=threads)
+    budget = Budget.start(threads=threads, purpose=_SELECTING)
     population = as_population(scores)
     matrix, given = population.scores, dict(by_position(rule, population))
     if not replace and k > len(matrix):
@@ -70,21 +79,25 @@ def select(
         return np.zeros(0, np.intp)
     if not form.native.rows:
         raise ValueError(f"scores has no individuals to select {k} from")
-    budget.require_memory(32 * k, f"selecting {k:,} parents", "select fewer at a time")
-    try:
-        if not replace:
-            tickets = _tickets(form, matrix, given, budget)
-            winners = _kernel.draw_and_remove(form.native, tickets, k, kernel_seed(rng), budget)
-            return winners.astype(np.intp)
-        if k >= _FEW_PARENTS:
-            part, _ = essential_part(form, budget)
-            chances = exact_within_pools(part, k / _SELECTIONS_PER_POOL, budget)
-            if chances is not None:
-                return rng.choice(len(chances), k, p=chances)
-        rows = _kernel.draw_rows(form.native, k, kernel_seed(rng), budget)
-    except LimitExceeded as stop:
-        raise budget.exceeded(stop.limit, "selecting", "select fewer at a time") from None
+    budget.require_memory(_BYTES_PER_PARENT * k, f"selecting {k:,} parents", _FEWER)
+    if not replace:
+        tickets = _tickets(form, matrix, given, budget)
+        winners = _kernel.draw_and_remove(form.native, tickets, k, kernel_seed(rng), budget)
+        return winners.astype(np.intp)
+    if k >= _FEW_PARENTS:
+        chances = _chances_if_cheap(form, Grant(budget, k / _SELECTIONS_PER_POOL))
+        if chances is not None:
+            return rng.choice(len(chances), k, p=chances)
+    rows = _kernel.draw_rows(form.native, k, kernel_seed(rng), budget)
     return members(form, rows, rng)
+
+
+def _chances_if_cheap(form: NormalForm, grant: Grant) -> Floats | None:
+    essential = essential_part(form, grant.budget).form
+    try:
+        return None if is_out_of_reach(essential, grant) else chances_within(essential, grant)
+    except LimitExceeded:
+        return None
 
 
 def _starters(matrix: NDArray[Any], rule: dict[str, Any]) -> NDArray[np.intp] | None:

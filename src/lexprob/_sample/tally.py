@@ -1,4 +1,8 @@
-"""The draws of all three kinds, and what they suggest about each row."""
+"""The draws of all three kinds, what they suggest about each row, and their blend.
+
+The figures here only weigh draws against each other, so a poor one costs precision and gives no
+bias. They were fitted with `benchmarks/estimates.py precision tails`.
+"""
 
 from dataclasses import dataclass
 
@@ -12,13 +16,29 @@ from lexprob._sample.intervals import ORDINARY_CHANCE
 # The relative variance that a guided draw is taken to have where too little is known of it, and
 # where none was above zero.
 _USUAL_VARIANCE, _UNREACHED_VARIANCE = 4, 30
-# What the tail adds to it grows as this power of a row's rarity, up to a cap.
-_TAIL_POWER, _MOST_HIDDEN_VARIANCE = 0.32, 100
+# A rare row's draws are products of many factors, whose tail shows only late. What that adds to
+# their variance grows as this power of the row's rarity, up to a cap. So many effective draws have
+# shown half of it.
+_TAIL_POWER, _MOST_HIDDEN_VARIANCE, _DRAWS_TO_SHOW_TAIL = 0.32, 100, 300
+# Learning tames some rare rows fully, and leaves others with up to this many times the usual tail.
+_MOST_SUSPICION = 10
+# Draws that vary about as much as their mean have a tail too. It adds at most this to the variance.
+_MOST_COMMON_TAIL = 2
+# Guided draws with this relative variance are taken to show only half of it.
+_HALF_SEEN_VARIANCE = 8
+# Guided draws that fall short of learned ones by this factor have not met their tail at all.
+_MISSED_FACTOR = 3
+# Plain wins bound a chance by so many standard deviations. With no win, this is the rule of three.
+_PLAIN_BOUND = 3
+# A row that nothing has reached is taken to have had this part of a win, which keeps it above zero.
+_UNSEEN_WINS, _UNSEEN_WINS_PER_HALF = 0.05, 0.01
+# Logarithms and reciprocals of chances down to this one fit a float.
+_LEAST_CHANCE = 1e-300
 
 
 @dataclass(frozen=True)
-class Guess:
-    """What a row's draws are like. It steers the work and weighs them, and is no estimate."""
+class PilotEstimate:
+    """What a row's draws are like. It steers the work and weighs them, and is never reported."""
 
     chances: Floats
     variances: Floats
@@ -40,61 +60,74 @@ class Tally:
         """Return an empty tally for `size` rows."""
         return cls(np.zeros(size), Draws.none(size), Draws.none(size))
 
-    def guess(self, learned_cost: float) -> Guess:
-        """Return the guess, if a learned draw costs as much as `learned_cost` guided ones."""
+    def estimate(self, learned_cost: float) -> PilotEstimate:
+        """Return what the draws suggest, if a learned one costs `learned_cost` guided ones."""
         guided, learned = self.guided.evidence(), self.learned.evidence()
         by_guide = _variances(guided)
-        # A large variance betrays a tail, of which a few draws show only the start.
-        doubted = by_guide * (1 + by_guide / 8)
-        # Guided draws that fall far short have not met their tail at all.
-        missed = learned.value > 3 * guided.value
-        learns = (learned.hits > 0) & ((learned_cost * _seen(learned) < doubted) | missed)
-        # Learning tames some rare rows fully, and leaves the others with most of their tail unseen.
-        by_learning = _variances(learned, np.minimum(_seen(learned) / _USUAL_VARIANCE, 10))
-        own = blend([guided, learned], [(~learns).astype(float), learns.astype(float)])
+        doubted = by_guide * (1 + by_guide / _HALF_SEEN_VARIANCE)
+        is_better = learned_cost * _seen(learned) < doubted
+        missed = learned.value > _MISSED_FACTOR * guided.value
+        learns = (learned.hits > 0) & (is_better | missed)
+        suspicion = np.minimum(_seen(learned) / _USUAL_VARIANCE, _MOST_SUSPICION)
+        variances = np.where(learns, _variances(learned, suspicion), by_guide)
+        own = guided.unless(learns, learned)
 
-        # Few draws miss much of a heavy tail, so the chances are taken low.
         wins, selections = self.wins, self.wins.sum()
+        least = np.maximum((wins - _PLAIN_BOUND * np.sqrt(wins)) / selections, _LEAST_CHANCE)
+        most = (wins + _PLAIN_BOUND) / selections
+        # Few draws miss much of a heavy tail, so the chances are taken a standard error low.
         chances = own.value * np.exp(-np.sqrt(own.variance + 1 / np.maximum(own.hits, 1)))
-        chances = np.where(own.hits > 0, chances, (wins + 0.05) / selections)
-        least = np.maximum((wins - 3 * np.sqrt(wins)) / selections, 1e-300)
-        chances = np.clip(chances, least, (wins + 3) / selections)
-        return Guess(chances, np.where(learns, by_learning, by_guide), learns)
+        chances = np.where(own.hits > 0, chances, (wins + _UNSEEN_WINS) / selections)
+        return PilotEstimate(np.clip(chances, least, most), variances, learns)
 
-    def evidence(self, guess: Guess) -> Evidence:
-        """Return the blend, which is unbiased if `guess` comes from other draws."""
+    def weighed(self, estimate: PilotEstimate) -> list[tuple[Evidence, Floats]]:
+        """Return the plain selections and the rows' own draws, each with its weight."""
         plain = Evidence.of_selections(self.wins)
-        guided, learned = self.guided.evidence(), self.learned.evidence()
-        weights = [guided.draws * ~guess.learns, learned.draws * guess.learns] / guess.variances
-        return blend([plain, guided, learned], [plain.draws * guess.chances, *weights])
+        own = self.guided.evidence().unless(estimate.learns, self.learned.evidence())
+        return [(plain, plain.draws * estimate.chances), (own, own.draws / estimate.variances)]
 
 
-def blend_unplanned(guided: Evidence, first: Floats, second: Floats) -> Evidence:
-    """Blend guided draws with the wins in two runs of plain selections, without a guess.
+def blend_planned(
+    main: Tally, pilot: Tally, pilot_weight: float, estimate: PilotEstimate
+) -> Evidence:
+    """Blend all draws by the `estimate` that `pilot` gave. Only its own part can have a bias."""
+    faded = [(part, pilot_weight * weight) for part, weight in pilot.weighed(estimate)]
+    return blend([*main.weighed(estimate), *faded])
 
-    Each run is weighed by the wins in the other, which keeps the blend unbiased.
+
+def blend_unplanned(guided: Evidence, wins: Floats, rng: "np.random.Generator") -> Evidence:
+    """Blend guided draws with the `wins` in plain selections, without a pilot estimate.
+
+    The selections are split at random, and each half is weighed by the wins in the other. That
+    keeps the blend unbiased.
     """
-    own = guided.draws / _USUAL_VARIANCE
-    shares = [
-        wins.any() * (other + 0.01) / (2 * (other + 0.01) + own)
-        for wins, other in ((first, second), (second, first))
-    ]
-    parts = [Evidence.of_selections(first), Evidence.of_selections(second), guided]
-    return blend(parts, [*shares, 1 - shares[0] - shares[1]])
+    first = rng.binomial(wins.astype(np.int64), 1 / 2).astype(float)
+    second = wins - first
+
+    def share_by(other_half: Floats) -> Floats:
+        weight = other_half + _UNSEEN_WINS_PER_HALF
+        return weight / (2 * weight + guided.draws / _USUAL_VARIANCE)
+
+    first_share, second_share = share_by(second), share_by(first)
+    return blend(
+        [
+            (Evidence.of_selections(first), first_share),
+            (Evidence.of_selections(second), second_share),
+            (guided, 1 - first_share - second_share),
+        ]
+    )
 
 
 def _seen(found: Evidence) -> Floats:
-    """Return the relative variance of one draw, as far as the draws show it."""
-    return found.draws * found.variance + 2 / np.maximum(found.draws, 1)
+    """Return the relative variance of one draw, as far as the draws show it, and a little more."""
+    return found.draws * found.variance + 1 / np.maximum(found.draws, 1)
 
 
 def _variances(found: Evidence, suspicion: Floats | float = 1) -> Floats:
     """Return the relative variance of one draw, taken high."""
-    # A rare row's draws are products of many factors, whose tail shows only late.
-    rarity = np.maximum(np.log(ORDINARY_CHANCE) - np.log(found.value + 1e-300), 0)
+    rarity = np.maximum(np.log(ORDINARY_CHANCE) - np.log(found.value + _LEAST_CHANCE), 0)
     hidden = np.minimum(np.expm1(_TAIL_POWER * rarity), _MOST_HIDDEN_VARIANCE)
-    hidden *= suspicion / (1 + found.effective / 300)
+    hidden *= suspicion / (1 + found.effective / _DRAWS_TO_SHOW_TAIL)
     seen = _seen(found)
-    # Draws that vary about as much as their mean have a tail too, which the plain wins have not.
-    hidden += np.minimum(seen**2 / 4, 2)
+    hidden += np.minimum(seen**2 / _USUAL_VARIANCE, _MOST_COMMON_TAIL)
     return np.where(found.hits > 0, seen + hidden, _UNREACHED_VARIANCE)

@@ -18,7 +18,6 @@ from lexprob._results import tables
 from lexprob._results.estimate import Estimate
 from lexprob._results.plots.picture import Picture
 from lexprob._results.text import counted, percent
-from lexprob._sample.request import ONLY_EXACT
 
 _SETTINGS = (
     *("method", "exact", "samples", "precision", "seed", "confidence"),
@@ -86,7 +85,7 @@ def as_keywords(flags: Options) -> Options:
     options = {name: value for name, value in flags.items() if name not in ("method", "exact")}
     if flags["time_limit"] == math.inf or flags["samples"]:
         options["time_limit"] = None
-    return options | {"try_exact": ONLY_EXACT if flags["exact"] else flags["method"] != "sampling"}
+    return options | {"try_exact": "only" if flags["exact"] else flags["method"] != "sampling"}
 
 
 def result_of(found: Estimate, note: str = "", **more: list[Any]) -> Result:

@@ -23,7 +23,8 @@ from lexprob._decide.verdicts import NO, UNKNOWN, YES
 from lexprob._form.normal import NormalForm, normalize
 from lexprob._limits import Budget, LimitExceeded
 from lexprob._population import Population
-from lexprob._results.subject import Subject, rule_sentence
+from lexprob._problem import describe
+from lexprob._results.subject import rule_sentence
 from lexprob._results.summary import of_verdicts, sentences
 from lexprob._results.tables import rest_note
 from lexprob._results.text import aligned, counted, number_text
@@ -104,7 +105,7 @@ def analyse(
 
     def result(note: str = "") -> Result:
         own = by_row[form.row_of]
-        subject = Subject.of(population, rule, unhurried, form)
+        subject = describe(population, memory_limit=memory_limit, **rule)
         summary = of_verdicts(subject, own == YES, own == UNKNOWN)
         columns = {"selectable": [_VERDICTS[verdict] for verdict in own.tolist()]}
         return Result((np.arange(len(own)),), columns, {"solver": solver}, summary, note)

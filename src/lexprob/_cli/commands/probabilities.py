@@ -8,9 +8,9 @@ from lexprob._cli.parsing.values import never_samples
 from lexprob._cli.writing.report import Result
 from lexprob._count.counting import as_floats
 from lexprob._count.methods import resolve_method
-from lexprob._limits import Budget, LimitExceeded
+from lexprob._limits import LimitExceeded
 from lexprob._messages import message_of
-from lexprob._results.subject import Subject
+from lexprob._problem import describe
 from lexprob._results.text import number_text
 
 _WAY_ON = (
@@ -37,7 +37,7 @@ def _answer(population: lexprob.Population, rule: Options, flags: Options) -> Re
     except LimitExceeded as error:
         raise LimitExceeded(f"{message_of(error).fact}; {_WAY_ON}") from None
     value = as_floats(chances)
-    subject = Subject.of(population, rule, Budget.start(**limits))
+    subject = describe(population, memory_limit=limits["memory_limit"], **rule)
     how = True, resolve_method(method), flags["confidence"]
     found = lexprob.Estimate(value, value, value, *how, _subject=subject)
     if fractions:

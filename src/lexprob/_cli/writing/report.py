@@ -21,8 +21,9 @@ from lexprob._cli.writing.output import Output
 from lexprob._cli.writing.text import csv_text, separator, version
 from lexprob._keywords import DEFAULT_RULE
 from lexprob._results.estimate import Estimate
+from lexprob._results.quantities import PAIRS
 from lexprob._results.subject import direction, variant
-from lexprob._results.tables import INDEX_COLUMNS, NAME_COLUMNS, WORDS, Places
+from lexprob._results.tables import Places, plural
 from lexprob._results.text import number_text, printable
 
 FORMAT_VERSION = 1
@@ -211,7 +212,7 @@ def _summary_cells(result: Result) -> dict[str, str]:
             text = f"{mark}{value:,.2f}" if isinstance(value, float) else f"{value or 0:,}"
             cells[key.replace("_", " ")] = verdict_text(None) if value is None else text
     if found is not None:
-        cells[WORDS[found.question][1]] = "exact" if found.exact else "estimates"
+        cells[plural(found)] = "exact" if found.exact else "estimates"
         if found.precision is not None:
             cells["precision reached"] = verdict_text(found.precision_reached)
     return cells
@@ -235,7 +236,8 @@ def _cells(
 
     name = list(map(quoted, case.population.names)).__getitem__
     named = {
-        key: map(name, plain(at)) for key, at in zip(NAME_COLUMNS, result.places, strict=False)
+        key: map(name, plain(at))
+        for key, at in zip(PAIRS.label_columns, result.places, strict=False)
     }
-    rest = {**result.columns, **dict(zip(INDEX_COLUMNS, result.places, strict=False))}
+    rest = {**result.columns, **dict(zip(PAIRS.index_columns, result.places, strict=False))}
     return named | {key: cells(values) for key, values in rest.items()}

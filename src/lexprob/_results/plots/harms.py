@@ -8,7 +8,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from lexprob._matrix import Floats
-from lexprob._results.estimate import Estimate
+from lexprob._results.findings import Findings
 from lexprob._results.plots import style
 from lexprob._results.plots.style import LABEL, LINE, LITERAL, SMALL
 from lexprob._results.summary import Mask
@@ -36,7 +36,7 @@ class Grid:
     any_effect: bool
 
     @classmethod
-    def of(cls, found: Estimate) -> Self:
+    def of(cls, found: Findings) -> Self:
         """Pick the likeliest individuals, or failing their chances the most influential."""
         value, about = found.value, found._about
         kinds, chances = about.kinds if about.clones is None else about.clones, about.chances

@@ -8,7 +8,7 @@ from pathlib import PurePath
 from typing import TYPE_CHECKING
 
 from lexprob._extras import import_extra
-from lexprob._results.estimate import Estimate
+from lexprob._results.findings import Findings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,7 +32,7 @@ class Picture:
         self._sketches: list[Sketch] = []
         self._peak = 0.0
 
-    def add(self, found: Estimate) -> None:
+    def add(self, found: Findings) -> None:
         """Take in one population's result, of which only a few numbers are kept.
 
         Two stay in full: the first, and of the others the one that is highest in the top panel.

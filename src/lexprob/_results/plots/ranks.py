@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator, NullLocator, StrMethodFormatter
 from numpy.typing import NDArray
 
 from lexprob._matrix import Floats
-from lexprob._results.estimate import Estimate
+from lexprob._results.findings import Findings
 from lexprob._results.plots import style
 from lexprob._results.plots.style import BLUE, GREY, LABEL, LINE, ORANGE, SMALL
 from lexprob._results.summary import Mask
@@ -41,7 +41,7 @@ class _Dots:
     """False for a zero, and for an estimate of the smallest float, which says only "above zero"."""
 
     @classmethod
-    def of(cls, found: Estimate) -> Self:
+    def of(cls, found: Findings) -> Self:
         about = found._about
         # Sampling may give clones different values, and then each keeps its own dot.
         keys = np.column_stack([-found.value, -found.high, about.kinds])
@@ -90,7 +90,7 @@ class _Scale:
         return [tick for tick in ticks.tolist() if tick <= self.top * 1.001]
 
 
-def draw(found: Estimate, axes: Axes) -> None:
+def draw(found: Findings, axes: Axes) -> None:
     """Draw a probability or a survival."""
     heading = style.Heading.of(found, _TITLES[found.question])
     count, ranked = len(found.value), bool(found._about.rule)
@@ -209,7 +209,7 @@ def _draw_bars(axes: Axes, ends: tuple[Any, ...], which: Mask, **look: Any) -> N
 
 def _draw_names(
     axes: Axes,
-    found: Estimate,
+    found: Findings,
     dots: _Dots,
     named: list[int],
     heights: Floats,

@@ -14,7 +14,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from lexprob._matrix import Floats
 from lexprob._results import summary
-from lexprob._results.estimate import Estimate
+from lexprob._results.findings import Findings
 from lexprob._results.plots import style
 from lexprob._results.plots.style import COLOURS, LABEL, SMALL
 from lexprob._results.subject import population_title
@@ -47,7 +47,7 @@ class Point:
     """By the title of the panel, from the top."""
 
     @classmethod
-    def of(cls, found: Estimate) -> Self:
+    def of(cls, found: Findings) -> Self:
         """Return the figures that suit the question."""
         about, level = found._about, None if found.exact else found.confidence
         return cls(about.source, about.group, style.conditions(found), level, dict(_read(found)))
@@ -58,7 +58,7 @@ class Point:
         return next(iter(self.readings.values())).value
 
 
-def _read(found: Estimate) -> Iterator[tuple[str, Reading]]:
+def _read(found: Findings) -> Iterator[tuple[str, Reading]]:
     counts, exact, value = found.summary(), found.exact, found.value
     if found.question == "probability":
         yield "Largest probability", _largest(found, value, found.low, found.high)
@@ -81,7 +81,7 @@ def _read(found: Estimate) -> Iterator[tuple[str, Reading]]:
     yield "Harmful interactions", Reading(counts["harmful"], exact)
 
 
-def _largest(found: Estimate, value: Floats, *ends: Floats) -> Reading:
+def _largest(found: Findings, value: Floats, *ends: Floats) -> Reading:
     """Return the largest value. It lies between the largest of the low and of the high `ends`."""
     who = style.name(found, int(value.argmax())) if value.any() else ""
     top, *bounds = (float(each.max(initial=0)) for each in (value, *ends))

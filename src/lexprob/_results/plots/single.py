@@ -6,13 +6,13 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from lexprob._results.estimate import Estimate
+from lexprob._results.findings import Findings
 from lexprob._results.plots import harms, ranks
 
 Sketch = Callable[[Axes], None]
 
 
-def sketch(found: Estimate) -> Sketch:
+def sketch(found: Findings) -> Sketch:
     """Return a function that draws `found`. It holds no N x N matrix."""
     if found.question == "interactions":
         return harms.Grid.of(found).draw
@@ -24,7 +24,7 @@ def figure_options(question: str) -> dict[str, Any]:
     return {"figsize": (9, 7) if question == "interactions" else (8, 5.5), "layout": "constrained"}
 
 
-def draw(found: Estimate, axes: Axes | None) -> Axes:
+def draw(found: Findings, axes: Axes | None) -> Axes:
     """Draw `found` on `axes`, or on a new pyplot figure, and return the axes."""
     if axes is None:
         from matplotlib import pyplot

@@ -10,10 +10,10 @@ from typing import Any, Self
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from lexprob._results.estimate import Estimate
+from lexprob._results.findings import Findings
 from lexprob._results.subject import population_title, rule_sentence
 from lexprob._results.summary import sentences
-from lexprob._results.tables import meaning
+from lexprob._results.tables import own_settings
 from lexprob._results.text import printable
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -38,7 +38,7 @@ class Heading:
     summary: list[str]
 
     @classmethod
-    def of(cls, found: Estimate, title: str) -> Self:
+    def of(cls, found: Findings, title: str) -> Self:
         """Return the heading of a plot that shows `title`."""
         about = found._about
         # The files of several runs may differ only in their folder.
@@ -81,10 +81,10 @@ def head(axes: Axes, title: str, notes: Iterable[str], width: float, gap: float 
     axes.set_title(title, loc="left", y=1, pad=pad, fontsize=11, **LITERAL)
 
 
-def conditions(found: Estimate) -> list[str]:
-    """Return the sentences that state the direction, the rule and the settings of a survival."""
+def conditions(found: Findings) -> list[str]:
+    """Return the sentences that state the direction, the rule and the question's own settings."""
     rule = [rule_sentence(found._about.rule)] if found._about.rule else []
-    return rule + ([meaning(found)] if found.settings else [])
+    return rule + ([own_settings(found)] if found.settings else [])
 
 
 def size(axes: Axes) -> tuple[float, float]:
@@ -99,7 +99,7 @@ def short(text: str, most: int = 20) -> str:
     return text if len(text) <= most else f"{text[:half]}\u2026{text[-half:]}"
 
 
-def name(found: Estimate, index: int, most: int = 20) -> str:
+def name(found: Findings, index: int, most: int = 20) -> str:
     """Return an individual's name. A number gets a sign, or it would read as a count."""
     text = short(found.names[index], most)
     return f"#{text}" if text.isdecimal() else text

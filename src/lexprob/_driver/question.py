@@ -1,0 +1,81 @@
+"""What a question has to say for the driver to answer it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from lexprob._driver.attempt import Attempt
+from lexprob._driver.means import Means
+from lexprob._matrix import Floats
+from lexprob._meter import Grant
+from lexprob._problem import Problem
+from lexprob._results.quantities import Quantity
+from lexprob._results.subject import Subject
+from lexprob._sample.intervals import Interval, relative_widths
+from lexprob._sample.rounds import Sampler, Sampling
+
+
+@dataclass(eq=False)
+class Question(ABC):
+    """A question about a `problem`. It must give its `quantity`, `count` and `simulate`.
+
+    That is all that a scheme needs of it, too. The other members have defaults.
+    """
+
+    problem: Problem
+
+    is_about_one_selection: ClassVar[bool] = True
+    """If so, a cohort counts for as much as its share of the selections."""
+    counting_share: ClassVar[float] = 0.85
+    """The share of the work that counting may take. Sampling needs the rest if that fails."""
+
+    @property
+    @abstractmethod
+    def quantity(self) -> Quantity:
+        """What the values are, and what they are indexed by."""
+
+    @abstractmethod
+    def count(self, attempt: Attempt) -> Floats:
+        """Return the exact values, or raise LimitExceeded."""
+
+    @abstractmethod
+    def simulate(self, rng: "np.random.Generator", grant: Grant) -> Floats:
+        """Return rough but unbiased values, none above 1, from `simulated_selections` draws."""
+
+    @property
+    def simulated_selections(self) -> int:
+        """Twice those of a generation. Beyond that, more generations gain more than more draws."""
+        return 2 * self.problem.size
+
+    @property
+    def populations(self) -> float:
+        """How many an exact answer has to count."""
+        return 1
+
+    @property
+    def is_trivial(self) -> bool:
+        """Whether there is nothing to sample, so that it is counted whatever the settings."""
+        return not self.problem.scores.size
+
+    def sampler(self, sampling: Sampling) -> Sampler:
+        """Return the sampler. Unless a question knows better, it averages simulations."""
+        return Means(self.simulate, self.problem.size, self.quantity.least, sampling)
+
+    def reported(self, values: Floats) -> Floats:
+        """Return what the result shows for `values`. This must not change their order."""
+        return values
+
+    def widths(self, found: Interval) -> Floats:
+        """Return the widths of the intervals, as a precision is to be compared with them."""
+        return relative_widths(*found)
+
+    def subject(self) -> Subject:
+        """Return what the result tells of the population."""
+        return self.problem.subject
+
+    def own_settings(self) -> Mapping[str, int | None] | None:
+        """Return the question's own arguments, for the result to keep."""
+        return None

@@ -1,0 +1,74 @@
+"""Many small tasks on threads. The kernel releases the GIL, so they overlap."""
+
+import collections
+import itertools
+import threading
+import time
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from dataclasses import replace
+from typing import TypeVar
+
+from lexprob._limits import LimitExceeded
+from lexprob._meter import Grant
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+
+# A call of the kernel that is shorter than this spends more on waiting for the GIL than it gains.
+_SECONDS_WORTH_A_THREAD = 4e-4
+# The tasks run alone for this long, which shows how long a call takes.
+_SECONDS_ALONE = 0.02
+
+
+def in_order(
+    task: Callable[[_Item, Grant], _Result],
+    items: Iterable[_Item],
+    grant: Grant,
+    calls: int = 1,
+) -> Generator[_Result, None, None]:
+    """Yield `task(item, its_grant)` for each item. Closing this stops the tasks under way.
+
+    No result depends on how many threads there are. Each task has one, and a share of the memory.
+    Once a task does not fit its share, it and all later ones are run alone, with all the memory.
+    A task makes about so many `calls` of the kernel, and holds the GIL between them.
+    """
+    items, start = iter(items), time.monotonic()
+    alone = replace(grant, budget=grant.budget.alone())
+    for done, item in enumerate(items, 1):
+        yield task(item, alone)
+        long = max(_SECONDS_ALONE, done * calls * _SECONDS_WORTH_A_THREAD)
+        if grant.budget.threads > 1 and time.monotonic() - start > long:
+            unfinished = yield from _side_by_side(task, items, grant)
+            yield from (task(item, alone) for item in itertools.chain(unfinished, items))
+            return
+
+
+def _side_by_side(
+    task: Callable[[_Item, Grant], _Result], items: Iterator[_Item], grant: Grant
+) -> Generator[_Result, None, list[_Item]]:
+    """Yield results until a task runs out of memory. Return the items that were then under way."""
+    threads, closed = grant.budget.threads, threading.Event()
+
+    def poll(_: int) -> None:
+        if closed.is_set():
+            raise CancelledError
+
+    budget = replace(grant.budget.alone(), memory=grant.budget.memory // threads)
+    share = replace(grant, budget=budget, poll=poll, shares_memory=True)
+    running = collections.deque[tuple[_Item, Future[_Result]]]()
+    pool = ThreadPoolExecutor(threads, "lexprob")
+    try:
+        while True:
+            # Each thread has its next task waiting, so that none idles while a result is used.
+            for item in itertools.islice(items, 2 * threads - len(running)):
+                running.append((item, pool.submit(task, item, share)))
+            if not running:
+                return []
+            error = running[0][1].exception()
+            if isinstance(error, LimitExceeded) and error.limit == "memory":
+                return [item for item, _ in running]
+            yield running.popleft()[1].result()
+    finally:
+        closed.set()
+        pool.shutdown(cancel_futures=True)

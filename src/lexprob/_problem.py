@@ -1,0 +1,188 @@
+"""A population that is prepared for questions: its scores are checked, and ranked under a rule."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, TypeVar, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lexprob._decide.stages import search_briefly
+from lexprob._decide.verdicts import NO, UNKNOWN
+from lexprob._form.labels import by_position
+from lexprob._form.normal import NormalForm, form_of, normalize
+from lexprob._form.ranking import build
+from lexprob._form.recipe import Recipe
+from lexprob._form.rule import Rule
+from lexprob._keywords import RuleKeywords, Scores
+from lexprob._limits import Budget
+from lexprob._matrix import Array
+from lexprob._results.subject import Subject
+from lexprob._sample.exact import Essential, essential_part
+from lexprob._scores.arrays import as_population
+
+Indices = NDArray[np.intp]
+_T = TypeVar("_T")
+
+# What Python holds for an individual: its subject, its class of clones, and the three arrays of a
+# result, each with the temporaries that make it. benchmarks/memory.py checks that this is enough.
+_BYTES_PER_INDIVIDUAL = 96
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """Which individuals and criteria are taken. None stands for all."""
+
+    individuals: Indices | None = None
+    criteria: Indices | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Scores that have been checked, with their normal form."""
+
+    scores: Array
+    form: NormalForm
+    kinds: NDArray[np.uint32]
+    """Per individual, a number that it shares only with those of equal scores."""
+    subject: Subject
+    """What a result will tell of the caller's population, of which this may be a part."""
+    has_hidden_criteria: bool = False
+    """Whether criteria that were left out still tell rows apart, as they do in a down-sample."""
+    _essential: list[Essential] = field(default_factory=list, init=False)
+
+    @classmethod
+    def of(cls, scores: Any, rule: Mapping[str, Any], budget: Budget) -> "Problem":
+        """Check a caller's scores and rule keywords, however long that takes."""
+        population, budget = as_population(scores), budget.without_deadline()
+        form = ranked = form_of(population, rule, budget)
+        budget = _holding(form, budget)
+        if not form.rule.only_winners_matter or form.rule.tiers:
+            # Epsilon and tie-breaks change which individuals share a row of the form.
+            ranked = normalize(population.scores, {"nan": "worst"}, budget)
+        kinds = ranked.row_of.copy()
+        keywords = by_position(rule, population)
+        subject = Subject.of(population, keywords, kinds, form.epsilons, scores)
+        return cls(population.scores, form, kinds, subject)
+
+    @property
+    def size(self) -> int:
+        """The number of individuals."""
+        return len(self.scores)
+
+    @cached_property
+    def clones(self) -> Indices:
+        """Per individual, the number of its class, from 0. No part can tell a class apart."""
+        tiers = self.form.tiers[self.form.row_of].astype(np.int64)
+        return np.unique(tiers << 32 | self.kinds, return_inverse=True)[1]
+
+    @cached_property
+    def copies(self) -> Indices:
+        """Per class, how many individuals it has."""
+        return np.bincount(self.clones)
+
+    @cached_property
+    def firsts(self) -> Indices:
+        """Per class, its first individual."""
+        return np.unique(self.clones, return_index=True)[1]
+
+    def spare(self, budget: Budget) -> Budget:
+        """Return the budget that is left while this problem is held."""
+        return _holding(self.form, budget)
+
+    def essential(self, budget: Budget) -> Essential:
+        """Return the part of the form that has a say in who wins. It is found only once."""
+        if not self._essential:
+            self._essential.append(essential_part(self.form, budget))
+        return self._essential[0]
+
+    def never_selected(self, budget: Budget) -> NDArray[np.bool_]:
+        """Return the individuals whom a brief search proves never selectable."""
+        verdicts = np.full(self.form.native.rows, UNKNOWN, np.int8)
+        search_briefly(self.form, verdicts, budget)
+        never: NDArray[np.bool_] = verdicts[self.form.row_of] == NO
+        return never
+
+    def without(self, individual: int, budget: Budget, hold_epsilon: bool = False) -> "Problem":
+        """Return the population that lacks one individual, with its own MADs unless held."""
+        part = Part(np.delete(np.arange(self.size), individual))
+        if not hold_epsilon:
+            return self.part(part, budget)
+        rule = _restricted(self.form.rule, part)
+        recipe = Recipe(rule, self.scores.dtype)
+        native = build(self.scores, recipe, budget.without_deadline(), keep=part.individuals)
+        return self._with_form(part, self._cells(part, budget), NormalForm(native, rule))
+
+    def part(self, part: Part, budget: Budget) -> "Problem":
+        """Return a part as a population of its own, whose MADs and best scores are its own."""
+        scores, rule = self._cells(part, budget), _restricted(self.form.rule, part)
+        budget = budget.without_deadline()
+        budget.memory -= scores.nbytes
+        native = build(scores, Recipe(rule, scores.dtype), budget)
+        return self._with_form(part, scores, NormalForm(native, rule))
+
+    def _cells(self, part: Part, budget: Budget) -> Array:
+        """Return a copy of the part's scores."""
+        individuals, criteria = self.scores.shape
+        individuals = individuals if part.individuals is None else len(part.individuals)
+        criteria = criteria if part.criteria is None else len(part.criteria)
+        budget.require_memory(individuals * criteria * self.scores.itemsize, "a part of the scores")
+        if part.individuals is None:
+            return self.scores if part.criteria is None else self.scores[:, part.criteria]
+        if part.criteria is None:
+            return self.scores[part.individuals]
+        return self.scores[part.individuals[:, None], part.criteria]
+
+    def _with_form(self, part: Part, scores: Array, form: NormalForm) -> "Problem":
+        everyone = part.individuals is None
+        kinds = self.kinds if everyone else self.kinds[part.individuals]
+        hidden = self.has_hidden_criteria if part.criteria is None else everyone
+        problem = Problem(scores, form, kinds, self.subject, hidden)
+        if hidden and form.rule.distinct:
+            classes = self if everyone else problem
+            _share_ties_by_class(form, classes.copies[classes.clones])
+        return problem
+
+
+def describe(
+    scores: Scores,
+    *,
+    memory_limit: float | None = None,
+    threads: int | None = None,
+    **rule: Unpack[RuleKeywords],
+) -> Subject:
+    """Return what a result tells of a population, for an answer that is a bare array."""
+    return Problem.of(scores, rule, Budget.start(None, memory_limit, threads)).subject
+
+
+def _holding(form: NormalForm, budget: Budget) -> Budget:
+    size = form.nbytes + _BYTES_PER_INDIVIDUAL * len(form.row_of)
+    return budget.holding(size, "holding the ranked scores")
+
+
+def _share_ties_by_class(form: NormalForm, copies: Indices) -> None:
+    """Give each class one ticket in a final tie. Each individual's class has so many `copies`."""
+    tickets = np.rint(np.bincount(form.row_of, 1 / copies)).astype(np.uint32)
+    form.native.share_ties(tickets, (tickets[form.row_of] * copies).astype(np.uint64))
+
+
+def _restricted(rule: Rule, part: Part) -> Rule:
+    """Return the rule for a part. As in any rule, a setting that has no effect is left unset."""
+
+    def some(values: Sequence[_T], indices: Indices | None) -> Sequence[_T]:
+        return values if indices is None or not values else [values[k] for k in indices.tolist()]
+
+    maximize = some(rule.maximize, part.criteria)
+    weights = some(rule.weights or (), part.criteria)
+    priorities = some(rule.priorities, part.criteria)
+    epsilon = rule.epsilon
+    return replace(
+        rule,
+        maximize=list(maximize),
+        epsilon=epsilon if epsilon is None or epsilon == "mad" else some(epsilon, part.criteria),
+        weights=weights if len(set(weights)) > 1 else None,
+        priorities=priorities if len(set(priorities)) > 1 else (),
+        depth=rule.depth if (rule.depth or 0) < len(maximize) else None,
+        tiers=some(rule.tiers, part.individuals),
+    )
