@@ -1,5 +1,6 @@
 import by_definition
 import cases
+import enumeration
 import numpy as np
 import pytest
 
@@ -96,3 +97,44 @@ def test_more_draws_than_one_round_holds_need_no_more_memory():
     assert 0.245 < found.low[1, 0] < found.high[1, 0] < 0.255
     found = lexprob.interactions(scores, epsilon=1, samples=10**400, precision=0.2, try_exact=False)
     assert found.precision_reached
+
+
+def held_cases():
+    """Yield scores, a rule with MADs, and the same rule with those MADs as fixed numbers."""
+    for scores, rule in cases.random_cases(11, 150, most_rows=6, most_columns=4):
+        if isinstance(scores[0][0], int) and rule.get("epsilon_mode") != "dynamic":
+            columns = [list(map(enumeration.typed, column)) for column in zip(*scores, strict=True)]
+            yield (
+                scores,
+                rule | {"epsilon": "mad"},
+                rule | {"epsilon": [*map(enumeration.mad, columns)]},
+            )
+
+
+def test_held_mads_act_as_fixed_epsilons():
+    moved = 0
+    for seed, (scores, rule, fixed) in enumerate(held_cases()):
+        expected = np.array(by_definition.interactions(scores, **fixed), float)
+        held = lexprob.interactions(scores, hold_epsilon=True, **rule)
+        np.testing.assert_allclose(held.value, expected, atol=1e-12)
+        options = {"samples": 500, "seed": seed, "confidence": 1 - 1e-6, "try_exact": False}
+        found = lexprob.interactions(scores, hold_epsilon=True, **options, **rule)
+        assert ((found.low <= expected + 1e-12) & (expected <= found.high + 1e-12)).all()
+        moved += not np.allclose(lexprob.interactions(scores, **rule).value, expected)
+    assert moved > 5
+
+
+def test_the_print_and_the_plot_say_whether_the_mads_move():
+    scores = [[0, 3], [1, 1], [5, 0]]
+    for hold, words in ((False, "The MADs move"), (True, "The MADs are held")):
+        found = lexprob.interactions(scores, epsilon="mad", hold_epsilon=hold)
+        assert found.settings == {"hold_epsilon": hold}
+        assert words in repr(found)
+        axes = found.plot(pytest.importorskip("matplotlib.figure").Figure().add_subplot())
+        assert words in " ".join(" ".join(text.get_text() for text in axes.texts).split())
+    assert "MAD" not in repr(lexprob.interactions(scores, epsilon=1, hold_epsilon=True))
+
+
+def test_dynamic_epsilon_has_no_mads_to_hold():
+    with pytest.raises(ValueError, match="hold_epsilon does not combine"):
+        lexprob.interactions([[1]], epsilon="mad", epsilon_mode="dynamic", hold_epsilon=True)

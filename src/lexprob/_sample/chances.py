@@ -31,7 +31,8 @@ _TRIALS, _COUNTING = 0.2, 0.04
 _DECIDING = 0.25
 # If one draw per row takes this share of the work, too few are left to plan with.
 _DEAREST_ROUND = 0.15
-# Without a plan, guided draws get this share of the work, and plain selections the rest.
+# Without a plan, guided draws get this share of the work and plain selections the rest, or where
+# those are favoured, the other way round.
 _UNPLANNED_GUIDED = 0.7
 # With a goal the work may be endless, so the pilot has at most so many draws per row.
 _BRIEF_ROUNDS = 32
@@ -57,7 +58,11 @@ _BYTES_PER_ROW = 900
 
 
 class ChanceSampler:
-    """Estimates each individual's chance, or a `view` of it that rises with the chance."""
+    """Estimates each individual's chance, or a `view` of it that rises with the chance.
+
+    A view is curved, so it turns noise into bias. Survival bends at about one win in a generation,
+    which plain selections measure best. So with a view they get at least half of the work.
+    """
 
     unit = "draws"
 
@@ -66,7 +71,7 @@ class ChanceSampler:
         form: NormalForm,
         essential: Essential,
         sampling: Sampling,
-        view: Callable[[Floats], Floats] = np.asarray,
+        view: Callable[[Floats], Floats] | None = None,
     ) -> None:
         self._form, self._rows, self._view = form, essential.rows, view
         self._sampling, self._meter = sampling, sampling.meter
@@ -132,13 +137,14 @@ class ChanceSampler:
         )
         # A row's estimate may pass one, and a cap on it would bias each of its clones.
         value = np.minimum(value, 1)
-        return Interval(*map(self._view, (value, low, np.maximum(high, value))))
+        chances = Interval(value, low, np.maximum(high, value))
+        return chances if self._view is None else Interval(*map(self._view, chances))
 
     def _evidence(self) -> Evidence:
+        main, steering, rng = self._main, self._steering, self._sampling.rng
         if not self._has_plan:
-            wins = self._steering.wins + self._main.wins
-            return blend_unplanned(self._steering.guided.evidence(), wins, self._sampling.rng)
-        return blend_planned(self._main, self._steering, self._pilot_weight, self._estimate())
+            return blend_unplanned(steering.guided.evidence(), steering.wins + main.wins, rng)
+        return blend_planned(main, steering, self._pilot_weight, self._estimate(), rng)
 
     def _run_pilot(self, rounds: float) -> bool:
         """Draw up to `rounds` for each row. Return whether that leaves enough work to plan."""
@@ -161,9 +167,11 @@ class ChanceSampler:
         """Go on without a plan, since there are only a few draws per row, or none."""
         drawer, tally, rows = self._drawer, self._steering, self._open_rows()
         end = self._meter.spent() + work
-        one_round = len(rows) / drawer.guided_rate
-        if tally.guided.count.all() and one_round < _UNPLANNED_GUIDED * work:
-            tally.guided += drawer.guided(rows, _UNPLANNED_GUIDED * work)
+        if tally.guided.count.all():
+            favours_plain = self._favours_plain(self._estimate())
+            guided = work * (1 - _UNPLANNED_GUIDED if favours_plain else _UNPLANNED_GUIDED)
+            if len(rows) / drawer.guided_rate < guided:
+                tally.guided += drawer.guided(rows, guided)
         tally.wins += drawer.plain(end - self._meter.spent())
 
     def _draw_once(self, work: float) -> None:
@@ -265,4 +273,8 @@ class ChanceSampler:
         drawer, estimate = self._drawer, self._estimate()
         rates = np.where(estimate.learns, drawer.learned_rate, drawer.guided_rate)
         yields = estimate.chances * drawer.plain_rate
-        return Needs(weights[rows], yields[rows], (estimate.variances / rates)[rows])
+        costs = estimate.variances / rates
+        return Needs(weights[rows], yields[rows], costs[rows], self._favours_plain(estimate))
+
+    def _favours_plain(self, estimate: PilotEstimate) -> bool:
+        return estimate.misses_tails or self._view is not None

@@ -21,7 +21,7 @@ ORDINARY_CHANCE = 3e-4
 # The spread, on the log scale, that a tail which is yet to be seen is taken to give each draw.
 _UNSEEN_SPREAD = 13
 # With so many wins, had or expected, plain selections can be compared with a normal curve.
-_LIKELY_WINS = 10
+LIKELY_WINS = 10
 # Sound draws differ from the plain selections by so many standard errors once in 15,000 times.
 _CONTRADICTION = 4
 
@@ -46,7 +46,7 @@ def checked_by_plain(found: Evidence, plain: Evidence) -> Evidence:
     """
     chance = np.minimum(found.value, 1)
     expected = chance * plain.draws
-    is_likely = np.maximum(plain.hits, expected) >= _LIKELY_WINS
+    is_likely = np.maximum(plain.hits, expected) >= LIKELY_WINS
     deviation = np.sqrt(expected * (1 - chance) + 1)
     is_contradicted = np.abs(plain.hits - expected) > _CONTRADICTION * deviation
     return found.unless(is_likely & is_contradicted, plain)
@@ -118,6 +118,13 @@ def _unseen_error(found: Evidence, hits: Floats) -> Floats:
     enough = np.minimum(np.maximum(rarity, 1) * np.sqrt(hits), _MANY_EFFECTIVE)
     error: Floats = _UNSEEN_SPREAD * np.maximum(found.effective**-0.5 - enough**-0.5, 0)
     return error
+
+
+def lowest_share(plain: Evidence, z: float) -> Floats:
+    """Return Byar's lower limit for the mean of a Poisson count, per selection."""
+    wins = np.maximum(plain.hits, 1)
+    limit: Floats = plain.hits * np.maximum(1 - 1 / (9 * wins) - z / (3 * np.sqrt(wins)), 0) ** 3
+    return limit * plain.grain
 
 
 def _highest_share(plain: Evidence, z: float) -> Floats:

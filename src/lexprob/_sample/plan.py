@@ -14,6 +14,7 @@ from lexprob._matrix import Floats
 
 # Plain selections always get some of the work, since they bound the rows that no draw reaches.
 _PLAIN_SHARES = (0.03, 0.15, 0.3, 0.45, 0.6, 0.75, 0.9)
+_FAVOURED_PLAIN_SHARES = (0.5, 0.75, 0.9)
 # The last of so many batches has a sixty-fourth of the rows. More would only add calls.
 _MOST_BATCHES = 7
 # Plain selections are tried with half of the work that own draws would take, a quarter, and so on.
@@ -31,6 +32,8 @@ class Needs:
     """The weight that a unit of work on plain selections adds."""
     costs: Floats
     """The work on a row's own draws that adds a unit of weight."""
+    favours_plain: bool
+    """Whether plain selections get at least half of the work, whatever the rarest rows need."""
 
     def share(self, work: float, power: float) -> tuple[float, Floats]:
         """Return the work for plain selections, and for each row's draws.
@@ -46,7 +49,8 @@ class Needs:
             loss = np.logaddexp.reduce(-power / 2 * np.log(weights))
             return float(loss), plain, own
 
-        return min((split(share * work) for share in _PLAIN_SHARES), key=lambda plan: plan[0])[1:]
+        shares = _FAVOURED_PLAIN_SHARES if self.favours_plain else _PLAIN_SHARES
+        return min((split(share * work) for share in shares), key=lambda plan: plan[0])[1:]
 
     def work_for(self, wanted: Floats) -> float:
         """Return about the least work that brings every row to its `wanted` weight."""

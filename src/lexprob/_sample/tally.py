@@ -4,6 +4,7 @@ The figures here only weigh draws against each other, so a poor one costs precis
 bias. They were fitted with `benchmarks/estimates.py precision tails`.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from lexprob._matrix import Floats
 from lexprob._sample.evidence import Draws, Evidence, blend
-from lexprob._sample.intervals import ORDINARY_CHANCE
+from lexprob._sample.intervals import LIKELY_WINS, ORDINARY_CHANCE, lowest_share
 
 # The relative variance that a guided draw is taken to have where too little is known of it, and
 # where none was above zero.
@@ -28,6 +29,9 @@ _MOST_COMMON_TAIL = 2
 _HALF_SEEN_VARIANCE = 8
 # Guided draws that fall short of learned ones by this factor have not met their tail at all.
 _MISSED_FACTOR = 3
+# Even one sound guided draw mostly shows more than this share of its row's chance. Draws that show
+# less are missing their tail, which is made up for by up to the second factor.
+_USUAL_SHOWN, _MOST_MISSING = 0.4, 100
 # Plain wins bound a chance by so many standard deviations. With no win, this is the rule of three.
 _PLAIN_BOUND = 3
 # A row that nothing has reached is taken to have had this part of a win, which keeps it above zero.
@@ -45,6 +49,8 @@ class PilotEstimate:
     """Relative, of one draw of the row's own."""
     learns: NDArray[np.bool_]
     """Whether those are learned draws, and not guided ones."""
+    misses_tails: bool
+    """Whether guided draws fall far short of what plain selections show, as under steep weights."""
 
 
 @dataclass
@@ -63,7 +69,10 @@ class Tally:
     def estimate(self, learned_cost: float) -> PilotEstimate:
         """Return what the draws suggest, if a learned one costs `learned_cost` guided ones."""
         guided, learned = self.guided.evidence(), self.learned.evidence()
-        by_guide = _variances(guided)
+        plain = Evidence.of_selections(self.wins)
+        missing = _missing_factor(guided, plain)
+        # A log-normal draw whose median is so many times under its mean has this variance.
+        by_guide = _variances(guided) + (missing**2 - 1) * guided.draws
         doubted = by_guide * (1 + by_guide / _HALF_SEEN_VARIANCE)
         is_better = learned_cost * _seen(learned) < doubted
         missed = learned.value > _MISSED_FACTOR * guided.value
@@ -73,49 +82,88 @@ class Tally:
         own = guided.unless(learns, learned)
 
         wins, selections = self.wins, self.wins.sum()
-        least = np.maximum((wins - _PLAIN_BOUND * np.sqrt(wins)) / selections, _LEAST_CHANCE)
+        least = np.maximum(lowest_share(plain, _PLAIN_BOUND), _LEAST_CHANCE)
         most = (wins + _PLAIN_BOUND) / selections
         # Few draws miss much of a heavy tail, so the chances are taken a standard error low.
         chances = own.value * np.exp(-np.sqrt(own.variance + 1 / np.maximum(own.hits, 1)))
-        chances = np.where(own.hits > 0, chances, (wins + _UNSEEN_WINS) / selections)
-        return PilotEstimate(np.clip(chances, least, most), variances, learns)
+        chances = np.where(own.hits > 0, missing * chances, (wins + _UNSEEN_WINS) / selections)
+        return PilotEstimate(np.clip(chances, least, most), variances, learns, missing > 1)
 
-    def weighed(self, estimate: PilotEstimate) -> list[tuple[Evidence, Floats]]:
-        """Return the plain selections and the rows' own draws, each with its weight."""
-        plain = Evidence.of_selections(self.wins)
+    def own_draws(self, estimate: PilotEstimate) -> tuple[Evidence, Floats]:
+        """Return each row's guided or learned draws, whichever are better, with their weight."""
         own = self.guided.evidence().unless(estimate.learns, self.learned.evidence())
-        return [(plain, plain.draws * estimate.chances), (own, own.draws / estimate.variances)]
+        return own, own.draws / estimate.variances
 
 
 def blend_planned(
-    main: Tally, pilot: Tally, pilot_weight: float, estimate: PilotEstimate
+    main: Tally,
+    pilot: Tally,
+    pilot_weight: float,
+    estimate: PilotEstimate,
+    rng: "np.random.Generator",
 ) -> Evidence:
     """Blend all draws by the `estimate` that `pilot` gave. Only its own part can have a bias."""
-    faded = [(part, pilot_weight * weight) for part, weight in pilot.weighed(estimate)]
-    return blend([*main.weighed(estimate), *faded])
+    pilot_plain = Evidence.of_selections(pilot.wins)
+    pilot_own, own_weight = pilot.own_draws(estimate)
+    others = [
+        main.own_draws(estimate),
+        (pilot_plain, pilot_weight * pilot_plain.draws * estimate.chances),
+        (pilot_own, pilot_weight * own_weight),
+    ]
+
+    def chances(half: Evidence) -> Floats:
+        # These are many more selections than the pilot had, so they may show a higher chance.
+        return np.maximum(estimate.chances, lowest_share(half, 1))
+
+    weight = np.sum([weight for _, weight in others], axis=0)
+    return _beside_plain(blend(others), weight, main.wins, chances, rng)
 
 
 def blend_unplanned(guided: Evidence, wins: Floats, rng: "np.random.Generator") -> Evidence:
-    """Blend guided draws with the `wins` in plain selections, without a pilot estimate.
+    """Blend guided draws with the `wins` in plain selections, without a pilot estimate."""
 
-    The selections are split at random, and each half is weighed by the wins in the other. That
-    keeps the blend unbiased.
+    def chances(half: Evidence) -> Floats:
+        return (half.hits + _UNSEEN_WINS_PER_HALF) * half.grain
+
+    variance = _USUAL_VARIANCE * _missing_factor(guided, Evidence.of_selections(wins)) ** 2
+    return _beside_plain(guided, guided.draws / variance, wins, chances, rng)
+
+
+def _beside_plain(
+    other: Evidence,
+    weight: Floats,
+    wins: Floats,
+    chances: Callable[[Evidence], Floats],
+    rng: "np.random.Generator",
+) -> Evidence:
+    """Blend `other` evidence of some `weight` with the `wins` in plain selections.
+
+    Their weight rises with a row's chance, which they themselves tell best. So they are split at
+    random, and each half is weighed by the `chances` in the other. That keeps the blend unbiased.
     """
-    first = rng.binomial(wins.astype(np.int64), 1 / 2).astype(float)
-    second = wins - first
+    some = rng.binomial(wins.astype(np.int64), 1 / 2).astype(float)
+    first, second = Evidence.of_selections(some), Evidence.of_selections(wins - some)
 
-    def share_by(other_half: Floats) -> Floats:
-        weight = other_half + _UNSEEN_WINS_PER_HALF
-        return weight / (2 * weight + guided.draws / _USUAL_VARIANCE)
+    def share_by(half: Evidence) -> Floats:
+        plain_weight = wins.sum() * chances(half)
+        shares: Floats = plain_weight / (plain_weight + weight) / 2
+        return shares
 
     first_share, second_share = share_by(second), share_by(first)
-    return blend(
-        [
-            (Evidence.of_selections(first), first_share),
-            (Evidence.of_selections(second), second_share),
-            (guided, 1 - first_share - second_share),
-        ]
-    )
+    other_share = 1 - first_share - second_share
+    return blend([(first, first_share), (second, second_share), (other, other_share)])
+
+
+def _missing_factor(guided: Evidence, plain: Evidence) -> float:
+    """Return how many times further than is usual guided draws fall short for the likely rows.
+
+    Only for those can plain selections tell. But the cause is in the rule, so it holds for all.
+    """
+    likely = (plain.hits >= LIKELY_WINS) & (guided.draws > 0)
+    if not likely.any():
+        return 1
+    shown = float(np.median(guided.value[likely] / plain.value[likely]))
+    return min(max(_USUAL_SHOWN / (shown + _LEAST_CHANCE), 1), _MOST_MISSING)
 
 
 def _seen(found: Evidence) -> Floats:
