@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-# The line of a docstring's "Args" that stands for the arguments which it does not describe itself.
-_PLACEHOLDER = re.compile(r"^( *)\{shared\}\n", re.MULTILINE)
+# A docstring's "Args", up to the line that stands for the arguments which it does not describe.
+_ARGS = re.compile(r"(Args:\n)(.*?)^( *)\{shared\}\n", re.MULTILINE | re.DOTALL)
 
 _ARGUMENTS = {
     "scores": """\
@@ -70,8 +70,15 @@ def with_shared_help(function: _Function) -> _Function:
     names = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount + 1]
     shared = _ARGUMENTS | {"time_limit": _SAMPLING_TIME} if "samples" in names else _ARGUMENTS
     missing = [name for name in names if name in shared and f"  {name}: " not in own]
-    text = "".join(f"{name}: {shared[name]}\n" for name in missing)
-    if "rule" in names:
-        text += _RULE
-    function.__doc__ = _PLACEHOLDER.sub(lambda line: textwrap.indent(text, line[1]), own)
+    entries = {name: f"{name}: {shared[name]}\n" for name in missing}
+    first = entries.pop("scores", "")
+    last = "".join(entries.values()) + (_RULE if "rule" in names else "")
+
+    def completed(found: re.Match[str]) -> str:
+        heading, own_entries, indent = found.groups()
+        return (
+            heading + textwrap.indent(first, indent) + own_entries + textwrap.indent(last, indent)
+        )
+
+    function.__doc__ = _ARGS.sub(completed, own)
     return function

@@ -27,7 +27,7 @@ _T = TypeVar("_T")
 
 # What Python holds for an individual: its subject, its class of clones, and the three arrays of a
 # result, each with the temporaries that make it. benchmarks/memory.py checks that this is enough.
-_BYTES_PER_INDIVIDUAL = 96
+_BYTES_PER_INDIVIDUAL = 104
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,6 +19,9 @@ DEFAULT_SECONDS = 5.0
 TryExact = bool | Literal["only"]
 
 _SAMPLING = Purpose("sampling")
+_IDLE_TIME_LIMIT = Message(
+    (Option("time_limit"), " has no effect beside ", Option("samples"), ", which ignores the clock")
+)
 _ENDLESS = Message(
     "sampling needs to know when to stop",
     ("give a finite ", Option("time_limit")),
@@ -57,7 +60,7 @@ class Settings:
         if samples is not None:
             samples = whole_number("samples", samples, 1)
             if budget.time_limit not in (DEFAULT_SECONDS, math.inf):
-                warn("time_limit has no effect beside samples, which ignores the clock")
+                warn(_IDLE_TIME_LIMIT)
             budget = budget.without_deadline()
         confidence = share("confidence", confidence, 0.95)
         if precision is not None:

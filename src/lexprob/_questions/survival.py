@@ -139,7 +139,7 @@ class Survival(Question):
 
     quantity = SURVIVAL
     is_about_one_selection = False
-    # Survival rests on chances near one in `selections`, which a moment of sampling knows poorly.
+    # Survival rests on chances near one in `selections`, which brief sampling knows poorly.
     counting_share = 0.5
 
     @property

@@ -21,7 +21,7 @@ from lexprob._sample.exact import Essential
 from lexprob._sample.intervals import Interval, checked_by_plain, intervals, normal_reach
 from lexprob._sample.plan import Needs, batches
 from lexprob._sample.rounds import Sampling, Shortfall
-from lexprob._sample.tally import PilotEstimate, Tally, blend_planned, blend_unplanned
+from lexprob._sample.tally import PilotEstimate, Tally, blend_planned, blend_unplanned, faded
 
 # The shares of the work for the pilot's plain selections and for its guided draws.
 _SCOUTING, _PILOT = 0.01, 0.03
@@ -46,9 +46,6 @@ _WORTH_LEARNING = 1.5
 # A try at counting a row gets this share of the row's work, if that is so many guided draws. It is
 # repeated only with so many times the work of the try before.
 _COUNTING_PART, _WORTH_COUNTING, _RECOUNT_FACTOR = 0.1, 1000, 4
-# The pilot's draws steered the rest, so they must have no say in their own weight, and they may
-# have a heavy tail. Their weight falls as this power of the work that followed them.
-_PILOT_FADING = 4
 # An exact value is off by rounding, and its interval says so.
 _ROUNDING = 1e-12
 # Widths are kept within this factor of one, so that their squares fit a float.
@@ -182,7 +179,7 @@ class ChanceSampler:
         done = main.wins.sum() / drawer.plain_rate
         done += main.guided.count.sum() / drawer.guided_rate
         done += main.learned.count.sum() / drawer.learned_rate
-        self._pilot_weight = min(self._pilot_work / done, 1) ** _PILOT_FADING
+        self._pilot_weight = faded(self._pilot_work, done)
 
     def _draw_towards(self, shortfall: Shortfall, work: float) -> None:
         """Spend `work` on the rows that fall short. These draws steer the next round in turn."""

@@ -36,6 +36,9 @@ _USUAL_SHOWN, _MOST_MISSING = 0.4, 100
 _PLAIN_BOUND = 3
 # A row that nothing has reached is taken to have had this part of a win, which keeps it above zero.
 _UNSEEN_WINS, _UNSEEN_WINS_PER_HALF = 0.05, 0.01
+# The pilot's draws steered the rest, so they have a say in their own weight, which gives a bias.
+# Their weight falls as this power of the work that followed them, and the bias with it.
+_PILOT_FADING = 4
 # Logarithms and reciprocals of chances down to this one fit a float.
 _LEAST_CHANCE = 1e-300
 
@@ -95,6 +98,11 @@ class Tally:
         return own, own.draws / estimate.variances
 
 
+def faded(pilot: float, main: float) -> float:
+    """Return how much of their weight the pilot's draws keep, beside so much main work."""
+    return float(min(pilot / main, 1) ** _PILOT_FADING)
+
+
 def blend_planned(
     main: Tally,
     pilot: Tally,
@@ -105,9 +113,11 @@ def blend_planned(
     """Blend all draws by the `estimate` that `pilot` gave. Only its own part can have a bias."""
     pilot_plain = Evidence.of_selections(pilot.wins)
     pilot_own, own_weight = pilot.own_draws(estimate)
+    # Plain selections give way only to more plain selections, whatever else has been drawn.
+    plain_weight = max(pilot_weight, faded(pilot.wins.sum(), main.wins.sum()))
     others = [
         main.own_draws(estimate),
-        (pilot_plain, pilot_weight * pilot_plain.draws * estimate.chances),
+        (pilot_plain, plain_weight * pilot_plain.draws * estimate.chances),
         (pilot_own, pilot_weight * own_weight),
     ]
 
