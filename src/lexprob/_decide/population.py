@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from lexprob._decide.solving import check_solver
 from lexprob._decide.stages import settle
-from lexprob._decide.verdicts import NO, UNKNOWN, YES
+from lexprob._decide.verdicts import NO, UNKNOWN, YES, Verdicts
 from lexprob._form.normal import form_of
 from lexprob._keywords import RuleKeywords, Scores
 from lexprob._limits import Budget, LimitExceeded, Purpose
@@ -46,26 +46,26 @@ def selectable(
 
     Raises:
         LimitExceeded: Someone was left undecided. Its `partial` has the other verdicts.
+        KeyboardInterrupt: On Ctrl-C. It is given the same `partial`.
 
     >>> selectable([[2, 0], [0, 2], [1, 1]]).tolist()
     [True, True, False]
     """
     budget = Budget.start(time_limit, memory_limit, threads, progress, _EVERY_VERDICT)
     population = as_population(scores)
+    verdicts: Verdicts | None = None
     try:
         form = form_of(population, rule, budget)
-    except LimitExceeded as error:
-        raise _with_partial(error, np.full(len(population.scores), UNKNOWN, np.int8)) from None
-    verdicts = np.full(form.native.rows, UNKNOWN, np.int8)
-    try:
+        verdicts = np.full(form.native.rows, UNKNOWN, np.int8)
         settle(form, verdicts, check_solver(form, solver), budget)
-    except LimitExceeded as error:
-        raise _with_partial(error, verdicts[form.row_of]) from None
-    found: NDArray[np.bool_] = (verdicts == YES)[form.row_of]
+        found: NDArray[np.bool_] = (verdicts == YES)[form.row_of]
+    except (LimitExceeded, KeyboardInterrupt) as stop:
+        if verdicts is None:
+            known = np.full(len(population.scores), UNKNOWN, np.int8)
+        else:
+            known = verdicts[form.row_of]
+        # Whoever ignores the mask must not take the undecided for a no.
+        partial = np.ma.MaskedArray(known != NO, known == UNKNOWN, fill_value=True)
+        stop.partial = partial  # type: ignore[union-attr]
+        raise
     return found
-
-
-def _with_partial(error: LimitExceeded, verdicts: NDArray[np.int8]) -> LimitExceeded:
-    # Whoever ignores the mask must not take the undecided for a no.
-    error.partial = np.ma.MaskedArray(verdicts != NO, verdicts == UNKNOWN, fill_value=True)
-    return error

@@ -1,11 +1,15 @@
 """Write a model as text, for any other solver. encodings/README.md describes the comments."""
 
 from collections.abc import Iterator
+from typing import Unpack
 
 import numpy as np
 
-from lexprob._form.normal import NormalForm
-from lexprob._limits import Budget
+from lexprob._form.normal import NormalForm, check_individual, normalize
+from lexprob._help import with_shared_help
+from lexprob._keywords import RuleKeywords, Scores
+from lexprob._limits import Budget, Purpose
+from lexprob._messages import Function, Message
 from lexprob._solvers import cpsat, times, whole
 from lexprob._solvers.cnf import TRUE, Cnf
 from lexprob._solvers.contest import Arrays, Contest
@@ -19,6 +23,32 @@ _BYTES_PER_LITERAL = 60
 _Text = tuple[list[str], Iterator[str]]
 
 
+@with_shared_help
+def encode(
+    scores: Scores,
+    i: int | str,
+    kind: str,
+    *,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
+    **rule: Unpack[RuleKeywords],
+) -> tuple[str, str]:
+    """Return the comments and the body of a model that is solvable just if `i` is selectable.
+
+    Args:
+        i: The individual's index, or its name where the scores have labels.
+        kind: "dimacs" for CNF, "cpsat" for a CpModelProto in text format, or "count" for CNF
+            whose number of solutions gives the individual's probability.
+        {shared}
+
+    Raises:
+        LimitExceeded: The model did not fit the limits.
+    """
+    budget = Budget.start(time_limit, memory_limit, purpose=Purpose("the model"))
+    form = normalize(scores, rule, budget)
+    return export_model(form, int(form.row_of[check_individual(form, i)]), kind, budget)
+
+
 def export_model(form: NormalForm, row: int, kind: str, budget: Budget) -> tuple[str, str]:
     """Return the comments and the body of a model that is solvable just if `row` is selectable.
 
@@ -29,9 +59,8 @@ def export_model(form: NormalForm, row: int, kind: str, budget: Budget) -> tuple
     if kind not in _KINDS:
         raise ValueError(f"unknown kind of model {kind!r}; the kinds are {', '.join(_KINDS)}")
     if not form.rule.has_model:
-        raise ValueError(
-            'there is no model for dynamic epsilon; solver="auto" decides it without one'
-        )
+        remedy = ("use ", Function("decide"), ", which needs none")
+        raise ValueError(Message("there is no model for dynamic epsilon", remedy))
     mark, write = _KINDS[kind]
     legend, pieces = write(form, row, budget)
     comments = [
