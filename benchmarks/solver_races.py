@@ -78,7 +78,7 @@ def ask(task, case, i, entrant, limit):
     try:
         outcome = solve(*question) if task == "ladder" else call(task, *question)
     except lexprob.LimitExceeded as error:
-        return Outcome("time-out" if "time limit" in str(error) else "memory", error=str(error))
+        return Outcome("time-out" if error.limit == "time" else "memory", error=str(error))
     except (ValueError, ImportError) as error:
         return Outcome("unsupported", error=str(error))
     return Outcome("time-out") if outcome.answer is None or outcome.seconds > limit else outcome

@@ -37,13 +37,28 @@ def select(
     Args:
         individuals: Without `scores`, they must be evaluated and have the same fitness weights.
         k: How many parents to draw.
-        replace: If False, each winner leaves before the next selection, as in `lexprob.select`.
+        replace: If False, each winner leaves before the next selection, so `k` is at most the
+            number of individuals.
         fit_attr: The attribute that holds the fitness.
         scores: An attribute's name, or a function of an individual, that gives the per-case
             values. The fitness is then not read.
-        maximize: The direction of `scores`, which needs it: one bool, or one per criterion.
-        tie_break: One number per individual, or a function of an individual, such as `len`.
-        **rule: The other rule keywords, which `help(lexprob)` lists.
+        maximize: The direction of `scores`, which needs it: True if higher is better, False for
+            errors, or one bool per criterion.
+        tie_break: For Lexi2, one number per individual, or a function of an individual, such as
+            `len`. The smallest wins a final tie.
+        **rule: The rest of the selection rule.
+            epsilon: How far behind the best a score may be and still survive: a number, one
+                per criterion, or "mad" for the median absolute deviation. The default is 0.
+            epsilon_mode: "semi-dynamic" (the default), "static" or "dynamic".
+            epsilon_chance: For MADCAP, the chance that a step uses epsilon. The default is 1.
+            weights: For a weighted shuffle, one weight per criterion. Zeros come last. These
+                are not the fitness weights.
+            priority: One integer per criterion. Lower ones come first; equal ones are shuffled.
+            depth: For truncated lexicase, stop after this many criteria.
+            downsample: For down-sampled lexicase, the share of the criteria that is kept. Each
+                selection draws its own sample.
+            ties: Split a final tie by "individual" (the default) or by "distinct" row.
+            nan: "raise" (the default), or "worst" to rank NaN below everything.
 
     Warns:
         UserWarning: If the fitness has one value, which is usually a total of the cases.

@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lexprob._arguments import whole_number
+from lexprob._arguments import switch, whole_number
 from lexprob._form.normal import normalize
 from lexprob._limits import Budget
+from lexprob._messages import Option, Phrase
 
 __all__ = ["SatPopulation", "epsilon_to_lexicase", "poset_to_lexicase", "sat_to_epsilon_lexicase"]
 
@@ -29,6 +30,13 @@ class SatPopulation:
 
     If `compact`, the criteria are the run of decision criteria and a final one. The rows are the
     focal vector, one rival per literal, then one rival per clause.
+
+    Attributes:
+        scores: Individuals x criteria. Higher is better.
+        epsilon: The epsilon to select with.
+        focal: The index of the individual that stands for the formula.
+        variables: The highest number of a variable in the formula.
+        compact: Whether this is the compact construction.
     """
 
     scores: NDArray[Any]
@@ -42,6 +50,9 @@ class SatPopulation:
 
         Of a variable's two decision criteria, the earlier one sets it. If the focal row survives
         `order`, the assignment satisfies the formula. A prefix that sets every variable will do.
+
+        Args:
+            order: Indices of criteria, such as the `order` of a `Decision`.
         """
         criteria = self.scores.shape[1]
         first_decision = 0 if self.compact else criteria - 2 * self.variables
@@ -61,12 +72,20 @@ class SatPopulation:
 def sat_to_epsilon_lexicase(
     clauses: Iterable[Iterable[int]], *, compact: bool = False, memory_limit: float | None = None
 ) -> SatPopulation:
-    """Return the paper's population for a formula, given as lists of DIMACS literals.
+    """Return a population with an individual that is selectable just if a formula is satisfiable.
 
-    With c clauses and variables numbered up to v, it has 1 + 2vc + v individuals and 2vc + 2v
-    criteria. `compact` gives the construction of docs/complexity.md instead, with 1 + 2v + c
-    individuals and 2v + 1 criteria. A population that would take more than `memory_limit` bytes
-    raises `LimitExceeded`.
+    This is the construction of Dolson (2023). With c clauses and variables numbered up to v, it
+    has 1 + 2vc + v individuals and 2vc + 2v criteria.
+
+    Args:
+        clauses: The formula in conjunctive normal form. Each clause is a list of DIMACS literals,
+            such as [1, -2] for "variable 1 or not variable 2", without a closing 0.
+        compact: Use the smaller construction of docs/complexity.md, with 1 + 2v + c individuals
+            and 2v + 1 criteria.
+        memory_limit: Bytes that the call may use. The default is half of what the process may use.
+
+    Raises:
+        LimitExceeded: The population would not fit `memory_limit`.
 
     >>> population = sat_to_epsilon_lexicase([[1], [-1, 2]])
     >>> population.scores.shape, population.assignment([8, 10])
@@ -83,17 +102,17 @@ def sat_to_epsilon_lexicase(
     # An empty clause needs at least one variable, or it would leave no trace in the population.
     variables = max((max(map(abs, clause), default=1) for clause in formula), default=0)
     places = [[2 * (abs(literal) - 1) + (literal < 0) for literal in clause] for clause in formula]
-    return (_compact_population if compact else _papers_population)(places, variables, memory_limit)
+    construct = _compact_population if switch("compact", compact) else _papers_population
+    return construct(places, variables, Budget.start(memory_limit=memory_limit))
 
 
-def _papers_population(
-    formula: list[list[int]], variables: int, memory_limit: float | None
-) -> SatPopulation:
+def _papers_population(formula: list[list[int]], variables: int, budget: Budget) -> SatPopulation:
     """Here and in `_compact_population`, a clause lists its literals' places in a run."""
     run = 2 * variables
     first_decision = run * len(formula)
     shape = (1 + first_decision + variables, first_decision + run)
-    scores = _allocate(shape, np.float64, memory_limit, "compact=True or a smaller formula,")
+    use_compact = ("use ", Option("compact", True))
+    scores = _allocate(shape, np.float64, budget, use_compact, "use a smaller formula")
 
     focal = scores[0]
     for k, clause in enumerate(formula):
@@ -116,12 +135,10 @@ def _papers_population(
     return SatPopulation(scores, epsilon=0.1, focal=0, variables=variables)
 
 
-def _compact_population(
-    formula: list[list[int]], variables: int, memory_limit: float | None
-) -> SatPopulation:
+def _compact_population(formula: list[list[int]], variables: int, budget: Budget) -> SatPopulation:
     run = 2 * variables
     shape = (1 + run + len(formula), run + 1)
-    scores = _allocate(shape, np.int8, memory_limit, "a smaller formula")
+    scores = _allocate(shape, np.int8, budget, "use a smaller formula")
     scores[:] = 1
 
     # A literal's helper raises the cut on it from 0 to 1, unless the negation removed it before.
@@ -139,7 +156,7 @@ def _compact_population(
 def epsilon_to_lexicase(
     scores: Any, epsilon: Any, *, memory_limit: float | None = None
 ) -> NDArray[np.int8]:
-    """Return the paper's plain lexicase population for N x M `scores` under `epsilon`.
+    """Return the plain lexicase population of Dolson (2023) for N x M `scores` under `epsilon`.
 
     Its rows are N focal vectors, at most N presence vectors and NM timing vectors. Its criteria
     are N for each original one, from the highest score down, then N that end the selection.
@@ -147,21 +164,35 @@ def epsilon_to_lexicase(
     If individual i is selectable under epsilon, so is row i of the result without it. The
     converse does not hold, and probabilities are not preserved: see docs/complexity.md.
 
+    Args:
+        scores: One row per individual and one column per criterion. Higher is better.
+        epsilon: How far behind the best a score may be and still survive: a number, one per
+            criterion, or "mad" for the median absolute deviation.
+        memory_limit: Bytes that the call may use. The default is half of what the process may use.
+
+    Raises:
+        LimitExceeded: The population would not fit `memory_limit`.
+
     >>> epsilon_to_lexicase([[2, 3, 0], [0, 2, 1], [2, 1, 2]], 1).shape
     (15, 12)
     """
     # The normal form judges a gap of exactly epsilon, so that this agrees with every engine. It
     # may merge scores that always tie, which presence vectors tell apart: hence the strict form.
     budget = Budget.start(memory_limit=memory_limit)
-    form, strict = normalize(scores, {"epsilon": epsilon}, budget), normalize(scores, {}, budget)
+    form = normalize(scores, {"epsilon": epsilon}, budget)
+    budget = budget.holding(form.nbytes, "ranking the scores")
+    strict = normalize(scores, {}, budget)
+    budget = budget.holding(strict.nbytes, "ranking the scores")
     n, m = len(form.row_of), len(form.column_of)
     if n == 0:
         return np.zeros((0, 0), np.int8)
     ends = n * m
     # Whoever is last on every criterion rules out no tie, and gets no presence vector.
-    present = strict.ranks[strict.row_of].max(axis=1, initial=0) > 0
+    present = strict.ranks.max(axis=1, initial=0)[strict.row_of] > 0
     first_timing = n + int(present.sum())
-    result = _allocate((first_timing + ends, ends + n), np.int8, memory_limit, "a smaller input")
+    # Each criterion's block is worked out in a table of individuals x individuals.
+    budget = budget.holding(n * n, f"comparing {n:,} individuals", "use a smaller input")
+    result = _allocate((first_timing + ends, ends + n), np.int8, budget, "use a smaller input")
 
     focal, presence, timing = result[:n], result[n:first_timing], result[first_timing:]
     for criterion, column in enumerate(form.column_of):
@@ -190,6 +221,14 @@ def poset_to_lexicase(
     gives one rival, which beats row 0 unless a is drawn first. Pairs that form a cycle have no
     linear extension, so they give probability 0.
 
+    Args:
+        size: The number of elements in the partial order.
+        pairs: Its relations, each as two different elements.
+        memory_limit: Bytes that the call may use. The default is half of what the process may use.
+
+    Raises:
+        LimitExceeded: The population would not fit `memory_limit`.
+
     >>> poset_to_lexicase(3, [(0, 1), (0, 2)]).tolist()
     [[0, 0, 0], [-1, 1, 0], [-1, 0, 1]]
     """
@@ -202,7 +241,8 @@ def poset_to_lexicase(
             raise ValueError(f"pairs[{k}] is {tuple(pair)}, but the elements are range({size})")
         if pair[0] == pair[1]:
             raise ValueError(f"pairs[{k}] puts {pair[0]} before itself; give strict pairs only")
-    scores = _allocate((1 + len(edges), size), np.int8, memory_limit, "a smaller partial order")
+    budget = Budget.start(memory_limit=memory_limit)
+    scores = _allocate((1 + len(edges), size), np.int8, budget, "use a smaller partial order")
     for rival, (earlier, later) in zip(scores[1:], edges, strict=True):
         rival[earlier], rival[later] = -1, 1
     return scores
@@ -223,11 +263,8 @@ def _integers(values: Any, name: str) -> list[int]:
 
 
 def _allocate(
-    shape: tuple[int, int], dtype: type, memory_limit: float | None, smaller: str
+    shape: tuple[int, int], dtype: type, budget: Budget, *remedies: Phrase
 ) -> NDArray[Any]:
-    Budget.start(memory_limit=memory_limit).require_memory(
-        shape[0] * shape[1] * np.dtype(dtype).itemsize,
-        f"the reduced population of {shape[0]:,} x {shape[1]:,}",
-        f"use {smaller} or raise memory_limit",
-    )
+    size = shape[0] * shape[1] * np.dtype(dtype).itemsize
+    budget.require_memory(size, f"the reduced population of {shape[0]:,} x {shape[1]:,}", *remedies)
     return np.zeros(shape, dtype)

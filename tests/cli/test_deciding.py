@@ -110,7 +110,7 @@ def test_filter_keeps_the_verdicts_reached_in_time(run, monkeypatch):
 
     def solve_two(*question):
         if next(calls) >= 2:
-            raise back_ends.OutOfTime
+            raise question[0].budget.exceeded("time")
         return find_witness(*question)
 
     monkeypatch.setattr(back_ends.lazy, "find_witness", solve_two)

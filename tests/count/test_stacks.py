@@ -1,4 +1,5 @@
 import _thread
+import dataclasses
 import threading
 from fractions import Fraction
 
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import lexprob
 from lexprob import LimitExceeded, probabilities
 
 DYNAMIC = {"epsilon": "mad", "epsilon_mode": "dynamic"}
@@ -125,9 +127,48 @@ def test_missing_scores():
         assert probabilities(stack, nan="worst").tolist() == [[0, 1], [1, 0]]
 
 
-def test_frames_make_no_stack():
-    with pytest.raises(ValueError, match="two dimensions"):
-        probabilities([pd.DataFrame(scores) for scores in SMALL[:2]])
+FRAME = pd.DataFrame([[2, 0], [0, 2], [1, 1]], ["ada", "bo", "cy"], ["speed", "range"])
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        {},
+        {"weights": {"range": 3, "speed": 1}},
+        {"maximize": pd.Series({"range": False, "speed": True})},
+        {"epsilon": 2, "tie_break": {"cy": 0, "ada": 1, "bo": 1}},
+    ],
+)
+def test_frames_with_the_same_labels_are_a_stack(rule):
+    frames = [FRAME, FRAME / 2, 2 - FRAME]
+    expected = [probabilities(frame, **rule).tolist() for frame in frames]
+    assert probabilities(frames, **rule).tolist() == expected
+
+
+def test_a_stack_of_populations_keeps_their_direction():
+    errors = lexprob.Population(np.array([[0], [1]]), ["a", "b"], ["case"], maximize=False)
+    assert probabilities([errors, errors]).tolist() == [[1, 0], [1, 0]]
+    with pytest.raises(ValueError, match="population 1 has another direction"):
+        probabilities([errors, dataclasses.replace(errors, maximize=None)])
+
+
+@pytest.mark.parametrize(
+    ("other", "fault"),
+    [
+        (FRAME[["range", "speed"]], "'range' among its criteria where population 0 has 'speed'"),
+        (FRAME.rename(columns={"range": "cost"}), "'cost' among its criteria"),
+        (FRAME[::-1], "'cy' among its individuals where population 0 has 'ada'"),
+        (FRAME.to_numpy(), "labels for 0 criteria, but population 0 for 2"),
+    ],
+)
+def test_frames_with_other_labels_are_refused(other, fault):
+    with pytest.raises(ValueError, match=f"population 1 has {fault}.*map_populations"):
+        probabilities([FRAME, other])
+
+
+def test_a_frame_after_an_array_goes_by_position_with_a_warning():
+    with pytest.warns(UserWarning, match="population 0 has no labels"):
+        assert probabilities([FRAME.to_numpy(), FRAME]).tolist() == [[0.5, 0.5, 0]] * 2
 
 
 def test_a_rule_warns_once():

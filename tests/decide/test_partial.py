@@ -2,6 +2,8 @@
 
 import contextlib
 import pickle
+import subprocess
+import sys
 
 import cases
 import numpy as np
@@ -53,7 +55,7 @@ def test_the_decided_are_right_and_the_rest_are_masked(stop_after_descent):
     possible, known = lexprob.probabilities(errors, **DYNAMIC) > 0, ~partial.mask
     assert set(partial.compressed()) == set(possible[partial.mask]) == {True, False}
     assert (partial.data[known] == possible[known]).all()
-    assert f"{partial.mask.sum():,} were left" in str(error)
+    assert str(error).endswith("time_limit, or take the verdicts so far from this error's partial")
     assert pickle.loads(pickle.dumps(error)).partial.tolist() == partial.tolist()
 
 
@@ -67,6 +69,22 @@ def test_a_real_time_out_never_turns_a_winner_into_a_no():
 def test_a_limit_before_the_ranking_ends_masks_everyone():
     partial, _ = partial_of(cases.hopeless(), memory_limit=1000)
     assert partial.mask.all()
+
+
+@pytest.mark.parametrize(("stage", "some_known"), [("rank", False), ("search_each", True)])
+def test_ctrl_c_leaves_the_verdicts_so_far(stage, some_known, stop_after_descent, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    errors = cases.evolved("gcd-g30")[:, :10]
+    possible = lexprob.probabilities(errors, **DYNAMIC) > 0
+    monkeypatch.setattr(_kernel, stage, interrupt)
+    with pytest.raises(KeyboardInterrupt) as caught:
+        lexprob.selectable(errors, **DYNAMIC)
+    partial = caught.value.partial
+    assert partial.mask.any()
+    assert (partial.count() > 0) == some_known
+    assert partial.compressed().tolist() == possible[~partial.mask].tolist()
 
 
 def test_other_calls_have_no_partial():
@@ -93,3 +111,13 @@ def test_the_bar_of_a_named_solver_reaches_its_total(shown):
 def test_deciding_one_individual_shows_a_clock(capsys):
     lexprob.decide([[2, 0], [0, 2]], 0, progress=True)
     assert "deciding [00:00]" in capsys.readouterr().err
+
+
+def test_a_bar_leaves_the_start_method_open():
+    script = (
+        "import multiprocessing, lexprob, tqdm\n"
+        "lexprob.selectable([[2, 0], [0, 2]], progress=True)\n"
+        "multiprocessing.set_start_method('spawn')\n"
+        "print(multiprocessing.get_start_method(), '_lock' in vars(tqdm.tqdm))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "spawn False\n"

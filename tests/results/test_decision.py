@@ -49,3 +49,24 @@ def test_its_fields_stay_plain_data():
     assert rebuilt == found
     with pytest.raises(ValueError, match="does not know its population"):
         rebuilt.explain()
+
+
+@pytest.mark.parametrize(
+    ("rule", "expected"),
+    [
+        ({}, [0, 0]),
+        ({"epsilon": {"range": 2, "speed": 0.5}}, [0.5, 2]),
+        ({"epsilon": "mad"}, [0.5, 0.5]),
+        ({"epsilon": "mad", "epsilon_mode": "dynamic"}, None),
+    ],
+)
+def test_it_tells_what_each_epsilon_came_to(rule, expected):
+    found = lexprob.decide(RECORDS, "bo", **rule)
+    assert found.summary()["epsilons"] == expected
+    assert (None if found.epsilons is None else found.epsilons.tolist()) == expected
+
+
+def test_a_name_cannot_be_taken_for_the_conclusion():
+    records = [{"name": "a: b", "x: y": 1}, {"name": "c", "x: y": 0}]
+    lines = lexprob.decide(records, "c").explain().splitlines()
+    assert lines[1] == "A rival blocks each criterion below, and no criterion can come first."

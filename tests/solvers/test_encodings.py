@@ -219,7 +219,7 @@ def test_counting_formulas_equal_enumeration():
     ("kind", "rule", "message"),
     [
         ("lp", {}, "the kinds are dimacs, cpsat, count"),
-        ("dimacs", {"epsilon": "mad", "epsilon_mode": "dynamic"}, 'no model for dynamic.*"auto"'),
+        ("dimacs", {"epsilon": "mad", "epsilon_mode": "dynamic"}, "no model for dynamic.*decide"),
         ("count", {"depth": 1}, "plain lexicase only"),
         ("count", {"epsilon": 1}, "plain lexicase only"),
     ],

@@ -18,12 +18,13 @@ from lexprob._decide.certificate import replay
 from lexprob._form.normal import normalize
 from lexprob._limits import Budget
 from lexprob._solvers import cpsat, lazy, lemmas, sat, whole
+from lexprob._solvers.arrays import Arrays
 from lexprob._solvers.bands import Bands
 from lexprob._solvers.cnf import Cnf
-from lexprob._solvers.contest import Arrays, Contest
+from lexprob._solvers.contest import Contest
 from lexprob._solvers.model import Model
 from lexprob._solvers.plan import Attempt, Plan
-from lexprob._solvers.verdict import Meter
+from lexprob._solvers.result import Statistics
 from lexprob.reductions import poset_to_lexicase
 
 from . import populations
@@ -96,16 +97,16 @@ def reached(monkeypatch):
 
 def grow(scores, rule, solver="sat", start_whole=False):
     """Return whether row 0 is selectable, and the model as it is in the end."""
-    form, budget, meter, models = normalize(scores, rule), Budget.start(), Meter(), []
+    form, budget, statistics, models = normalize(scores, rule), Budget.start(), Statistics(), []
     row = int(form.row_of[0])
     if solver == "cpsat":
-        session = cpsat.Session(budget, meter, True)
+        session = cpsat.Session(budget, statistics, True)
     else:
-        session = sat.Session(budget, meter, True, sat.DEFAULT)
+        session = sat.Session(budget, statistics, True, sat.DEFAULT)
     with pytest.MonkeyPatch.context() as patch, contextlib.closing(session):
         patch.setattr(whole, "is_sparse", lambda contest: start_whole)
         patch.setattr(lazy, "Model", lambda *given: models.append(Model(*given)) or models[0])
-        steps = lazy.find_witness(Contest(Arrays.of(form), row, budget), session, meter)
+        steps = lazy.find_witness(Contest(Arrays.of(form), row, budget), session, statistics)
     if steps is not None:
         replay(form, row, steps)
     return steps is not None, models[0]
@@ -118,11 +119,11 @@ def witnesses(contest, pool, steps=()):
             yield steps
         return
     phase = contest.phases[contest.phase_of[len(steps)]]
-    for step in sorted({*np.flatnonzero(phase.columns).tolist()} - {step for step, *_ in steps}):
+    for step in sorted({*range(phase.start, phase.stop)} - {step for step, *_ in steps}):
         ranks = contest.ranks[pool, step]
         best = ranks.max()
         cuts = {best: True} if contest.may_be_strict else {}
-        for cut, strict in (cuts | {contest.floors[step][best]: False}).items():
+        for cut, strict in (cuts | {contest.floors(step)[best]: False}).items():
             if cut <= contest.own[step]:
                 yield from witnesses(contest, pool[ranks >= cut], (*steps, (step, cut, strict)))
 

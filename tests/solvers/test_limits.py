@@ -59,15 +59,17 @@ def test_a_time_out_is_never_a_no(solver, time_limit):
     decision = lexprob.decide(HOPELESS, 0, **options)
     assert (decision.selectable, decision.order) == (None, None)
     assert "time limit" in decision.reason
-    with pytest.raises(lexprob.LimitExceeded, match="time limit"):
+    with pytest.raises(lexprob.LimitExceeded, match="time limit") as caught:
         lexprob.selectable(HOPELESS, **options)
+    assert caught.value.limit == "time"
+    assert caught.value.partial.mask[0]
     assert set(psutil.Process().children()) <= before
 
 
 def test_a_solver_that_fails_is_an_error_and_no_answer():
     with (
-        contextlib.closing(process.Worker("nonesuch", Budget.start(), "try again")) as failing,
-        pytest.raises(RuntimeError, match=r"(?s)ended with code 1; try again.*NoSuchSolverError"),
+        contextlib.closing(process.Worker("nonesuch", Budget.start())) as failing,
+        pytest.raises(RuntimeError, match=r"(?s)ended with code 1.*NoSuchSolverError"),
     ):
         failing.ask("load", "nonesuch", [1, 0])
 
@@ -76,7 +78,7 @@ def test_a_solver_that_fails_is_an_error_and_no_answer():
 def test_a_worker_is_ended_at_the_memory_limit(solver, monkeypatch):
     monkeypatch.setattr(whole, "_BYTES_PER_CELL", 0)
     with pytest.raises(lexprob.LimitExceeded, match=r"the solver \w+ did not fit the memory limit"):
-        lexprob.decide(HOPELESS, 0, epsilon=1, solver=solver, memory_limit=5e6)
+        lexprob.decide(HOPELESS, 0, epsilon=1, solver=solver, memory_limit=8e6)
 
 
 def tangled():
@@ -108,7 +110,7 @@ def test_a_lazy_model_stops_growing_at_the_memory_limit(back_end, monkeypatch):
     monkeypatch.setattr(back_end.Session, "bytes_per_literal", 10_000)
     solver = back_end.__name__.rpartition(".")[2]
     with pytest.raises(lexprob.LimitExceeded, match=r"[\d,]+ literals needs about \d"):
-        lexprob.decide(HOPELESS, 0, epsilon=1, solver=solver, memory_limit=5e6)
+        lexprob.decide(HOPELESS, 0, epsilon=1, solver=solver, memory_limit=8e6)
 
 
 def test_auto_searches_when_the_model_does_not_fit(monkeypatch):
@@ -199,6 +201,30 @@ def test_a_solver_ends_if_its_caller_died_while_it_started():
     command = [sys.executable, "-P", worker.__file__, _kernel.__file__, str(gone.pid)]
     with subprocess.Popen(command, stdin=subprocess.PIPE) as waiting:
         assert waiting.wait(30) == -signal.SIGKILL
+
+
+ALARMED = """
+import signal, lexprob, pysat.solvers, problems
+from lexprob._solvers.back_ends import SOLVERS
+
+scores = problems.compact_population(problems.pigeonhole(3))
+rung = []
+signal.signal(signal.SIGALRM, lambda *_: rung.append(solver))
+for solver in SOLVERS:
+    if solver in ("auto", "sat", "cpsat") or hasattr(pysat.solvers.SolverNames, solver):
+        signal.alarm(1000)
+        assert lexprob.decide(scores, 0, epsilon=1, solver=solver).selectable is False
+        assert 500 < signal.alarm(0) <= 1000, solver
+        signal.raise_signal(signal.SIGALRM)
+        assert rung.pop() == solver
+"""
+
+
+def test_no_solver_takes_over_the_callers_alarm():
+    environment = {**os.environ, "PYTHONPATH": os.path.dirname(__file__)}
+    command = [sys.executable, "-c", ALARMED]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stderr) == (0, "")
 
 
 def test_solvers_are_imported_on_first_use():

@@ -91,7 +91,7 @@ def test_ctrl_c_ends_the_workers(hopeless, workers, monkeypatch):
 
 def test_a_time_out_is_never_a_no(hopeless, workers):
     results = back_ends.solve_rows(hopeless, [0] * 5, "sat", Budget.start(1, **TWO_CORES))
-    assert [verdict.selectable for _, verdict in results] == [None] * 5
+    assert [error.limit for _, error in results] == ["time"] * 5
 
 
 @pytest.mark.parametrize(("need", "fits"), [(3e9, True), (5e9, False)])
@@ -122,4 +122,4 @@ def test_a_worker_runs_out_of_patience_too(hopeless, workers, monkeypatch):
     monkeypatch.setattr(lanes, "_WARM_UP_SECONDS", 0)
     patience, budget = back_ends.Patience(conflicts=100), Budget.start(**TWO_CORES)
     results = back_ends.solve_rows(hopeless, [0, 0], "auto", budget, patience)
-    assert [verdict.selectable for _, verdict in results] == [None, None]
+    assert [error.limit for _, error in results] == ["work", "work"]

@@ -9,9 +9,11 @@ from typing import Any, Literal, Unpack, overload
 import numpy as np
 
 from lexprob import _kernel
+from lexprob._arguments import switch
 from lexprob._count.methods import engine_for, with_fallback
 from lexprob._decide.stages import is_soon_refuted
 from lexprob._form.normal import NormalForm, check_individual, normalize
+from lexprob._help import with_shared_help
 from lexprob._keywords import CountKeywords, RuleKeywords, Scores
 from lexprob._limits import Budget, Poll, Purpose
 from lexprob._matrix import Floats
@@ -38,6 +40,7 @@ def probabilities(
 def probabilities(
     scores: Scores, *, fractions: bool, **options: Unpack[CountKeywords]
 ) -> Floats | Fractions: ...
+@with_shared_help
 def probabilities(
     scores: Scores,
     *,
@@ -55,16 +58,16 @@ def probabilities(
     can reach, which at worst is exponential in the number of criteria.
 
     Args:
-        scores: Individuals x criteria, as nested lists, an array or a data frame. Three
-            dimensions are a stack of populations under one rule, and give one row each.
-        method: "count", "recursion" or "ganak". "auto" counts, and under truncation, MADCAP or
-            dynamic epsilon turns to the recursion if the memory runs out.
+        scores: One row per individual and one column per criterion: nested lists, an array, a
+            data frame, records or a `Population`. A stack of populations under one rule gives
+            one row of chances each. That is three dimensions, or a list of frames or of
+            `Population`s that all have the same labels in the same order.
+        method: "count" visits each pool once. "recursion" is slower, but can forget pools to fit
+            the memory. "ganak" is a model counter, as a cross-check for plain lexicase. "auto"
+            counts, and under truncation, MADCAP or dynamic epsilon turns to the recursion if
+            the memory runs out.
         fractions: Return a list of `Fraction` in place of a float64 array.
-        time_limit: Seconds. The default is no limit.
-        memory_limit: Bytes. The default is half of what the process may use.
-        threads: The default is one per usable core.
-        progress: Show a progress bar on standard error.
-        **rule: The rule keywords, which `help(lexprob)` lists.
+        {shared}
 
     Raises:
         LimitExceeded: The answer did not fit the limits. No estimate is returned in its place.
@@ -75,6 +78,7 @@ def probabilities(
     [[0.5, 0.5], [1.0, 0.0]]
     """
     budget = Budget.start(time_limit, memory_limit, threads, progress, EXACT_ANSWER)
+    fractions = fractions is not False and switch("fractions", fractions)
     if is_stack(scores):
         from lexprob._count.stack import count_stack
 
@@ -98,6 +102,7 @@ def probability(
 def probability(
     scores: Scores, i: int | str, *, fractions: bool, **options: Unpack[CountKeywords]
 ) -> float | Fraction: ...
+@with_shared_help
 def probability(
     scores: Scores,
     i: int | str,
@@ -110,19 +115,39 @@ def probability(
     progress: bool = False,
     **rule: Unpack[RuleKeywords],
 ) -> float | Fraction:
-    """Return the exact chance of individual `i` alone. The options are those of `probabilities`.
+    """Return the exact chance of individual `i` being picked by one lexicase selection.
 
-    Only the pools that hold `i` are visited. Without epsilon, groups of rivals that share no
-    criterion are counted apart.
+    This can be far faster than `probabilities`, since only the pools that hold `i` are visited.
+    Without epsilon, groups of rivals that share no criterion are counted apart. The problem is
+    still #P-hard.
+
+    Args:
+        i: The individual's index, or its name where the scores have labels.
+        method: "count" visits each pool once. "recursion" is slower, but can forget pools to fit
+            the memory. "ganak" is a model counter, as a cross-check for plain lexicase. "auto"
+            counts, and under truncation, MADCAP or dynamic epsilon turns to the recursion if
+            the memory runs out.
+        fractions: Return a `Fraction` in place of a float.
+        {shared}
+
+    Raises:
+        LimitExceeded: The answer did not fit the limits. No estimate is returned in its place.
 
     >>> probability([[2, 1], [0, 2], [1, 0]], 0, epsilon=1, fractions=True)
     Fraction(3, 4)
     """
     budget = Budget.start(time_limit, memory_limit, threads, progress, EXACT_ANSWER)
-    form = normalize(scores, rule, budget)
-    i = check_individual(form, i)
-    found = count(form, int(form.row_of[i]), method, fractions, budget)
-    return found[i] if isinstance(found, list) else float(found[i])
+    fractions = fractions is not False and switch("fractions", fractions)
+    return count_individual(normalize(scores, rule, budget), i, method, fractions, budget)
+
+
+def count_individual(
+    form: NormalForm, i: int | str, method: str, fractions: bool, budget: Budget
+) -> float | Fraction:
+    """Return the chance of the individual that `i` numbers or names."""
+    index = check_individual(form, i)
+    found = count(form, int(form.row_of[index]), method, fractions, budget)
+    return found[index] if isinstance(found, list) else float(found[index])
 
 
 def count(
@@ -142,15 +167,16 @@ def count(
         return [Fraction(0)] * len(form.row_of) if fractions else np.zeros(len(form.row_of))
     if not fractions and engine != "ganak":
         return with_fallback(form, method, focus, partial(count_floats, form, focus, budget))
+    from lexprob._count.rational import individual_fractions
+
     by_row = with_fallback(form, method, focus, partial(_row_fractions, form, focus, budget))
-    pairs = zip(form.row_of.tolist(), form.native.divisors.tolist(), strict=True)
-    shares = [by_row[row] / divisor for row, divisor in pairs]
+    shares = individual_fractions(form, by_row, budget)
     return shares if fractions else as_floats(shares)
 
 
 def as_floats(shares: Iterable[float | Fraction]) -> Floats:
     """Return the nearest floats, except that only zero becomes zero."""
-    return np.array([max(float(share), math.ulp(0)) if share else 0.0 for share in shares])
+    return np.fromiter((max(float(share), math.ulp(0)) if share else 0 for share in shares), float)
 
 
 def count_floats(

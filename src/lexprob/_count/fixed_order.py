@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 from lexprob._arguments import whole_number
 from lexprob._form.normal import check_order, normalize
 from lexprob._keywords import Scores
+from lexprob._limits import Budget, Purpose
+
+_RANKING = Purpose("ranking by the order", has_limits=False)
 
 
 class _Default(int):
@@ -35,12 +38,15 @@ def fixed_order_probabilities(
     O(NM log N) time for N individuals and M criteria.
 
     Args:
-        scores: Individuals x criteria.
-        order: Indices of criteria, the most important first. Those left out play no part.
+        scores: One row per individual and one column per criterion: nested lists, an array, a
+            data frame, records or a `Population`.
+        order: Criteria, the most important first: indices, or names where the scores have
+            labels. Those left out play no part.
         tournament_size: How many entrants are drawn, with replacement. The default is a single
             tournament among everyone.
-        maximize: One bool, or one per criterion. The default is that of a `Population`, or True.
-        nan: "raise", or "worst" to rank NaN below everything.
+        maximize: True if higher scores are better, False for errors, or one bool per criterion.
+            The default is what a `Population` says, or else True.
+        nan: "raise" (the default), or "worst" to rank NaN below everything.
 
     >>> fixed_order_probabilities([[1, 0], [0, 5]], [0, 1], tournament_size=2).tolist()
     [0.75, 0.25]
@@ -48,7 +54,7 @@ def fixed_order_probabilities(
     if tournament_size is not None:
         tournament_size = whole_number("tournament_size", tournament_size, 1)
     direction = {} if maximize is _TRUE_UNLESS_TOLD else {"maximize": maximize}
-    form = normalize(scores, {"nan": nan, **direction})
+    form = normalize(scores, {"nan": nan, **direction}, Budget.start(purpose=_RANKING))
     if not len(form.row_of):
         return np.zeros(0)
     columns = form.column_of[check_order(form, order)]

@@ -15,13 +15,47 @@ _MOST_WEIGHT = 2**16
 _LARGEST_PRIME = 2**61 - 1
 _WHOLE, _WEIGHT, _CHANCE, _ADD, _TIMES, _INVERSE = range(6)
 _CHUNK = 1024
+# A Fraction and its two ints without their digits, and its entry in a list or a dict.
 _BYTES_PER_FRACTION = 200
+# An entry of a list of ints: the pointer and the int.
+_BYTES_PER_INT = 40
+
+
+def fraction_bytes(denominator: int) -> int:
+    """Return the memory of a chance with this denominator. An int has 30 bits to four bytes."""
+    return _BYTES_PER_FRACTION + 2 * 4 * (denominator.bit_length() // 30)
+
+
+def individual_fractions(
+    form: NormalForm, by_row: list[Fraction], budget: Budget
+) -> list[Fraction]:
+    """Return each individual's share of the chance of its row. Equal shares are one object."""
+    rows = sum(fraction_bytes(chance.denominator) for chance in by_row)
+    free = budget.memory - form.nbytes - rows - 8 * len(form.row_of)
+    known: dict[tuple[int, int], Fraction] = {}
+    row_of, divisors, shares = form.row_of, form.native.divisors, []
+    for start in range(0, len(row_of), _CHUNK):
+        part = slice(start, start + _CHUNK)
+        for row, divisor in zip(row_of[part].tolist(), divisors[part].tolist(), strict=True):
+            share = by_row[row]
+            if divisor != 1 and share:
+                if (row, divisor) not in known:
+                    known[row, divisor] = share / divisor
+                    free -= fraction_bytes(share.denominator) + 3 * _BYTES_PER_INT
+                share = known[row, divisor]
+            shares.append(share)
+        if free < 0:
+            raise budget.exceeded("memory")
+    return shares
 
 
 def row_fractions(
     form: NormalForm, engine: str, focus: int | None, budget: Budget
 ) -> list[Fraction]:
     """Return the chance of each row."""
+    # The kernel gives an int per row, and takes one per criterion. Two such lists live at once.
+    size = 2 * _BYTES_PER_INT * (form.native.rows + len(form.column_of))
+    budget = budget.holding(size, "counting in fractions", *budget.purpose.remedies)
     weights = form.criterion_weights
     small = sum(weights) <= _MOST_WEIGHT + len(weights) and form.rule.chance.denominator < 2**60
     # One individual can have thousands of criteria and few states, so that a run per prime would
@@ -47,16 +81,14 @@ def _by_residues(
             residues, totals, ties = _kernel.count_residues(
                 form.native, engine, focus, prime, form.criterion_weights, chances, budget, show
             )
-        if not denominator and form.rule.depth and form.rule.uniform:
-            # All orderings are equally likely, and each ends in one tie.
-            denominator = math.perm(len(form.column_of), form.rule.depth) * math.lcm(*ties)
-            denominator *= chance.denominator**form.rule.depth
-        elif not denominator:
-            # Within a phase the total weight only falls, so no path divides twice by one total
-            # there. Each path ends in one tie.
-            phases = np.bincount(form.phase_of, form.weights).tolist()
-            denominator = math.prod(t for weight in phases for t in totals if t <= weight)
-            denominator *= math.lcm(*ties) * chance.denominator ** len(form.column_of)
+        if not denominator:
+            denominator = _common_denominator(form, totals, ties)
+            # A row has a numerator while the kernel counts, and in the end a fraction beside it.
+            each = fraction_bytes(denominator)
+            what = f"a list of {len(numerators):,} fractions"
+            remedies = budget.purpose.remedies
+            budget.require_memory(form.nbytes + 1.5 * each * len(numerators), what, *remedies)
+            budget = budget.holding(each / 2 * len(numerators), what, *remedies)
         scale, inverse = denominator % prime, pow(modulus, -1, prime)
         for row, residue in enumerate(residues):
             numerators[row] += modulus * ((residue * scale - numerators[row]) * inverse % prime)
@@ -64,6 +96,21 @@ def _by_residues(
         if modulus > denominator:
             break
     return [Fraction(numerator, denominator) for numerator in numerators]
+
+
+def _common_denominator(form: NormalForm, totals: list[int], ties: list[int]) -> int:
+    """Return a multiple of each row's denominator, from what a count had to divide by."""
+    depth, chance = form.rule.depth, form.rule.chance
+    if depth and form.rule.uniform:
+        # All orderings are equally likely, and each ends in one tie.
+        orderings = math.perm(len(form.column_of), depth)
+        return int(orderings * math.lcm(*ties) * chance.denominator**depth)
+    # Within a phase the total weight only falls, so no path divides twice by one total there.
+    # Each path ends in one tie.
+    phases = np.sort(np.bincount(form.phase_of, form.weights))
+    phases_reaching = (len(phases) - np.searchsorted(phases, totals)).tolist()
+    orderings = math.prod(map(pow, totals, phases_reaching))
+    return int(orderings * math.lcm(*ties) * chance.denominator ** len(form.column_of))
 
 
 def _primes() -> Iterator[int]:
@@ -84,6 +131,10 @@ def _play(
     form: NormalForm, tape: NDArray[np.uint32], results: list[int], budget: Budget
 ) -> list[Fraction]:
     """Carry out the recorded operations, and forget each value after its last use."""
+    # Finding the last uses takes nearly twice the memory of the tape, and half of that stays.
+    what, remedies = f"a list of {len(tape):,} operations", budget.purpose.remedies
+    budget.require_memory(form.nbytes + 3 * tape.nbytes, what, *remedies)
+    budget = budget.holding(form.nbytes + 2 * tape.nbytes, what, *remedies)
     codes, firsts, seconds = tape.T
     last_use = np.zeros(len(tape), np.uint32)
     users = np.flatnonzero(codes >= _ADD).astype(np.uint32)
@@ -110,8 +161,9 @@ def _play(
                 for operand, end in zip((a, b), ends[at - start], strict=True):
                     if end == at:
                         values.pop(operand, None)
-            each = _BYTES_PER_FRACTION + values[at].denominator.bit_length() // 4
-            if 2 * tape.nbytes + each * len(values) > budget.memory:
+            if fraction_bytes(values[at].denominator) * len(values) > budget.memory:
                 raise budget.exceeded("memory")
             show(start)
-    return [Fraction(values[result]) for result in results]
+    # Most rows of a tall population have the same result, which is zero.
+    fractions = {result: Fraction(values[result]) for result in set(results)}
+    return [fractions[result] for result in results]

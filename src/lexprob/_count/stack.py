@@ -11,31 +11,43 @@ from numpy.typing import NDArray
 from lexprob import _kernel
 from lexprob._count.counting import count
 from lexprob._count.methods import engine_for, resolve_method
+from lexprob._count.rational import fraction_bytes
+from lexprob._form.labels import by_position
 from lexprob._form.normal import NormalForm
 from lexprob._form.ranking import build, for_kernel, wide_columns
 from lexprob._form.recipe import Recipe
 from lexprob._form.rule import parse_rule
 from lexprob._limits import Budget, LimitExceeded
-from lexprob._matrix import Floats
+from lexprob._matrix import Array, Floats
 from lexprob._scores.arrays import nan_error
-from lexprob._scores.stacks import Block, as_blocks, in_population
+from lexprob._scores.stacks import Block, as_blocks, copy_bytes, in_population, shared_labels
+
+# A population's place, whether it is done, and its index among those that are left.
+_BYTES_PER_POPULATION = 18
+# A list without its entries.
+_BYTES_PER_LIST = 64
 
 
 def count_stack(
     stack: Any, given: Mapping[str, Any], method: str, fractions: bool, budget: Budget
 ) -> Floats | list[list[Fraction]]:
     """Return one row of chances per population."""
+    budget = _holding(copy_bytes(stack), "a copy of the stack", budget)
+    stack, labelled = shared_labels(stack)
     blocks = as_blocks(stack)
     shape = blocks[0].cells.shape[1:]
-    rule = parse_rule(given, *shape)
+    rule = parse_rule(given if labelled is None else by_position(given, labelled), *shape)
     # A wrong method is no population's fault, and is wrong for an empty stack too.
     resolve_method(method)
     if not rule.nan_is_worst:
         _refuse_nan(blocks)
 
     total, finished = sum(len(block.places) for block in blocks), 0
-    chances = np.empty((total, shape[0]), object if fractions else float)
-    unseen = replace(budget, progress=False)
+    # Fractions end up in lists, and the kernel gives each of several blocks an array of its own.
+    copies = 2 if fractions or len(blocks) > 1 else 1
+    each = _BYTES_PER_POPULATION + copies * 8 * shape[0] + (_BYTES_PER_LIST if fractions else 0)
+    budget = _holding(total * each, f"the answer for {total:,} populations", budget)
+    chances = np.zeros((total, shape[0]), object if fractions else float)
     with budget.bar("counting", "populations", total) as show:
 
         def show_more(more: int) -> None:
@@ -45,25 +57,45 @@ def count_stack(
             recipe = Recipe(rule, block.cells.dtype)
             done = np.zeros(len(block.places), bool)
             if not fractions and method != "ganak" and _fits_kernel(block, recipe):
-                found = _side_by_side(block, recipe, method, done, budget, show_more)
-                chances[block.places] = found
+                own = chances if len(blocks) == 1 else np.zeros(block.cells.shape[:2])
+                _side_by_side(block, recipe, method, own, done, budget, show_more)
+                if own is not chances:
+                    chances[block.places] = own
             finished += int(done.sum())
-            for at in np.flatnonzero(~done).tolist():
-                chances[block.places[at]] = _alone(block, at, recipe, method, fractions, unseen)
+            for at in map(int, np.flatnonzero(~done)):
+                found = _alone(block, at, recipe, method, fractions, budget)
+                if isinstance(found, list):
+                    budget = _holding_fractions(found, budget)
+                chances[block.places[at]] = found
                 finished += 1
                 show(finished)
     return chances.tolist() if fractions else chances
+
+
+def _holding(size: int, what: str, budget: Budget) -> Budget:
+    return budget.holding(size, what, "pass fewer populations at a time")
+
+
+def _holding_fractions(found: list[Fraction], budget: Budget) -> Budget:
+    size = sum(fraction_bytes(chance.denominator) for chance in found)
+    return _holding(size, "one more population's list of fractions", budget)
 
 
 def _refuse_nan(blocks: list[Block]) -> None:
     """Raise for the first NaN, before time is spent on the populations ahead of it."""
     faults = {}
     for places, cells in blocks:
-        if cells.dtype.kind in "fO" and (missing := cells != cells).any():
-            at = missing.any(axis=(1, 2)).argmax()
+        if cells.dtype.kind in "fO" and (at := _first_with_nan(cells)) is not None:
             faults[places[at]] = nan_error(cells[at])
     if faults:
         raise in_population(min(faults), faults[min(faults)])
+
+
+def _first_with_nan(cells: Array) -> int | None:
+    # The minimum is NaN if any score is, and unlike a mask it takes no memory.
+    if cells.dtype.kind == "f" and not np.isnan(cells.min(initial=0)):
+        return None
+    return next((at for at, matrix in enumerate(cells) if (matrix != matrix).any()), None)
 
 
 def _fits_kernel(block: Block, recipe: Recipe) -> bool:
@@ -75,16 +107,17 @@ def _side_by_side(
     block: Block,
     recipe: Recipe,
     method: str,
+    chances: Floats,
     done: NDArray[np.bool_],
     budget: Budget,
     show: Callable[[int], object],
-) -> Floats:
-    """Return the chances of the populations that the kernel marks as `done`."""
+) -> None:
+    """Fill in the `chances` of the populations that the kernel marks as `done`."""
 
     def engine(native: _kernel.Form) -> str:
         return engine_for(NormalForm(native, recipe.rule), method, None)
 
-    cells, chances = for_kernel(block.cells), np.zeros(block.cells.shape[:2])
+    cells = for_kernel(block.cells)
     try:
         _kernel.count_stack(cells, recipe.native, engine, chances, done, budget, show)
     except LimitExceeded as error:
@@ -92,7 +125,6 @@ def _side_by_side(
         # again alone.
         if error.limit != "memory" and not done.all():
             raise in_population(block.places[done.argmin()], error) from None
-    return chances
 
 
 def _alone(
@@ -102,6 +134,7 @@ def _alone(
     try:
         # A small count never looks at the clock.
         budget.check_time()
+        budget = replace(budget, progress=False) if budget.progress else budget
         form = NormalForm(build(block.cells[at], recipe, budget), recipe.rule)
         return count(form, None, method, fractions, budget)
     except (ValueError, LimitExceeded) as error:

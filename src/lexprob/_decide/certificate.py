@@ -1,18 +1,30 @@
 """Certificates: a replayed witness for a yes, or the rivals and criteria behind a no."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lexprob._decide.replay import Witness, break_tie, final_rows
 from lexprob._form.normal import NormalForm
-from lexprob._results.decision import Decision
-from lexprob._results.text import abridged, label
 
 Steps = Sequence[tuple[int, bool]]
 
-_MOST_NAMED = 8
+# So many ranks are compared at once, which is enough to hide the cost of a NumPy call.
+_CELLS_AT_ONCE = 1 << 16
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    """What stops a closure: blockers on all criteria that may come next, or else a tie-break."""
+
+    blockers: dict[int, int]
+    """Each of those criteria, with an individual that blocks it."""
+    tie_winner: int | None
+    """If the closure gets to the end, an individual that then wins the tie-break."""
+    at_start: bool
+    """Whether no step at all can be taken."""
 
 
 def replay(form: NormalForm, row: int, steps: Steps) -> NDArray[np.uint32]:
@@ -26,8 +38,8 @@ def replay(form: NormalForm, row: int, steps: Steps) -> NDArray[np.uint32]:
     return winners
 
 
-def accept(form: NormalForm, row: int, steps: Steps, solver: str) -> Decision:
-    """Return the yes for a witness. Columns that truncation leaves out are put last."""
+def witness_of(form: NormalForm, row: int, steps: Steps) -> Witness:
+    """Return the criteria of a replayed witness. Those that truncation leaves out are put last."""
     taken = {column for column, _ in steps}
     steps = [*steps, *((c, True) for c in range(form.native.columns) if c not in taken)]
     replay(form, row, steps)
@@ -36,42 +48,34 @@ def accept(form: NormalForm, row: int, steps: Steps, solver: str) -> Decision:
     order = Witness(sorted(range(len(places)), key=places.__getitem__))
     if form.rule.chance != 1:
         order.used_epsilon = [lenient for _, lenient in steps]
-    return Decision(True, order, None, solver, used_epsilon=order.used_epsilon)
+    return order
 
 
-def refuse(
-    form: NormalForm, row: int, steps: Steps, stuck: NDArray[np.uint32], solver: str
-) -> Decision:
-    """Return the no for a closure that took `steps` and was left with the pool `stuck`."""
+def obstacle_of(form: NormalForm, steps: Steps, stuck: NDArray[np.uint32]) -> Obstacle:
+    """Return what stops a closure that took `steps` and was left with the pool `stuck`."""
     first_of = np.unique(form.row_of, return_index=True)[1]
     stuck = np.sort(stuck)
     if len(steps) >= (form.rule.depth or form.native.columns):
-        rival = label(form.names, first_of[stuck[form.tiers[stuck].argmin()]])
-        reason = f"rival {rival} survives every ordering that this one does, and wins the tie-break"
-        return Decision(False, None, reason, solver)
+        return Obstacle({}, int(first_of[stuck[form.tiers[stuck].argmin()]]), not steps)
 
     blocked = np.ones(form.native.columns, bool)
     blocked[[column for column, _ in steps]] = False
     blocked &= form.phase_of == form.phase_of[blocked.argmax()]
-    best = first_of[stuck[form.ranks[stuck].argmax(axis=0)]]
+    best = first_of[_best_rows(form, stuck)]
     criteria = np.flatnonzero(blocked[form.column_of])
     blockers = dict(zip(criteria.tolist(), best[form.column_of[criteria]].tolist(), strict=True))
-    return Decision(False, None, _describe(form, blockers, bool(steps)), solver, blockers)
+    return Obstacle(blockers, None, not steps)
 
 
-def _describe(form: NormalForm, blockers: dict[int, int], started: bool) -> str:
-    by_rival: dict[int, list[str]] = {}
-    for criterion, rival in blockers.items():
-        by_rival.setdefault(rival, []).append(label(form.criteria, criterion))
-    parts = [
-        f"rival {label(form.names, rival)} blocks criteri{'a' if len(criteria) > 1 else 'on'} "
-        + abridged(criteria, _MOST_NAMED)
-        for rival, criteria in sorted(by_rival.items(), key=lambda item: -len(item[1]))
-    ]
-    if len(parts) > _MOST_NAMED:
-        parts[_MOST_NAMED:] = [f"{len(parts) - _MOST_NAMED} more rivals block others"]
-    if not started:
-        return f"{'; '.join(parts)}: no criterion can come first"
-    whom = "them" if len(by_rival) > 1 else "that rival"
-    short = ", and too few are left to fill the depth" if form.rule.depth else ""
-    return f"{'; '.join(parts)}: no criterion that can come earlier removes {whom}{short}"
+def _best_rows(form: NormalForm, pool: NDArray[np.uint32]) -> NDArray[np.uint32]:
+    """Return per column the first row of `pool` with the highest rank. No whole copy is made."""
+    best = np.full(form.native.columns, pool[0])
+    highest = form.ranks[pool[0]].copy()
+    stride = 1 + _CELLS_AT_ONCE // len(best)
+    for start in range(0, len(pool), stride):
+        rows = pool[start : start + stride]
+        ranks = form.ranks[rows]
+        higher = np.flatnonzero(ranks.max(axis=0) > highest)
+        best[higher] = rows[ranks[:, higher].argmax(axis=0)]
+        highest[higher] = form.ranks[best[higher], higher]
+    return best

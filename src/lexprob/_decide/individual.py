@@ -2,25 +2,44 @@
 
 import contextlib
 import math
+from dataclasses import dataclass, replace
 from typing import Unpack
 
 import numpy as np
 
 from lexprob import _kernel
-from lexprob._decide.certificate import accept, refuse
-from lexprob._decide.replay import steps_survived
-from lexprob._decide.solving import check_solver
+from lexprob._decide.certificate import Obstacle, obstacle_of, witness_of
+from lexprob._decide.replay import Witness, steps_survived
+from lexprob._decide.solving import check_solver, for_named_solver
 from lexprob._decide.stages import turns
 from lexprob._decide.verdicts import NO, YES
 from lexprob._form.normal import NormalForm, check_individual, form_of
+from lexprob._help import with_shared_help
 from lexprob._keywords import RuleKeywords, Scores
 from lexprob._limits import Budget, LimitExceeded, Purpose
 from lexprob._matrix import Array
-from lexprob._messages import Option
-from lexprob._results.decision import Decision, Scene, with_scene
+from lexprob._messages import Option, message_of
+from lexprob._results.decision import Decision, with_details
+from lexprob._results.explanation import DecisionDetails
+from lexprob._results.reasons import blocked_reason, conclusion, refuted_reason, tie_reason
 from lexprob._scores.arrays import as_population
 
+# A pool with its indices, or the sorting that finds the first individual of each row.
+_BYTES_PER_INDIVIDUAL = 40
+# A criterion's Python objects: its step, its places in the order, its scores and its blocker.
+_BYTES_PER_CRITERION = 500
 
+
+@dataclass(frozen=True)
+class _Finding:
+    """What `solver` found out: a yes if there is a witness, and else a no."""
+
+    solver: str
+    witness: Witness | None = None
+    obstacle: Obstacle | None = None
+
+
+@with_shared_help
 def decide(
     scores: Scores,
     i: int | str,
@@ -32,90 +51,125 @@ def decide(
     progress: bool = False,
     **rule: Unpack[RuleKeywords],
 ) -> Decision:
-    """Return whether individual `i` can be selected, with a certificate.
+    """Return whether individual `i` can be selected, with the evidence.
 
-    The options are those of `selectable`. When the time runs out, `.selectable` is None. The
-    scores are always ranked to the end, since that checks them.
+    A yes comes with an ordering of the criteria that `i` survives, which `survivors` can check.
+    A no comes with a reason. Without epsilon this takes polynomial time, and with epsilon it is
+    NP-complete (Dolson, 2023).
+
+    Args:
+        i: The individual's index, or its name where the scores have labels.
+        solver: "auto" lets a search and a SAT solver take turns. "sat", "cpsat" or the name of
+            a PySAT solver uses that solver alone, and does not cover dynamic epsilon.
+        time_limit: Seconds to work for. The default is no limit. When the time runs out, the
+            result's `selectable` is None. Ranking the scores always finishes, since it checks
+            them, so a very short limit can be overrun.
+        {shared}
+
+    Raises:
+        LimitExceeded: The work did not fit the memory limit, or a solver's own limits.
 
     >>> decide([[2, 0], [0, 2], [1, 1]], 1).order
     [1, 0]
     >>> decide([[2, 0], [0, 2], [1, 1]], 2).blockers
     {0: 0, 1: 1}
     """
-    budget = Budget.start(time_limit, memory_limit, threads, progress)
+    budget = Budget.start(time_limit, memory_limit, threads, progress, Purpose("the decision"))
     population = as_population(scores)
     form = form_of(population, rule, budget.without_deadline())
     index = check_individual(form, i)
-    decision = _decide(form, int(form.row_of[index]), check_solver(form, solver), budget)
-    return with_scene(decision, _scene(population.scores, form, index, decision))
-
-
-def _scene(scores: Array, form: NormalForm, i: int, decision: Decision) -> Scene:
-    rivals = {c: scores.item(rival, c) for c, rival in decision.blockers.items()}
-    lasts = np.zeros(0, np.intp)
-    if decision.order is not None:
-        lasts = steps_survived(form, decision.order, decision.used_epsilon)
-    steps = form.rule.depth or scores.shape[1]
-    return Scene(i, form.names, form.criteria, scores[i].tolist(), rivals, steps, lasts)
-
-
-def _decide(form: NormalForm, row: int, solver: str, budget: Budget) -> Decision:
-    remedies = (("try another ", Option("solver")),) if form.rule.has_model else ()
-    budget = budget.spent_on(Purpose("the decision", remedies))
+    solver = check_solver(form, solver)
+    size = _BYTES_PER_INDIVIDUAL * len(form.row_of) + _BYTES_PER_CRITERION * len(form.column_of)
+    budget = budget.holding(size, "the evidence for a decision")
     try:
-        with budget.bar("deciding"):
-            if solver == "auto":
-                return _decide_in_turns(form, row, budget)
-            return _decide_by_name(form, row, solver, budget)
+        finding = _find(form, int(form.row_of[index]), solver, budget)
     except LimitExceeded as error:
         if error.limit != "time":
             raise
-        return Decision(None, None, str(error), solver)
+        decision, ending = Decision(None, None, message_of(error), solver), ""
+    else:
+        decision, ending = _in_words(form, finding)
+    return with_details(decision, _details(population.scores, form, index, decision, ending))
 
 
-def _decide_in_turns(form: NormalForm, row: int, budget: Budget) -> Decision:
+def _in_words(form: NormalForm, finding: _Finding) -> tuple[Decision, str]:
+    """Return the decision for a finding, and what follows from its blockers if it has any."""
+    solver, witness, obstacle = finding.solver, finding.witness, finding.obstacle
+    if witness is not None:
+        return Decision(True, witness, None, solver, used_epsilon=witness.used_epsilon), ""
+    reasons = [] if solver == "closure" else [refuted_reason(solver)]
+    blockers, ending = {}, ""
+    if obstacle is not None and obstacle.tie_winner is not None:
+        reasons.append(tie_reason(form.names, obstacle.tie_winner))
+    elif obstacle is not None:
+        blockers = obstacle.blockers
+        ending = conclusion(blockers, obstacle.at_start, form.rule.depth is not None)
+        reasons.append(blocked_reason(form.names, form.criteria, blockers, ending))
+    return Decision(False, None, "; ".join(reasons), solver, blockers), ending
+
+
+def _details(
+    scores: Array, form: NormalForm, i: int, decision: Decision, ending: str
+) -> DecisionDetails:
+    survived = np.zeros(0, np.intp)
+    if decision.order is not None:
+        survived = steps_survived(form, decision.order, decision.used_epsilon)
+    return DecisionDetails(
+        index=i,
+        names=form.names,
+        criteria=form.criteria,
+        scores=scores[i].tolist(),
+        epsilons=form.epsilons,
+        rival_scores={c: scores.item(rival, c) for c, rival in decision.blockers.items()},
+        conclusion=ending,
+        depth=form.rule.depth or scores.shape[1],
+        steps_survived=survived,
+    )
+
+
+def _find(form: NormalForm, row: int, solver: str, budget: Budget) -> _Finding:
+    with budget.bar("deciding"):
+        if solver != "auto":
+            return _find_by_name(form, row, solver, for_named_solver(budget))
+        if form.rule.has_model:
+            remedy = ("try another ", Option("solver"))
+            budget = budget.spent_on(replace(budget.purpose, remedies=(remedy,)))
+        return _find_in_turns(form, row, budget)
+
+
+def _find_in_turns(form: NormalForm, row: int, budget: Budget) -> _Finding:
     allowances = turns(form)
     while True:
         effort, rounds = next(allowances)
         effort = effort if form.rule.has_model else math.inf
         verdict, searched, steps, stuck = _kernel.decide_row(form.native, row, effort, budget)
         if verdict == YES:
-            return accept(form, row, steps, "search" if searched else "closure")
+            return _Finding("search" if searched else "closure", witness_of(form, row, steps))
         if verdict == NO and searched:
-            return Decision(False, None, "an exhaustive search refuted every ordering", "search")
+            return _Finding("search")
         if verdict == NO:
-            return refuse(form, row, steps, stuck, "closure")
-        # A model may be too large for the memory, but the search needs next to none.
+            return _Finding("closure", obstacle=obstacle_of(form, steps, stuck))
+        # The solver may give up, or its model be too large, but the search needs little memory.
         with contextlib.suppress(LimitExceeded):
-            if (decision := _solve(form, row, "auto", budget, rounds)) is not None:
-                return decision
-        if budget.expired():
-            raise budget.exceeded("time")
+            return _solve(form, row, "auto", budget, rounds)
+        budget.check_time()
 
 
-def _decide_by_name(form: NormalForm, row: int, solver: str, budget: Budget) -> Decision:
-    if (decision := _solve(form, row, solver, budget, math.inf)) is None:
-        raise budget.exceeded("time")
-    if decision.selectable:
-        return decision
+def _find_by_name(form: NormalForm, row: int, solver: str, budget: Budget) -> _Finding:
+    finding = _solve(form, row, solver, budget, math.inf)
+    if finding.witness is not None:
+        return finding
     # The verdict is the solver's own. The closure can often add the rivals behind it.
-    unhurried = Budget.start(None, budget.memory, 1)
-    verdict, _, steps, stuck = _kernel.decide_row(form.native, row, 0, unhurried)
-    if verdict != NO:
-        return decision
-    told = refuse(form, row, steps, stuck, decision.solver)
-    return Decision(False, None, f"{decision.reason}; {told.reason}", told.solver, told.blockers)
+    with contextlib.suppress(LimitExceeded):
+        closure_budget = budget.without_deadline().alone()
+        verdict, _, steps, stuck = _kernel.decide_row(form.native, row, 0, closure_budget)
+        if verdict == NO:
+            return replace(finding, obstacle=obstacle_of(form, steps, stuck))
+    return finding
 
 
-def _solve(
-    form: NormalForm, row: int, solver: str, budget: Budget, rounds: float
-) -> Decision | None:
-    """Return None if the time or the rounds run out."""
+def _solve(form: NormalForm, row: int, solver: str, budget: Budget, rounds: float) -> _Finding:
     from lexprob._solvers import back_ends
 
     found = back_ends.solve(form, row, solver, budget, back_ends.Patience(rounds))
-    if found.selectable is None:
-        return None
-    if found.selectable:
-        return accept(form, row, list(found.steps or ()), found.solver)
-    return Decision(False, None, f"the solver {found.solver} refuted every ordering", found.solver)
+    return _Finding(found.solver, witness_of(form, row, found.steps) if found.selectable else None)

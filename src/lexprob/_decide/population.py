@@ -9,16 +9,20 @@ from lexprob._decide.solving import check_solver
 from lexprob._decide.stages import settle
 from lexprob._decide.verdicts import NO, UNKNOWN, YES, Verdicts
 from lexprob._form.normal import form_of
+from lexprob._help import with_shared_help
 from lexprob._keywords import RuleKeywords, Scores
 from lexprob._limits import Budget, LimitExceeded, Purpose
 from lexprob._messages import Option
 from lexprob._scores.arrays import as_population
 
-_EVERY_VERDICT = Purpose(
-    "deciding every individual", (("take those who were decided from ", Option("partial")),)
-)
+# The attribute is named as an option, so that a reader who has none is not given this remedy.
+_USE_PARTIAL = ("take the verdicts so far from this error's ", Option("partial"))
+_EVERY_VERDICT = Purpose("deciding every individual", (_USE_PARTIAL,))
+# A byte each for the verdict of its row, for its own, and for the data and the mask of `partial`.
+_BYTES_PER_INDIVIDUAL = 4
 
 
+@with_shared_help
 def selectable(
     scores: Scores,
     *,
@@ -35,18 +39,18 @@ def selectable(
     though evolved populations are mostly easy.
 
     Args:
-        scores: Individuals x criteria, as nested lists, an array or a data frame.
-        solver: "auto", "sat", "cpsat" or the name of a PySAT solver. A named solver decides every
-            distinct row itself.
-        time_limit: Seconds. The default is no limit.
-        memory_limit: Bytes. The default is half of what the process may use.
-        threads: The default is one per usable core.
-        progress: Show a progress bar on standard error.
-        **rule: The rule keywords, which `help(lexprob)` lists.
+        solver: "auto" lets searches and a SAT solver take turns. "sat", "cpsat" or the name of a
+            PySAT solver decides every distinct row with that solver alone, and does not cover
+            dynamic epsilon.
+        {shared}
+
+    Returns:
+        One bool per individual.
 
     Raises:
-        LimitExceeded: Someone was left undecided. Its `partial` has the other verdicts.
-        KeyboardInterrupt: On Ctrl-C. It is given the same `partial`.
+        LimitExceeded: Someone was left undecided. The error's `partial` is a masked bool array
+            of the verdicts so far, in which the undecided are masked.
+        KeyboardInterrupt: On Ctrl-C. It has the same `partial`, once the scores have been read.
 
     >>> selectable([[2, 0], [0, 2], [1, 1]]).tolist()
     [True, True, False]
@@ -56,8 +60,10 @@ def selectable(
     verdicts: Verdicts | None = None
     try:
         form = form_of(population, rule, budget)
+        solver = check_solver(form, solver)
+        budget = budget.holding(_BYTES_PER_INDIVIDUAL * len(form.row_of), "the list of verdicts")
         verdicts = np.full(form.native.rows, UNKNOWN, np.int8)
-        settle(form, verdicts, check_solver(form, solver), budget)
+        settle(form, verdicts, solver, budget)
         found: NDArray[np.bool_] = (verdicts == YES)[form.row_of]
     except (LimitExceeded, KeyboardInterrupt) as stop:
         if verdicts is None:

@@ -7,7 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexprob._form.normal import NormalForm, check_order, normalize
+from lexprob._help import with_shared_help
 from lexprob._keywords import RuleKeywords, Scores
+from lexprob._limits import Budget, Purpose
+from lexprob._messages import Message, Option
+
+_REPLAY = Purpose("applying the order", has_limits=False)
 
 
 class Witness(list[int]):
@@ -16,6 +21,7 @@ class Witness(list[int]):
     used_epsilon: list[bool] | None = None
 
 
+@with_shared_help
 def survivors(
     scores: Scores,
     order: Any,
@@ -25,20 +31,20 @@ def survivors(
 ) -> NDArray[np.intp]:
     """Return the indices of the individuals left after applying the criteria in `order`.
 
-    This checks a certificate, in O(NM) time once the scores are ranked. A truncated rule stops
-    early. The tie-break applies once selection is over, so not to a mere prefix.
+    This checks the `order` of a `Decision`. Once the scores are ranked, it takes O(NM) time for N
+    individuals and M criteria. A truncated rule stops at its depth. The tie-break applies only
+    when selection is over, so not after an `order` that holds just the first few steps.
 
     Args:
-        scores: Individuals x criteria.
-        order: Indices of criteria, each at most once.
+        order: Criteria, each at most once: indices, or names where the scores have labels.
         used_epsilon: Under MADCAP, whether each step uses epsilon. The default is what a
             `Decision.order` recorded, and otherwise that all do.
-        **rule: The rule keywords, which `help(lexprob)` lists.
+        {shared}
 
     >>> survivors([[2, 0], [2, 1], [0, 5]], [0, 1]).tolist()
     [1]
     """
-    form = normalize(scores, rule)
+    form = normalize(scores, rule, Budget.start(purpose=_REPLAY))
     if used_epsilon is None:
         used_epsilon = getattr(order, "used_epsilon", None) if form.rule.chance != 1 else None
     criteria = check_order(form, order)
@@ -58,7 +64,8 @@ def _check_flags(form: NormalForm, used_epsilon: Sequence[bool] | None, steps: i
         if not isinstance(flag, bool | np.bool_):
             raise TypeError(f"used_epsilon[{at}] must be True or False, not {flag!r}")
         if not flag and form.rule.chance == 1 and form.rule.epsilon is not None:
-            raise ValueError(f"used_epsilon[{at}] is False, which needs an epsilon_chance below 1")
+            fact = f"used_epsilon[{at}] is False, which needs an "
+            raise ValueError(Message((fact, Option("epsilon_chance"), " below 1")))
     return [bool(flag) for flag in used_epsilon]
 
 
@@ -90,12 +97,12 @@ def steps_survived(
 ) -> NDArray[np.intp]:
     """Return how many steps of a whole `order` each individual survives. Winners get one more."""
     flags = _check_flags(form, used_epsilon, len(order))
-    lasts = np.zeros(form.native.rows, np.intp)
+    survived = np.zeros(form.native.rows, np.intp)
     pool = np.arange(form.native.rows, dtype=np.uint32)
     for pool in _row_pools(form, zip(form.column_of[list(order)].tolist(), flags, strict=True)):
-        lasts[pool] += 1
-    lasts[break_tie(form, pool)] += 1
-    return lasts[form.row_of]
+        survived[pool] += 1
+    survived[break_tie(form, pool)] += 1
+    return survived[form.row_of]
 
 
 def _individuals(form: NormalForm, rows: NDArray[np.uint32]) -> NDArray[np.intp]:

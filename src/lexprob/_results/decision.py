@@ -1,71 +1,79 @@
 """A `Decision`: whether one individual can be selected, with the evidence, as data and in words."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-
-@dataclass(frozen=True, eq=False)
-class Scene:
-    """What it takes to tell a decision by name."""
-
-    index: int
-    names: Sequence[str]
-    """Empty where the scores had no labels, and so is `criteria`."""
-    criteria: Sequence[str]
-    scores: list[Any]
-    """The individual's own."""
-    rival_scores: dict[int, Any]
-    """For each blocked criterion, the score of the rival in the way."""
-    steps: int
-    """How many steps a selection takes."""
-    lasts: NDArray[np.intp]
-    """For a yes: how many steps each individual survives. A winner has one more than there are."""
+from lexprob._results.explanation import DecisionDetails, as_lines
+from lexprob._results.text import label
 
 
 @dataclass(frozen=True)
 class Decision:
-    """Whether one individual can be selected, and the evidence."""
+    """Whether one individual can be selected, and the evidence. `decide` returns it.
+
+    `explain()` tells it in words, and `summary()` as plain data.
+
+    Attributes:
+        selectable: True or False, or None if the time ran out.
+        order: For a yes, the indices of all criteria, in an order that the individual survives.
+            Otherwise None.
+        reason: For a no or a time-out, why, with names where the scores have them. Otherwise None.
+        solver: What settled it: "closure" (taking every step that the individual survives),
+            "search", or the name of a solver.
+        blockers: For a no that the closure can show, each criterion that the individual cannot
+            pass, with the index of a rival in the way. Otherwise empty.
+        used_epsilon: For a yes under MADCAP, whether each step of `order` uses epsilon.
+            Otherwise None.
+        epsilons: The number that each criterion's epsilon came to, or None under dynamic epsilon.
+    """
 
     __module__ = "lexprob"
 
     selectable: bool | None
-    """None if the time ran out."""
     order: list[int] | None
-    """For a yes: all criteria, in an order that the individual survives."""
     reason: str | None
-    """For a no or a time-out: why, in words, with names where the scores have them."""
     solver: str
-    """What settled it: "closure", "search", or the name of a solver."""
     blockers: dict[int, int] = field(default_factory=dict)
-    """For a no from the closure: each criterion that it cannot pass, and a rival in the way."""
     used_epsilon: list[bool] | None = None
-    """For a yes under MADCAP: whether each step of `order` uses epsilon."""
     # This is no field, so that `dataclasses.asdict` gives plain data.
-    _scene: ClassVar[Scene | None] = None
+    _details: ClassVar[DecisionDetails | None] = None
+
+    @property
+    def epsilons(self) -> NDArray[np.float64] | None:
+        """Per criterion, what its epsilon came to, MADs included. None under dynamic epsilon."""
+        return self._known_details().epsilons
 
     def summary(self) -> dict[str, Any]:
         """Return the verdict with its steps or blockers by name, as the command's JSON has them."""
-        from lexprob._results.explanation import as_data
-
-        return as_data(self, self._known_scene())
+        details, used = self._known_details(), self.used_epsilon
+        return {
+            "individual": label(details.names, details.index),
+            "index": details.index,
+            "selectable": self.selectable,
+            "solver": self.solver,
+            "reason": self.reason,
+            "order": None if self.order is None else list(self.order),
+            "used_epsilon": None if used is None else list(used),
+            "epsilons": None if details.epsilons is None else details.epsilons.tolist(),
+            "steps": details.describe_steps(self.order or [], used),
+            "survivors": details.winners() if self.selectable else None,
+            "blockers": details.describe_blockers(self.blockers),
+        }
 
     def explain(self) -> str:
         """Return the ordering that the individual wins, step by step, or why there is none."""
-        from lexprob._results.explanation import as_lines
+        return "\n".join(as_lines(self.summary(), self._known_details()))
 
-        return "\n".join(as_lines(self, self._known_scene()))
-
-    def _known_scene(self) -> Scene:
-        if self._scene is None:
+    def _known_details(self) -> DecisionDetails:
+        if self._details is None:
             raise ValueError("this Decision does not know its population; get one from decide")
-        return self._scene
+        return self._details
 
 
-def with_scene(decision: Decision, scene: Scene) -> Decision:
+def with_details(decision: Decision, details: DecisionDetails) -> Decision:
     """Return `decision`, which from now on can explain itself."""
-    object.__setattr__(decision, "_scene", scene)
+    object.__setattr__(decision, "_details", details)
     return decision

@@ -1,69 +1,98 @@
 """A decision by name: an ordering that the individual wins, step by step, or why there is none."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from lexprob._results.decision import Decision, Scene
 from lexprob._results.text import abridged, aligned, counted, label, number_text, printable
 
 
-def as_data(decision: Decision, scene: Scene) -> dict[str, Any]:
-    """Return all that there is to tell."""
+@dataclass(frozen=True, eq=False)
+class DecisionDetails:
+    """What a decision keeps of its population and its rule, in order to explain itself."""
 
-    def on(c: int) -> dict[str, Any]:
-        name = label(scene.criteria, c)
-        return {"criterion": name, "criterion_index": c, "score": scene.scores[c]}
+    index: int
+    names: Sequence[str]
+    """Empty where the scores had no labels, and so is `criteria`."""
+    criteria: Sequence[str]
+    scores: list[Any]
+    """The individual's own."""
+    epsilons: NDArray[np.float64] | None
+    rival_scores: dict[int, Any]
+    """For each blocked criterion, the score of the rival in the way."""
+    conclusion: str
+    """Where criteria are blocked, why that leaves no ordering to win."""
+    depth: int
+    """How many steps a selection takes."""
+    steps_survived: NDArray[np.intp]
+    """For a yes, per individual. A winner has one more than there are."""
 
-    used, steps, left = decision.used_epsilon, [], len(scene.lasts)
-    for step, c in enumerate((decision.order or [])[: scene.steps]):
-        removed = np.flatnonzero(scene.lasts == step).tolist()
-        left -= len(removed)
-        outcome = {"used_epsilon": used and used[step], "pool_size": left, "removed": removed}
-        steps.append({"step": step + 1} | on(c) | outcome)
-    winners = np.flatnonzero(scene.lasts > scene.steps).tolist()
-    return {
-        "individual": label(scene.names, scene.index),
-        "index": scene.index,
-        "selectable": decision.selectable,
-        "solver": decision.solver,
-        "reason": decision.reason,
-        "order": None if decision.order is None else list(decision.order),
-        "used_epsilon": used and list(used),
-        "steps": steps,
-        "survivors": winners if decision.selectable else None,
-        "blockers": [
-            on(c)
-            | {"rival": label(scene.names, rival), "rival_index": rival}
-            | {"rival_score": scene.rival_scores[c]}
-            for c, rival in sorted(decision.blockers.items())
-        ],
-    }
+    def winners(self) -> list[int]:
+        """Return the individuals that win by the ordering of a yes."""
+        found: list[int] = np.flatnonzero(self.steps_survived > self.depth).tolist()
+        return found
+
+    def describe_steps(
+        self, order: Sequence[int], used_epsilon: Sequence[bool] | None
+    ) -> list[dict[str, Any]]:
+        """Return each step of the ordering of a yes, with those whom it removes."""
+        removed: list[list[int]] = [[] for _ in range(self.depth + 2)]
+        for individual, survived in enumerate(self.steps_survived.tolist()):
+            removed[survived].append(individual)
+        steps, left = [], len(self.steps_survived)
+        for step, criterion in enumerate(order[: self.depth]):
+            left -= len(removed[step])
+            steps.append(
+                {
+                    "step": step + 1,
+                    **self._describe_criterion(criterion),
+                    "used_epsilon": None if used_epsilon is None else used_epsilon[step],
+                    "pool_size": left,
+                    "removed": removed[step],
+                }
+            )
+        return steps
+
+    def describe_blockers(self, blockers: Mapping[int, int]) -> list[dict[str, Any]]:
+        """Return each blocked criterion of a no, with the rival in the way."""
+        return [
+            {
+                **self._describe_criterion(criterion),
+                "rival": label(self.names, rival),
+                "rival_index": rival,
+                "rival_score": self.rival_scores[criterion],
+            }
+            for criterion, rival in sorted(blockers.items())
+        ]
+
+    def _describe_criterion(self, c: int) -> dict[str, Any]:
+        return {"criterion": label(self.criteria, c), "criterion_index": c, "score": self.scores[c]}
 
 
-def as_lines(decision: Decision, scene: Scene) -> Iterator[str]:
-    """Yield the same for people."""
-    story = as_data(decision, scene)
-    name = printable(story["individual"])
-    who = f"Individual {name}" + ("" if name == str(scene.index) else f" (index {scene.index})")
-    if decision.selectable is None:
-        yield f"{who} is undecided: {decision.reason}."
-    elif decision.selectable:
-        yield f"{who} is selectable (decided by {decision.solver}). It survives this ordering:"
+def as_lines(summary: dict[str, Any], details: DecisionDetails) -> Iterator[str]:
+    """Yield the summary of a decision for people."""
+    name, solver = printable(summary["individual"]), summary["solver"]
+    who = f"Individual {name}" + ("" if name == str(details.index) else f" (index {details.index})")
+    if summary["selectable"] is None:
+        yield f"{who} is undecided: {summary['reason']}."
+    elif summary["selectable"]:
+        yield f"{who} is selectable (decided by {solver}). It survives this ordering:"
         yield ""
-        yield from _steps(story, scene)
+        yield from _steps(summary, details)
     else:
-        yield f"{who} can never be selected (decided by {decision.solver})."
-        yield from _refusal(story["reason"], story["blockers"])
+        yield f"{who} can never be selected (decided by {solver})."
+        yield from _refusal(summary, details)
 
 
-def _refusal(reason: str, blockers: list[dict[str, Any]]) -> Iterator[str]:
+def _refusal(summary: dict[str, Any], details: DecisionDetails) -> Iterator[str]:
+    blockers = summary["blockers"]
     if not blockers:
-        yield printable(f"Reason: {reason}.")
+        yield printable(f"Reason: {summary['reason']}.")
         return
-    # The reason lists some of the blockers, which the table has in full, and then concludes.
-    yield f"A rival blocks each criterion below, and {reason.rpartition(': ')[2]}."
+    yield f"A rival blocks each criterion below, and {details.conclusion}."
     yield ""
     yield from aligned(
         {
@@ -75,18 +104,18 @@ def _refusal(reason: str, blockers: list[dict[str, Any]]) -> Iterator[str]:
     )
 
 
-def _steps(story: dict[str, Any], scene: Scene) -> Iterator[str]:
+def _steps(summary: dict[str, Any], details: DecisionDetails) -> Iterator[str]:
     def named(individuals: Sequence[int], most: int) -> str:
-        return abridged(individuals, most, lambda j: label(scene.names, j))
+        return abridged(individuals, most, lambda j: label(details.names, j))
 
-    steps = story["steps"]
+    steps = summary["steps"]
     shown = steps[: max((step["step"] for step in steps if step["removed"]), default=0)]
     cells = {
         "step": [str(step["step"]) for step in shown],
         "criterion": [step["criterion"] for step in shown],
         "its score": [number_text(step["score"]) for step in shown],
     }
-    if story["used_epsilon"] is not None:
+    if summary["used_epsilon"] is not None:
         cells["epsilon"] = ["used" if step["used_epsilon"] else "not used" for step in shown]
     cells["left"] = [f"{step['pool_size']:,}" for step in shown]
     cells["removed"] = [named(step["removed"], 4) for step in shown]
@@ -95,9 +124,9 @@ def _steps(story: dict[str, Any], scene: Scene) -> Iterator[str]:
         yield ""
     if rest := [step["criterion"] for step in steps[len(shown) :]]:
         yield printable(f"No one is removed by {abridged(rest)}.")
-    if len(steps) < len(story["order"]):
+    if len(steps) < len(summary["order"]):
         yield f"The selection stops after {counted(len(steps), 'criterion', 'criteria')}."
-    if beaten := int(np.count_nonzero(scene.lasts == scene.steps)):
+    if beaten := int(np.count_nonzero(details.steps_survived == details.depth)):
         yield f"The tie-break removes {counted(beaten, 'rival')}."
-    others = [j for j in story["survivors"] if j != scene.index]
+    others = [j for j in summary["survivors"] if j != details.index]
     yield printable(f"It shares the win with {named(others, 6)}.") if others else "It wins alone."

@@ -1,5 +1,6 @@
 """Three-dimensional scores: populations of one shape, each with the dtype it would get alone."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,10 +9,16 @@ from numpy.typing import NDArray
 from lexprob import _kernel
 from lexprob._limits import LimitExceeded
 from lexprob._matrix import Array
-from lexprob._messages import message_of
-from lexprob._scores.arrays import as_matrix, check_size, in_native_layout
+from lexprob._messages import Function, Message, message_of
+from lexprob._population import Population
+from lexprob._scores.arrays import as_matrix, as_population, check_size, in_native_layout
+from lexprob._warnings import warn
 
 _LISTS = (list, tuple)
+# The header of a population's own array, and its place in a list.
+_BYTES_PER_MATRIX = 200
+
+_ONE_BY_ONE = ("call ", Function("map_populations"), ", which takes each population by itself")
 
 
 class Block(NamedTuple):
@@ -26,8 +33,77 @@ def is_stack(scores: Any) -> bool:
     depth = 0
     while isinstance(scores, _LISTS) and depth <= 3:
         scores, depth = scores[0] if scores else None, depth + 1
-    # Frames make no stack, since their labels would be lost.
-    return depth + getattr(scores, "ndim", 0) == 3 and not hasattr(scores, "columns")
+    if depth == 1 and _has_labels(scores):
+        return True
+    return depth + getattr(scores, "ndim", 0) == 3
+
+
+def _has_labels(scores: Any) -> bool:
+    is_frame = hasattr(scores, "columns") and getattr(scores, "ndim", 2) == 2
+    return is_frame or isinstance(scores, Population)
+
+
+def copy_bytes(stack: Any) -> int:
+    """Return about how much memory it takes to bring a stack into the arrays that are counted."""
+    if isinstance(stack, np.ndarray):
+        dtype = stack.dtype
+        plain = type(stack) is np.ndarray and dtype.isnative and stack.flags.aligned
+        if plain and dtype.kind in "iuf" and dtype.char not in "eg":
+            return 0
+        if plain and dtype.kind == "b":
+            return stack.size
+    if not isinstance(stack, _LISTS):
+        return 8 * math.prod(stack.shape)
+    first = stack[0].scores if isinstance(stack[0], Population) else stack[0]
+    if isinstance(first, _LISTS):
+        criteria = len(first[0]) if first and hasattr(first[0], "__len__") else 0
+        return 8 * len(stack) * len(first) * criteria
+    if isinstance(first, np.ndarray):
+        return len(stack) * (_BYTES_PER_MATRIX + first.nbytes)
+    # A frame may be copied into a matrix first, and that into the stack.
+    return len(stack) * (_BYTES_PER_MATRIX + 2 * 8 * math.prod(getattr(first, "shape", ())))
+
+
+def shared_labels(stack: Any) -> tuple[Any, Population | None]:
+    """Return the stack without labels, and a population that has the labels of them all, if any."""
+    if not isinstance(stack, _LISTS):
+        return stack, None
+    if not _has_labels(stack[0]):
+        # Only the types are gone through, since a stack can have very many small populations.
+        if any(map(_has_labels, {type(scores): scores for scores in stack}.values())):
+            warn("population 0 has no labels, so those of the others are ignored")
+        return stack, None
+    matrices: list[Array] = []
+    for k, scores in enumerate(stack):
+        try:
+            population = as_population(scores)
+        except (TypeError, ValueError) as error:
+            raise in_population(k, error) from None
+        if not k:
+            first = population
+        _require_same_labels(k, population, first)
+        matrices.append(population.scores)
+    return matrices, first
+
+
+def _require_same_labels(k: int, population: Population, first: Population) -> None:
+    for what, own, expected in (
+        ("criteria", list(population.criteria), list(first.criteria)),
+        ("individuals", list(population.names), list(first.names)),
+    ):
+        if own != expected:
+            fact = f"population {k} {_difference(what, own, expected)}"
+            raise ValueError(Message(fact, "give all the same labels in one order", _ONE_BY_ONE))
+    if population.maximize != first.maximize:
+        fact = f"population {k} has another direction than population 0"
+        raise ValueError(Message(fact, _ONE_BY_ONE))
+
+
+def _difference(what: str, own: list[str], expected: list[str]) -> str:
+    if len(own) != len(expected):
+        return f"has labels for {len(own):,} {what}, but population 0 for {len(expected):,}"
+    found, wanted = next(pair for pair in zip(own, expected, strict=True) if pair[0] != pair[1])
+    return f"has {found!r} among its {what} where population 0 has {wanted!r}"
 
 
 def as_blocks(stack: Any) -> list[Block]:
@@ -57,10 +133,8 @@ def _matrices(stack: Any) -> list[Array]:
         raise in_population(len(matrices), error) from None
     for k, matrix in enumerate(matrices):
         if matrix.shape != matrices[0].shape:
-            raise ValueError(
-                f"population {k} has shape {matrix.shape}, but population 0 has "
-                f"{matrices[0].shape}; lexprob.map_populations takes populations of any shapes"
-            )
+            shapes = f"{matrix.shape}, but population 0 has {matrices[0].shape}"
+            raise ValueError(Message(f"population {k} has shape {shapes}", _ONE_BY_ONE))
     return matrices
 
 

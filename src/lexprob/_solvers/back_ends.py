@@ -8,13 +8,14 @@ from functools import partial
 
 from lexprob._form.normal import NormalForm
 from lexprob._limits import Budget, LimitExceeded
+from lexprob._messages import Message, Option, message_of
 from lexprob._solvers import cpsat, lazy, sat
-from lexprob._solvers.contest import Arrays, Contest
-from lexprob._solvers.lanes import Outcome, solve_in_lanes
-from lexprob._solvers.stopping import OutOfTime
-from lexprob._solvers.verdict import Meter, Verdict
+from lexprob._solvers.arrays import Arrays
+from lexprob._solvers.contest import Contest, working_bytes
+from lexprob._solvers.lanes import ResultOrLimit, solve_in_lanes
+from lexprob._solvers.result import SolverResult, Statistics
 
-_BACK_ENDS: dict[str, Callable[[Budget, Meter, bool], lazy.Session]] = {
+_BACK_ENDS: dict[str, Callable[[Budget, Statistics, bool], lazy.Session]] = {
     "sat": partial(sat.Session, name=sat.DEFAULT),
     "cpsat": cpsat.Session,
     **{name: partial(sat.Session, name=name) for name in sat.NAMES},
@@ -27,7 +28,7 @@ _BYTES_PER_WORKER = 250_000_000
 
 @dataclass(frozen=True)
 class Patience:
-    """When a solver gives up on a row, and answers None as it does at a time-out."""
+    """When a solver gives up on a row, which is a `LimitExceeded` of "work"."""
 
     rounds: float = math.inf
     conflicts: int | None = None
@@ -41,7 +42,8 @@ def check_solver(name: object) -> str:
     """Return the name of a solver, or raise and list the known ones."""
     known = ", ".join(SOLVERS)
     if not isinstance(name, str):
-        raise TypeError(f"solver must be a name, not {name!r}; the solvers are {known}")
+        fault = f" must be a name, not {name!r}; the solvers are {known}"
+        raise TypeError(Message((Option("solver"), fault)))
     if name.lower() not in SOLVERS:
         raise ValueError(f"unknown solver {name!r}; the solvers are {known}")
     return name.lower()
@@ -50,19 +52,19 @@ def check_solver(name: object) -> str:
 def require_supported(form: NormalForm, solver: str) -> None:
     """Raise unless the models cover the form's rule."""
     if not form.rule.has_model:
-        raise ValueError(
-            f'solver="{solver}" has no model for dynamic epsilon; '
-            'solver="auto" decides it without one'
-        )
+        fact = (Option("solver", solver), " has no model for dynamic epsilon")
+        remedy = (Option("solver", "auto"), " decides it without one")
+        raise ValueError(Message(fact, remedy))
 
 
 def solve(
     form: NormalForm, row: int, solver: str, budget: Budget, patience: Patience = _ENDLESS
-) -> Verdict:
-    """Decide whether `row` is selectable. A model too large for the memory is LimitExceeded.
+) -> SolverResult:
+    """Decide whether `row` is selectable, or raise `LimitExceeded`.
 
     The name and the rule must have passed `check_solver` and `require_supported`.
     """
+    budget = _left_for_formulas(form, 1, budget)
     outcome = _solve(Arrays.of(form), _name(solver), patience, budget, False, row)
     if isinstance(outcome, LimitExceeded):
         raise outcome
@@ -75,43 +77,50 @@ def solve_rows(
     solver: str,
     budget: Budget,
     patience: Patience = _ENDLESS,
-) -> Generator[tuple[int, Outcome], None, None]:
+) -> Generator[tuple[int, ResultOrLimit], None, None]:
     """Yield each row with what `solve` returns or raises, in the order in which they finish.
 
     This uses `budget.threads` cores, as far as the memory allows. Rows are taken only as they are
-    due. Closing the generator stops those that are under way.
+    due. Closing the generator stops those that are under way. If there is no room to start on any
+    row, that is raised.
     """
-    arrays, name = Arrays.of(form), _name(solver)
-    task = partial(_solve, arrays, name, patience)
-    copy = arrays.ranks.nbytes + sum(floors.nbytes for floors in arrays.floors)
-    count = min(budget.threads, budget.memory // (_BYTES_PER_WORKER + 2 * copy))
+    # A worker has a copy of the form, and a second one while it is being sent.
+    per_worker = _BYTES_PER_WORKER + 2 * form.nbytes + working_bytes(form)
+    count = max(1, min(budget.threads, (budget.memory - form.nbytes) // per_worker))
+    budget = _left_for_formulas(form, count, budget)
+    name = _name(solver)
+    solve_row = partial(_solve, Arrays.of(form), name, patience)
     if count > 1:
         # Importing the solver must not pass for work that is worth starting workers for.
-        _BACK_ENDS[name](budget, Meter(), False).close()
-        yield from solve_in_lanes(task, name, rows, count, budget)
+        _BACK_ENDS[name](budget, Statistics(), False).close()
+        yield from solve_in_lanes(solve_row, name, rows, count, budget)
     else:
-        yield from ((row, task(budget, False, row)) for row in rows)
+        yield from ((row, solve_row(budget, False, row)) for row in rows)
 
 
 def _name(solver: str) -> str:
     return "sat" if solver == "auto" else solver
 
 
+def _left_for_formulas(form: NormalForm, rows_at_once: int, budget: Budget) -> Budget:
+    size = form.nbytes + rows_at_once * working_bytes(form)
+    return budget.holding(size, "preparing a model", *budget.purpose.remedies)
+
+
 def _solve(
     arrays: Arrays, name: str, patience: Patience, budget: Budget, expendable: bool, row: int
-) -> Outcome:
+) -> ResultOrLimit:
     """Decide a row. A process is `expendable` if another one ends it at a limit."""
-    meter, start = Meter(), _BACK_ENDS[name]
+    statistics, start = Statistics(), _BACK_ENDS[name]
     if patience.conflicts:
         start = partial(sat.Session, name=sat.DEFAULT, most_conflicts=patience.conflicts)
     try:
-        with meter.timing("loading"):
-            session = start(budget, meter, expendable)
+        with statistics.timing("loading"):
+            session = start(budget, statistics, expendable)
         with contextlib.closing(session):
-            steps = lazy.find_witness(Contest(arrays, row, budget), session, meter, patience.rounds)
-    except OutOfTime:
-        return meter.verdict(None, None, name)
+            contest = Contest(arrays, row, budget)
+            witness = lazy.find_witness(contest, session, statistics, patience.rounds)
     except LimitExceeded as error:
         # A traceback would keep the whole model alive.
-        return LimitExceeded(str(error))
-    return meter.verdict(steps is not None, steps, name)
+        return LimitExceeded(message_of(error), limit=error.limit)
+    return statistics.result(witness, name)

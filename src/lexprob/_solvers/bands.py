@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from lexprob._solvers.arrays import Ranks, Rows
 from lexprob._solvers.cnf import FALSE
-from lexprob._solvers.contest import Ranks, Rows
 from lexprob._solvers.model import Model
 from lexprob._solvers.plan import Plan
 
@@ -21,14 +21,15 @@ class Bands:
     def find_helpers(self, plan: Plan, support: set[int]) -> dict[int, int]:
         """Return a helper for each planned step that needs one. Where none is left, say why."""
         model, contest, found = self._model, self._model.contest, {}
-        cuts = np.zeros_like(contest.own)
+        cuts, support = np.zeros_like(contest.own), support.copy()
         for step, level in plan.levels.items():
             if level > contest.base[step] and step not in plan.strict:
                 helpers = contest.helpers(step, level)
                 if (step, level) not in self._bands:
                     cut, strict = model.cut(step, level), model.strict.get(step, FALSE)
+                    model.cnf.hold(helpers.nbytes)
                     self._bands[step, level] = self._require(step, cut, [helpers], [strict])
-                    support = support | self._bands[step, level].keys()
+                    support.update(self._bands[step, level])
                 if len(left := contest.survivors(helpers, cuts)):
                     found[step] = int(contest.strongest_first(left)[0])
                 else:
@@ -38,11 +39,15 @@ class Bands:
 
     def _split(self, step: int, bands: dict[int, Rows], support: set[int], cuts: Ranks) -> None:
         """Split the bands that a solution takes to be in, by the cut that removes each member."""
+        contest, cnf = self._model.contest, self._model.cnf
         columns = np.flatnonzero(cuts)
         for is_in in [is_in for is_in in bands if is_in in support]:
             rows, parts = bands[is_in], []
-            removed = self._model.contest.ranks[np.ix_(rows, columns)] < cuts[columns]
+            # The table is there twice, both while it is joined and while it shrinks.
+            cnf.make_room(0, 2 * len(rows) * len(columns))
+            removed = np.vstack([part < cuts[columns] for part in contest.chunks(rows, columns)])
             while len(rows):
+                contest.budget.check_time()
                 most = removed[:, removed.sum(axis=0).argmax()]
                 parts.append(rows[most])
                 rows, removed = rows[~most], removed[~most]
@@ -55,6 +60,10 @@ class Bands:
     ) -> dict[int, Rows]:
         """Say that someone of these parts is in at `step`. Each stands there as its best ranks."""
         model = self._model
-        bands = {model.still_in(model.contest.best(p), step): p for p in parts if len(p)}
+        bands = {
+            model.still_in(model.threats(model.contest.best(part)), step): part
+            for part in parts
+            if len(part)
+        }
         model.cnf.imply([premise], [*bands, *options])
         return bands

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lexprob._limits import Budget, LimitExceeded
-from lexprob._solvers.stopping import WAY_ON, check_time
+from lexprob._messages import Message
 
 # Variable 1 is always true. With constants as literals, an encoder needs no special cases, and
 # FALSE pads the short clauses of a table.
@@ -32,6 +32,7 @@ class Cnf:
         self.numbers = array.array("i", [TRUE, 0])
         self._budget = budget
         self._bytes_per_literal = bytes_per_literal
+        self._bytes_beside = 0
         self._next_check = 0
 
     @property
@@ -44,14 +45,21 @@ class Cnf:
         self.variables += 1
         return self.variables
 
-    def make_room(self, more: int) -> None:
-        """Raise if the time is up, or if `more` literals would not fit."""
-        check_time(self._budget)
-        literals = self.literals + more
+    def make_room(self, more: int, more_bytes: int = 0) -> None:
+        """Raise if the time is up, or if `more` literals and `more_bytes` would not fit."""
+        self._budget.check_time()
+        literals, remedies = self.literals + more, self._budget.purpose.remedies
+        size = self._bytes_per_literal * literals + self._bytes_beside + more_bytes
         what = f"a formula of {literals:,} literals"
-        self._budget.require_memory(self._bytes_per_literal * literals, what, WAY_ON)
+        self._budget.require_memory(size, what, *remedies)
         if literals > _MOST_LITERALS:
-            raise LimitExceeded(f'{what} is more than the solvers take; use solver="auto"')
+            fact = f"{what} is more than the solvers take"
+            raise LimitExceeded(Message(fact, *remedies), limit="work")
+
+    def hold(self, size: int) -> None:
+        """Count `size` bytes that the encoder keeps beside the formula, or refuse them."""
+        self.make_room(0, size)
+        self._bytes_beside += size
 
     def imply(self, premises: Sequence[int], options: Sequence[int]) -> None:
         """Add the clause that one of the options holds if all the premises do."""
@@ -82,7 +90,7 @@ class Cnf:
     def batches(self, start: int = 0) -> Iterator[list[list[int]]]:
         """Yield the clauses from `numbers[start]` on, and check the clock between the lists."""
         while start < len(self.numbers):
-            check_time(self._budget)
+            self._budget.check_time()
             stop = self.numbers.index(0, min(start + _LITERALS_AT_ONCE, len(self.numbers) - 1)) + 1
             run = self.numbers[start:stop]
             ends = np.flatnonzero(np.frombuffer(run, np.intc) == 0).tolist()

@@ -1,101 +1,82 @@
 """What one row faces on each column. encodings/README.md defines the terms."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lexprob._form.normal import NormalForm
 from lexprob._limits import Budget
-from lexprob._solvers.stopping import WAY_ON, check_time
+from lexprob._solvers.arrays import Arrays, Floors, Mask, Ranks, Rows
 
-Rows = NDArray[np.intp]
-Ranks = NDArray[Any]
-Mask = NDArray[np.bool_]
+Columns = slice | NDArray[np.intp]
 
+_ALL = slice(None)
+# So many ranks stay in the processor's cache, and are enough to hide the cost of a NumPy call.
 _CELLS_AT_ONCE = 1 << 19
+# Work on a chunk takes a second array of its ranks, and so many masks.
+_MASKS_PER_CHUNK = 4
+# The pool, the weaknesses, and the arrays that sort one by the other: eight indices in all.
+_BYTES_PER_ROW = 64
+# A step's Python objects: its phase, its ladder, and its entries in a plan and in a witness.
+_BYTES_PER_COLUMN = 1000
+# Copies of columns may take this share of the free memory, and each has the header of an array.
+_COLUMN_SHARE, _BYTES_PER_ARRAY = 1 / 16, 200
 
 
-@dataclass(frozen=True, eq=False)
-class Arrays:
-    """The part of a normal form that the models need. It can be sent to another process."""
-
-    ranks: Ranks
-    tiers: NDArray[np.uint32]
-    floors: list[NDArray[np.uint32]]
-    strict_floors: list[NDArray[np.uint32]]
-    """Only under static MADCAP, where a strict step does not simply keep the pool's best."""
-    phase_of: NDArray[np.intp]
-    depth: int
-    madcap: bool
-
-    @classmethod
-    def of(cls, form: NormalForm) -> "Arrays":
-        """Return views of the form's arrays."""
-        columns, madcap = range(form.native.columns), form.rule.chance != 1
-        floors = [form.floors(column) for column in columns]
-        strict = [form.floors(column, False) for column in columns if madcap and form.rule.static]
-        depth = form.rule.depth or len(columns)
-        return cls(form.ranks, form.tiers, floors, strict, form.phase_of, depth, madcap)
-
-
-@dataclass(frozen=True, eq=False)
-class Phase:
-    """Columns shuffled together. A selection takes `quota` of them and leaves out `spare`."""
-
-    number: int
-    columns: Mask
-    quota: int
-    spare: int
+def working_bytes(form: NormalForm) -> int:
+    """Return the memory that work on one row takes, besides the form and the formula."""
+    rows, columns = form.native.rows, form.native.columns
+    chunk = min(rows * columns, _CELLS_AT_ONCE) * (2 * form.ranks.itemsize + _MASKS_PER_CHUNK)
+    return _BYTES_PER_ROW * rows + _BYTES_PER_COLUMN * columns + chunk
 
 
 class Contest:
-    """One row against the population. Arrays have one entry per column, unless they say else."""
+    """One row against the population. Arrays have one entry per column, unless they say else.
+
+    The caller has taken `working_bytes` off the budget.
+    """
 
     def __init__(self, arrays: Arrays, row: int, budget: Budget) -> None:
         self.budget = budget
         self.ranks = arrays.ranks
-        self._columns: dict[int, Ranks] = {}
+        self.phase_of = arrays.phase_of
+        self.phases = arrays.phases
         self.everyone = np.arange(len(self.ranks))
         self.own = self.ranks[row]
         self.outranking: Mask = arrays.tiers < arrays.tiers[row]
         """Per row, whether it wins the tie-break against this one."""
-        self.may_be_strict = arrays.madcap and not arrays.strict_floors
+        self.may_be_strict = arrays.madcap and arrays.strict_floors is None
         """Whether a model has to choose which steps use epsilon."""
-        self.floors = list(arrays.floors)
-        self.lenient = np.ones(len(self.floors), bool)
-        own = self.own.tolist()
-        for column, strict in enumerate(arrays.strict_floors):
+        self.lenient: Mask = np.ones(len(self.own), bool)
+        """Whether a step uses epsilon, unless a model chooses otherwise."""
+        marks = _marks(arrays.floors, self.own)
+        if arrays.strict_floors is not None:
             # Static steps have no helpers, so the kind that removes more or blocks less is best.
-            if _marks(strict, own[column]) > _marks(self.floors[column], own[column]):
-                self.floors[column], self.lenient[column] = strict, False
+            strict = _marks(arrays.strict_floors, self.own)
+            self.lenient = np.where(
+                strict[0] == marks[0], strict[1] <= marks[1], strict[0] < marks[0]
+            )
+            marks = np.where(self.lenient, marks, strict)
 
-        marks = np.array(list(map(_marks, self.floors, own)), self.ranks.dtype).reshape(-1, 4)
-        self.base: Ranks = marks[:, 0].copy()
+        self.base: Ranks = marks[0]
         """The cut that the row itself causes."""
-        self.harmless: Ranks = marks[:, 1].copy()
+        self.harmless: Ranks = marks[1]
         """The highest rank that does not block the row."""
-        self.neutral: Ranks = (self.own if self.may_be_strict else marks[:, 2]).copy()
+        self.neutral: Ranks = self.own if self.may_be_strict else marks[2]
         """The highest rank that has no say in the cut."""
-        self.top: Ranks = (self.own if self.may_be_strict else marks[:, 3]).copy()
+        self.top: Ranks = self.own.copy() if self.may_be_strict else marks[3]
         """The highest cut that the row survives. It is 0 where a column removes no one."""
-
-        self.highest: Ranks = np.array([len(f) - 1 for f in self.floors], self.ranks.dtype)
+        self.top[self.phases[-1].stop :] = 0
+        self.highest: Ranks = (arrays.floors.sizes - 1).astype(self.ranks.dtype)
         """The highest rank in the population."""
 
-        self.phase_of = arrays.phase_of
-        self.phases: list[Phase] = []
-        """Those that a selection reaches. Only the last can have spare columns."""
-        left = arrays.depth
-        for number, size in enumerate(np.bincount(self.phase_of, minlength=1).tolist()):
-            quota = min(left, size)
-            self.phases.append(Phase(number, self.phase_of == number, quota, size - quota))
-            if not (left := left - quota):
-                break
-        self.top[self.phase_of >= len(self.phases)] = 0
+        self._floors = arrays.floors
+        self._strict_floors = arrays.strict_floors or arrays.floors
+        self._columns: dict[int, Ranks] = {}
+        column_bytes = _BYTES_PER_ARRAY + len(self.ranks) * self.ranks.itemsize
+        self._most_columns = _COLUMN_SHARE * budget.memory // column_bytes
 
     @cached_property
     def _weakness(self) -> NDArray[np.intp]:
@@ -107,46 +88,67 @@ class Contest:
         """Return `rows`, from the hardest to remove to the easiest."""
         return rows[np.argsort(self._weakness[rows], kind="stable")]
 
+    def require_memory(self, size: float, what: str) -> None:
+        """Refuse a part of a model that is too large, with the caller's own remedies."""
+        self.budget.require_memory(size, what, *self.budget.purpose.remedies)
+
+    def floors(self, column: int) -> NDArray[np.uint32]:
+        """Return, for each rank of a column, the cut that it causes as the best of a pool."""
+        return (self._floors if self.lenient[column] else self._strict_floors).column(column)
+
     def column(self, column: int) -> Ranks:
-        """Return everyone's rank on a column. It is kept, since a strided read is slow."""
+        """Return everyone's rank on a column. A strided read is slow, so some copies are kept."""
         if column not in self._columns:
-            size = (len(self._columns) + 1) * len(self.ranks) * self.ranks.itemsize
-            self.budget.require_memory(size, f"a model of {len(self.ranks):,} rivals", WAY_ON)
+            if len(self._columns) >= self._most_columns:
+                return self.ranks[:, column]
             self._columns[column] = self.ranks[:, column].copy()
         return self._columns[column]
 
-    def chunks(self, rows: Rows) -> Iterator[Ranks]:
+    def chunks(self, rows: Rows, columns: Columns = _ALL) -> Iterator[Ranks]:
         """Yield the ranks of `rows` a few at a time, so that the matrix is never copied whole."""
-        stride = 1 + _CELLS_AT_ONCE // max(1, len(self.own))
+        stride = 1 + _CELLS_AT_ONCE // max(1, len(self.own[columns]))
         for start in range(0, max(1, len(rows)), stride):
-            check_time(self.budget)
-            yield self.ranks[rows[start : start + stride]]
+            self.budget.check_time()
+            part = rows[start : start + stride]
+            yield self.ranks[part if isinstance(columns, slice) else part[:, None], columns]
 
     def best(self, rows: Rows) -> Ranks:
         """Return the highest rank among `rows` on each column."""
-        best: Ranks = np.max([part.max(axis=0, initial=0) for part in self.chunks(rows)], axis=0)
+        best: Ranks = np.zeros_like(self.own)
+        for part in self.chunks(rows):
+            np.maximum(best, part.max(axis=0, initial=0), out=best)
         return best
 
-    def above(self, rows: Rows, ranks: Ranks, columns: Mask) -> Mask:
+    def worst(self, rows: Rows) -> Ranks:
+        """Return the lowest rank on each column among `rows` and the row itself."""
+        worst: Ranks = self.own.copy()
+        for part in self.chunks(rows) if len(rows) else ():
+            np.minimum(worst, part.min(axis=0), out=worst)
+        return worst
+
+    def above(self, rows: Rows, ranks: Ranks, columns: Columns) -> Mask:
         """Return for each of `rows` whether it is above `ranks` on any of `columns`."""
-        return np.concatenate([((part > ranks) & columns).any(1) for part in self.chunks(rows)])
+        bounds = ranks[columns]
+        return np.concatenate([(part > bounds).any(axis=1) for part in self.chunks(rows, columns)])
 
     def survivors(self, rows: Rows, cuts: Ranks) -> Rows:
         """Return those of `rows` that no cut removes."""
         columns = np.flatnonzero(cuts)
-        return rows[(self.ranks[rows[:, None], columns] >= cuts[columns]).all(axis=1)]
+        bounds = cuts[columns]
+        stay = [(part >= bounds).all(axis=1) for part in self.chunks(rows, columns)]
+        return rows[np.concatenate(stay)]
 
     def helpers(self, column: int, level: int) -> Rows:
         """Return the rows that make `column` cut at `level` or higher, and do not block it."""
         ranks = self.column(column)
-        least = int(self.floors[column].searchsorted(np.uint32(level)))
+        least = int(self.floors(column).searchsorted(np.uint32(level)))
         return np.flatnonzero((ranks >= least) & (ranks <= self.harmless[column]))
 
     def level(self, column: int, rank: int) -> int:
         """Return the lowest cut of `column` that removes `rank`, which must be below the top."""
         if rank < self.base[column]:
             return int(self.base[column])
-        floors = self.floors[column]
+        floors = self.floors(column)
         helper = floors.searchsorted(np.uint32(rank), side="right")
         # Where no helper is high enough, it takes a strict step.
         return int(floors[helper] if helper <= self.harmless[column] else self.top[column])
@@ -158,8 +160,8 @@ def tally(cells: Mask) -> NDArray[np.intp]:
     return counts
 
 
-def _marks(floors: NDArray[np.uint32], own: int) -> tuple[int, int, int, int]:
-    """Return the base, harmless, neutral and top of a column, for one kind of step."""
-    base = floors[own]
-    harmless, neutral = floors.searchsorted(np.array([own, base], np.uint32), "right").tolist()
-    return int(base), harmless - 1, neutral - 1, int(floors[harmless - 1])
+def _marks(floors: Floors, own: Ranks) -> Ranks:
+    """Return the base, harmless, neutral and top of each column, for one kind of step."""
+    base = floors.at(own)
+    harmless, neutral = floors.highest_sparing(own), floors.highest_sparing(base)
+    return np.array([base, harmless, neutral, floors.at(harmless)], own.dtype)

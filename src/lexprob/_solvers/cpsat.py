@@ -4,10 +4,10 @@ import math
 import threading
 from collections.abc import Iterator, Sequence
 
-from lexprob._limits import Budget, LimitExceeded
+from lexprob._limits import Budget
 from lexprob._solvers.cnf import Cnf
-from lexprob._solvers.stopping import OutOfTime, run_stoppable
-from lexprob._solvers.verdict import Meter
+from lexprob._solvers.result import Statistics
+from lexprob._solvers.stopping import run_stoppable
 
 
 def text(cnf: Cnf, known_variables: int = 0, start: int = 0) -> Iterator[str]:
@@ -24,22 +24,22 @@ class Session:
 
     bytes_per_literal = 400
 
-    def __init__(self, budget: Budget, meter: Meter, expendable: bool) -> None:
+    def __init__(self, budget: Budget, statistics: Statistics, expendable: bool) -> None:
         from ortools.sat.python import cp_model
 
-        self._budget, self._meter = budget, meter
+        self._budget, self._statistics = budget, statistics
         self._model = cp_model.CpModel()
         self._loaded = 0
 
     def solve(self, cnf: Cnf) -> Sequence[int] | None:
         """Return the values of a solution, or None if there is none."""
         proto = self._model.proto
-        with self._meter.timing("loading"):
+        with self._statistics.timing("loading"):
             for piece in text(cnf, len(proto.variables), self._loaded):
                 if not proto.merge_text_format(piece):
                     raise RuntimeError(f"CP-SAT could not read this part of a model: {piece[:200]}")
             self._loaded = len(cnf.numbers)
-        with self._meter.timing("solving"):
+        with self._statistics.timing("solving"):
             values = self._search()
         if values is not None:
             # The next solution then stays near this one, so that the clauses just learnt matter.
@@ -75,9 +75,9 @@ class Session:
             return None
         if status == cp_model.UNKNOWN:
             # This status stands for any limit, and CP-SAT may stop just short of its time limit.
-            if self._budget.time_limit < math.inf:
-                raise OutOfTime
-            raise LimitExceeded('CP-SAT reached a limit of its own; use solver="auto" or "sat"')
+            if self._budget.deadline < math.inf:
+                raise self._budget.exceeded("time")
+            raise self._budget.exceeded("work", "CP-SAT", *self._budget.purpose.remedies)
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             raise RuntimeError(f"CP-SAT rejected a model: {solver.solution_info()}")
         return list(solver.response_proto.solution)

@@ -11,13 +11,18 @@ from lexprob._keywords import RuleKeywords, Scores
 from lexprob._limits import Budget, Purpose
 from lexprob._messages import Function, Message
 from lexprob._solvers import cpsat, times, whole
+from lexprob._solvers.arrays import Arrays
 from lexprob._solvers.cnf import TRUE, Cnf
-from lexprob._solvers.contest import Arrays, Contest
+from lexprob._solvers.contest import Contest, working_bytes
 from lexprob._solvers.model import Model
 from lexprob._solvers.orderings import require_plain, winning_orderings
-from lexprob._solvers.stopping import check_time
 
 _BYTES_PER_LITERAL = 60
+# A criterion or an individual that the comments name: as a number, as a word, and in the text.
+_BYTES_PER_MENTION = 150
+
+_USE_DECIDE = ("use ", Function("decide"), ", which seldom needs a whole model")
+_USE_PROBABILITIES = ("use ", Function("probabilities"), ", which needs no formula")
 
 # The comments that explain a model, and its pieces.
 _Text = tuple[list[str], Iterator[str]]
@@ -44,7 +49,7 @@ def encode(
     Raises:
         LimitExceeded: The model did not fit the limits.
     """
-    budget = Budget.start(time_limit, memory_limit, purpose=Purpose("the model"))
+    budget = Budget.start(time_limit, memory_limit)
     form = normalize(scores, rule, budget)
     return export_model(form, int(form.row_of[check_individual(form, i)]), kind, budget)
 
@@ -61,19 +66,24 @@ def export_model(form: NormalForm, row: int, kind: str, budget: Budget) -> tuple
     if not form.rule.has_model:
         remedy = ("use ", Function("decide"), ", which needs none")
         raise ValueError(Message("there is no model for dynamic epsilon", remedy))
-    mark, write = _KINDS[kind]
+    mark, write, remedy = _KINDS[kind]
+    members = np.flatnonzero(form.row_of == row)
+    mentions = len(members) + len(form.column_of)
+    size = form.nbytes + working_bytes(form) + _BYTES_PER_MENTION * mentions
+    budget = budget.spent_on(Purpose("the model", (remedy,)))
+    budget = budget.holding(size, "preparing the model", remedy)
     legend, pieces = write(form, row, budget)
     comments = [
         # A reader of format 1 would overlook the lines on used and strict steps.
         f"lexprob model format {1 if form.rule.pool_is_state else 2}",
         "Individuals and criteria count from 0, in the order of the input.",
         "'individuals I...': there is a solution exactly when these can be selected.",
-        _line("individuals", *np.flatnonzero(form.row_of == row)),
+        _line("individuals", *members.tolist()),
         *legend,
     ]
     body = []
     for piece in pieces:
-        check_time(budget)
+        budget.check_time()
         body.append(piece)
     return "".join(f"{mark} {comment}\n" for comment in comments), "".join(body)
 
@@ -116,9 +126,12 @@ def _clauses(
 
 
 def _write_count(form: NormalForm, row: int, budget: Budget) -> _Text:
-    require_plain(form, "the counting formula")
+    require_plain(form, "the counting formula", _USE_PROBABILITIES)
     orderings = winning_orderings(form, row, budget)
     divisors = form.native.divisors[form.row_of == row].tolist()
+    # A digit holds over three bits, and each total is in its word, its line and the text.
+    size = len(divisors) * (_BYTES_PER_MENTION + orderings.total.bit_length())
+    budget.require_memory(size, "the list of totals", _USE_PROBABILITIES)
     legend = [
         "'totals T...': the probability of each is the number of solutions over its T.",
         _line("totals", *(orderings.total * divisor for divisor in divisors)),
@@ -127,9 +140,9 @@ def _write_count(form: NormalForm, row: int, budget: Budget) -> _Text:
 
 
 _KINDS = {
-    "dimacs": ("c", _write_dimacs),
-    "cpsat": ("#", _write_cpsat),
-    "count": ("c", _write_count),
+    "dimacs": ("c", _write_dimacs, _USE_DECIDE),
+    "cpsat": ("#", _write_cpsat, _USE_DECIDE),
+    "count": ("c", _write_count, _USE_PROBABILITIES),
 }
 
 

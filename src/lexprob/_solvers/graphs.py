@@ -1,18 +1,21 @@
 """Graph algorithms for keeping precedences free of cycles."""
 
+import bisect
+import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lexprob._limits import Budget
-from lexprob._solvers.stopping import check_time
 
 
-def sort_topologically(earlier: Mapping[int, Sequence[int]]) -> tuple[list[int], list[list[int]]]:
-    """Return the vertices, each after its `earlier` ones, and the cycles that prevent this."""
+def sort_topologically(
+    earlier: Mapping[int, Sequence[int]], most_cycles: int
+) -> tuple[list[int], list[list[int]]]:
+    """Return the vertices, each after its `earlier` ones, and the shortest cycles met instead."""
     order: dict[int, None] = {}
-    cycles = []
+    cycles: list[list[int]] = []
     for root in earlier:
         path = {} if root in order else {root: iter(earlier[root])}
         while path:
@@ -22,8 +25,9 @@ def sort_topologically(earlier: Mapping[int, Sequence[int]]) -> tuple[list[int],
                 del path[last]
                 order[last] = None
             elif vertex in path:
-                backwards = list(reversed(path))
-                cycles.append(backwards[: backwards.index(vertex) + 1])
+                cycle = [*itertools.takewhile(vertex.__ne__, reversed(path)), vertex]
+                bisect.insort(cycles, cycle, key=len)
+                del cycles[most_cycles:]
             elif vertex not in order:
                 path[vertex] = iter(earlier[vertex])
     return list(order), cycles
@@ -65,7 +69,7 @@ def eliminate(links: NDArray[np.bool_], budget: Budget) -> list[tuple[int, NDArr
     left = np.arange(len(links))
     result: list[tuple[int, NDArray[np.intp]]] = []
     while len(left):
-        check_time(budget)
+        budget.check_time()
         vertex = int(left[degrees[left].argmin()])
         if degrees[vertex] == len(left) - 1:
             return result + [(int(left[k]), left[k + 1 :]) for k in range(len(left))]

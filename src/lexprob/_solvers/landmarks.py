@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from lexprob._solvers.contest import Mask, Phase, Ranks, Rows, tally
+from lexprob._solvers.arrays import Mask, Phase, Ranks, Rows
+from lexprob._solvers.contest import tally
 from lexprob._solvers.plan import Attempt
 
 # Of those who hold up a step, a gang takes the one among so many that opens the fewest new ways.
@@ -25,16 +26,18 @@ def landmark(
     reach = np.where(attempt.blocked, contest.top, np.minimum(contest.top, attempt.ceiling))
     lowest = highest = contest.ranks[rival]
     while True:
+        contest.budget.check_time()
         barred = highest > contest.harmless
         wanted = (lowest < reach) & among
-        if phase is not None and np.count_nonzero(barred & phase.columns) <= phase.spare:
-            wanted |= phase.columns & attempt.blocked
+        if phase is not None and np.count_nonzero(barred[phase.columns]) <= phase.spare:
+            wanted[phase.columns] |= attempt.blocked[phase.columns]
         wanted &= held_up & (highest <= bearable)
         if not wanted.any():
             break
         column = int(wanted.argmax())
         holders = pool[contest.column(column)[pool] > bearable[column]]
-        candidates = contest.ranks[holders[:_CANDIDATES]]
+        # In a very wide population, fewer candidates fit one chunk.
+        candidates = next(contest.chunks(holders[:_CANDIDATES]))
         joint, free = np.minimum(candidates, lowest), among & ~attempt.blocked
         chosen = (
             tally((joint < contest.top) & free) + tally((joint < contest.base) & free)
@@ -45,5 +48,5 @@ def landmark(
     # Without this a solver would have to try every order of the steps that wait for each other.
     ways, ranks = among & ~barred & (lowest < contest.top), lowest.copy()
     for column in np.flatnonzero(ways & (highest > contest.neutral)).tolist():
-        ranks[column] = max(int(lowest[column]), int(contest.floors[column][highest[column]]) - 1)
+        ranks[column] = max(int(lowest[column]), int(contest.floors(column)[highest[column]]) - 1)
     return ranks, ways

@@ -14,10 +14,7 @@ from lexprob._solvers.contest import Contest
 from lexprob._solvers.lemmas import Lemmas
 from lexprob._solvers.model import Model
 from lexprob._solvers.plan import Attempt, read_plan
-from lexprob._solvers.stopping import OutOfTime
-from lexprob._solvers.verdict import Meter, Steps
-
-_CYCLES_AT_ONCE = 32
+from lexprob._solvers.result import Statistics, Steps
 
 
 class Session(Protocol):
@@ -33,28 +30,28 @@ class Session(Protocol):
 
 
 def find_witness(
-    contest: Contest, session: Session, meter: Meter, most_rounds: float = math.inf
+    contest: Contest, session: Session, statistics: Statistics, most_rounds: float = math.inf
 ) -> Steps | None:
     """Return the steps of a witness, or None once the solver has refuted the model.
 
-    A model that still grows after `most_rounds` is OutOfTime.
+    A model that still grows after `most_rounds` is a `LimitExceeded` of "work".
     """
     cnf = TracedCnf(contest.budget, session.bytes_per_literal)
     model = Model(contest, cnf)
     bands, lemmas = Bands(model), Lemmas(model)
     if whole.is_sparse(contest):
         whole.add_rivals(model, whole.outline(contest))
-    while meter.rounds < most_rounds:
+    while statistics.rounds < most_rounds:
         cnf.make_room(0)
-        meter.rounds += 1
-        meter.literals = cnf.literals
+        statistics.rounds += 1
+        statistics.literals = cnf.literals
         if (values := session.solve(cnf)) is None:
             return None
         if (steps := _follow(bands, lemmas, cnf.support(values))) is not None:
             return steps
-        if cnf.literals == meter.literals:
+        if cnf.literals == statistics.literals:
             raise RuntimeError("a model overlooks why its solution fails; please report this")
-    raise OutOfTime
+    raise contest.budget.exceeded("work")
 
 
 def _follow(bands: Bands, lemmas: Lemmas, support: set[int]) -> Steps | None:
@@ -70,6 +67,6 @@ def _follow(bands: Bands, lemmas: Lemmas, support: set[int]) -> Steps | None:
         if not contest.outranking[attempt.pool].any():
             return tuple(attempt.steps.items())
         lemmas.explain_tie(attempt)
-    for cycle in sorted(plan.cycles, key=len)[:_CYCLES_AT_ONCE]:
+    for cycle in plan.cycles:
         model.forbid_cycle(cycle)
     return None

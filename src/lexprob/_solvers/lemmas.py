@@ -1,6 +1,8 @@
 """The clauses that say why a plan fails. encodings/lazy.md argues that they are right."""
 
-from lexprob._solvers.contest import Phase, Rows
+import numpy as np
+
+from lexprob._solvers.arrays import Phase, Rows
 from lexprob._solvers.landmarks import landmark
 from lexprob._solvers.model import Model
 from lexprob._solvers.plan import Attempt
@@ -26,7 +28,7 @@ class Lemmas:
         due = [
             step
             for step, level in plan.levels.items()
-            if phase.columns[step] and step not in attempt.steps
+            if phase.start <= step < phase.stop and step not in attempt.steps
             if level > contest.base[step] or not attempt.blocked[step] or attempt.saves_room
         ]
         for step in due:
@@ -36,23 +38,24 @@ class Lemmas:
             blockers = pool[contest.above(pool, contest.harmless, phase.columns)]
             # A row that is stuck often gets more clauses at once. Neighbours would give the same.
             self._rivals_at_once = min(self._rivals_at_once + _MORE_RIVALS, _MOST_RIVALS)
-            among = contest.phase_of <= phase.number
+            among = np.arange(len(contest.own)) < phase.stop
             for rival in blockers[:: 1 + (len(blockers) - 1) // self._rivals_at_once].tolist():
-                self._learn([], self.model.removals(*landmark(attempt, pool, rival, among, phase)))
+                threats = self.model.threats(*landmark(attempt, pool, rival, among, phase))
+                self._learn([], self.model.removals(threats))
 
     def explain_tie(self, attempt: Attempt) -> None:
         """Say that those who win the tie-break at the end of an attempt must be removed."""
         contest = self.contest
         self.model.count_steps()
         rivals = contest.strongest_first(attempt.pool[contest.outranking[attempt.pool]])
-        for ranks in contest.ranks[rivals[:_MOST_RIVALS]]:
-            self._learn([], self.model.removals(ranks, contest.top > 0))
+        for rival in rivals[:_MOST_RIVALS].tolist():
+            self._learn([], self.model.removals(self.model.threats(contest.ranks[rival])))
 
     def _explain_step(self, attempt: Attempt, pool: Rows, step: int) -> None:
         """Say that a rival must be out before a planned step, if that is to go as planned."""
         contest, model = self.contest, self.model
         ranks = contest.column(step)[pool]
-        cuts = contest.floors[step][ranks]
+        cuts = contest.floors(step)[ranks]
         premise, instead = model.used(step), []
         if attempt.blocked[step]:
             rival = (ranks > contest.harmless[step]).argmax()
@@ -66,8 +69,8 @@ class Lemmas:
             instead = [model.cut(step, int(cuts[rival]))]
         others = contest.top > 0
         others[step] = False
-        ways = model.removals(*landmark(attempt, pool, int(pool[rival]), others), step)
-        self._learn([premise], instead + ways)
+        threats = model.threats(*landmark(attempt, pool, int(pool[rival]), others))
+        self._learn([premise], instead + model.removals(threats, step))
 
     def _learn(self, premises: list[int], options: list[int]) -> None:
         if (clause := (tuple(premises), tuple(options))) not in self._known:

@@ -2,12 +2,16 @@
 
 import bisect
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from lexprob._solvers.arrays import Mask, Ranks
 from lexprob._solvers.cnf import FALSE, TRUE, Cnf
-from lexprob._solvers.contest import Contest, Mask, Ranks
+from lexprob._solvers.contest import Contest
+
+# A step that may remove a rival, and the literal for its cutting that high.
+Threat = tuple[int, int]
 
 
 class Model:
@@ -75,15 +79,19 @@ class Model:
             self.earlier.setdefault(first, {})[second] = -earlier[first]
         return earlier[first]
 
-    def removals(self, ranks: Ranks, among: Mask, step: int | None = None) -> list[int]:
-        """Return a literal for each step `among` these that may cut above `ranks`.
+    def threats(self, ranks: Ranks, among: Mask | np.bool_ = np.True_) -> Iterator[Threat]:
+        """Yield each step `among` these that may cut above `ranks`, in the order of the columns."""
+        steps = np.flatnonzero((ranks < self.contest.top) & among)
+        listed = steps.tolist()
+        return zip(listed, map(self.removes, listed, ranks[steps].tolist()), strict=True)
 
-        It says that the step does so, and that it comes before `step` if one is given.
-        """
+    def removals(self, threats: Iterable[Threat], step: int | None = None) -> list[int]:
+        """Return a literal per threat: that it removes the rival, before `step` if one is given."""
+        self.contest.budget.check_time()
         if step is None:
-            return [cut for _, cut in self._threats(ranks, among)]
+            return [cut for _, cut in threats]
         options = []
-        for remover, cut in self._threats(ranks, among):
+        for remover, cut in threats:
             before = self.before(remover, step)
             if TRUE in (cut, before) or before == FALSE:
                 options.append(cut if before == TRUE else before)
@@ -95,10 +103,10 @@ class Model:
             options.append(self._both[cut, step])
         return options
 
-    def still_in(self, ranks: Ranks, step: int) -> int:
-        """Return a variable that is true only if no step before `step` cuts above `ranks`."""
+    def still_in(self, threats: Iterable[Threat], step: int) -> int:
+        """Return a variable that is true only if none of a rival's threats comes before `step`."""
         is_in = self.cnf.new_variable()
-        for remover, cut in self._threats(ranks, np.True_):
+        for remover, cut in threats:
             self.cnf.imply([is_in, cut], [self.before(step, remover)])
         return is_in
 
@@ -116,7 +124,7 @@ class Model:
         phase = self.contest.phases[-1]
         if phase.spare and not self.counts_steps:
             self.counts_steps = True
-            self.at_most(phase.quota, list(map(self.used, np.flatnonzero(phase.columns).tolist())))
+            self.at_most(phase.quota, list(map(self.used, range(phase.start, phase.stop))))
 
     def at_most(self, most: int, literals: Sequence[int]) -> None:
         """Let at most so many of the literals hold, by a sequential counter (Sinz, 2005)."""
@@ -131,11 +139,6 @@ class Model:
                 self.cnf.imply([literal, reached.get(count - 1, FALSE)], [variable])
             reached = {0: TRUE} | onward
 
-    def _threats(self, ranks: Ranks, among: Mask | np.bool_) -> Iterable[tuple[int, int]]:
-        steps = np.flatnonzero((ranks < self.contest.top) & among)
-        listed = steps.tolist()
-        return zip(listed, map(self.removes, listed, ranks[steps].tolist()), strict=True)
-
     def _forbid_triangle(self, a: int, b: int, c: int) -> None:
         if (triangle := min((a, b, c), (b, c, a), (c, a, b))) not in self._triangles:
             self._triangles.add(triangle)
@@ -147,6 +150,7 @@ class Model:
             begun = self.cnf.new_variable()
             self.cnf.imply([begun], [self._begun[-1]])
             self._begun.append(begun)
-            for step in np.flatnonzero((self.contest.top > 0) & previous.columns).tolist():
-                self.cnf.imply([begun], [self.used(step)])
+            for step in range(previous.start, previous.stop):
+                if self.contest.top[step] > 0:
+                    self.cnf.imply([begun], [self.used(step)])
         return self._begun[phase]

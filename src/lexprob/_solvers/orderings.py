@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 
 from lexprob._form.normal import NormalForm
 from lexprob._limits import Budget
+from lexprob._messages import Message, Option, Phrase
 from lexprob._solvers.cnf import FALSE, Cnf
 from lexprob._solvers.dominance import undominated
 
-WAY_ON = 'use method="auto", which is far faster'
-
 _BYTES_PER_CELL = 32
 _BYTES_PER_LITERAL = 150
+# The key and the list by which a column finds those that equal it.
+_BYTES_PER_COLUMN = 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,28 +26,35 @@ class Orderings:
     total: int
 
 
-def require_plain(form: NormalForm, what: str) -> None:
+def require_plain(form: NormalForm, what: str | Option, remedy: Phrase) -> None:
     """Raise unless the form is plain lexicase, whose orderings are all equally likely."""
-    if not form.rule.pool_is_state:
-        option = form.rule.variant
+    variant: tuple[str | Option, ...]
+    if form.rule.dynamic:
+        variant = ("dynamic epsilon",)
+    elif form.rule.chance != 1:
+        variant = ("MADCAP (", Option("epsilon_chance"), ")")
+    elif form.rule.depth is not None:
+        variant = ("truncation (", Option("depth"), " or ", Option("downsample"), ")")
     elif form.has_epsilon:
-        option = "epsilon"
+        variant = (Option("epsilon"),)
     elif form.rule.weighted:
-        option = "weights"
+        variant = (Option("weights"),)
     else:
         return
-    raise ValueError(f'{what} is for plain lexicase only, not {option}; use method="auto"')
+    raise ValueError(Message((what, " is for plain lexicase only, not ", *variant), remedy))
 
 
 def winning_orderings(form: NormalForm, row: int, budget: Budget) -> Orderings:
     """Return the formula for the orderings under which `row` wins plain lexicase."""
-    budget.require_memory(_BYTES_PER_CELL * form.ranks.size, "comparing the rivals", WAY_ON)
+    remedies = budget.purpose.remedies
+    tables = _BYTES_PER_CELL * form.ranks.size + _BYTES_PER_COLUMN * len(form.column_of)
+    budget = budget.holding(tables, "comparing the rivals", *remedies)
     signs, copies, phases = _compare(form, row, budget)
     size = sum(copies)
     wins, losses = signs < 0, signs > 0
     literals = size**3 + int((wins.sum(axis=1) * losses.sum(axis=1)).sum())
     budget.require_memory(
-        _BYTES_PER_LITERAL * literals, f"a formula of {literals:,} literals", WAY_ON
+        _BYTES_PER_LITERAL * literals, f"a formula of {literals:,} literals", *remedies
     )
 
     cnf = Cnf(budget)

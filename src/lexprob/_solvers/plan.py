@@ -4,11 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from lexprob._solvers.contest import Contest, Mask, Phase, Ranks, Rows
+from lexprob._solvers.arrays import Mask, Phase, Ranks, Rows
+from lexprob._solvers.contest import Contest
 from lexprob._solvers.graphs import sort_topologically
 from lexprob._solvers.model import Model
-from lexprob._solvers.stopping import check_time
+
+# A round rules out at most so many of a solution's cycles, the shortest ones.
+_CYCLES_AT_ONCE = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +38,7 @@ def read_plan(model: Model, support: set[int]) -> Plan:
         step: [d for d, v in model.earlier.get(step, {}).items() if v in support and d in levels]
         for step in steps
     }
-    order, cycles = sort_topologically(earlier)
+    order, cycles = sort_topologically(earlier, _CYCLES_AT_ONCE)
     strict = {step for step, variable in model.strict.items() if variable in support}
     return Plan({step: levels[step] for step in order}, strict, cycles)
 
@@ -55,16 +59,21 @@ class Attempt:
         """The steps taken, each with whether it used epsilon."""
         self.best = self.contest.highest
         """Per column, the highest rank in the pool."""
+        self.blocked: Mask = self.best > self.contest.harmless
+        """Per column, whether anyone in the pool blocks it."""
         self.ceiling = self._ceiling()
         """Per column, the highest cut that spares the row and the helpers."""
         self.saves_room = False
         """Whether steps were passed over, to leave room for the planned ones within the depth."""
         self._counts_steps = model.counts_steps
-
-    @property
-    def blocked(self) -> Mask:
-        """Per column, whether anyone in the pool blocks it."""
-        return self.best > self.contest.harmless
+        self._planned: dict[int, list[int]] = {}
+        """The planned steps of each phase, under its first column."""
+        for step in plan.levels:
+            phase = self.contest.phases[self.contest.phase_of[step]]
+            self._planned.setdefault(phase.start, []).append(step)
+        self._unplanned = np.ones(len(self.best), bool)
+        """Per column, whether it is neither planned nor taken."""
+        self._unplanned[list(plan.levels)] = False
 
     def bearable(self) -> Ranks:
         """Return per column the highest rank that neither blocks it nor makes it spoil the plan."""
@@ -72,43 +81,48 @@ class Attempt:
         ranks = contest.harmless.copy()
         depends = (contest.base <= ceiling) & (ceiling < contest.top) & ~self.blocked
         for column in np.flatnonzero(depends).tolist():
-            ranks[column] = contest.floors[column].searchsorted(ceiling[column], "right") - 1
+            ranks[column] = contest.floors(column).searchsorted(ceiling[column], "right") - 1
         return ranks
 
     def complete(self, phase: Phase) -> bool:
         """Take steps until the phase is over, and return whether it is."""
         contest, goal = self.contest, len(self.steps) + phase.quota
-        planned = [step for step in self.plan.levels if phase.columns[step]]
-        unplanned = phase.columns.copy()
-        unplanned[planned] = False
+        contest.budget.check_time()
+        planned = self._planned.get(phase.start, [])
+        removes = contest.top[phase.columns] > 0
         room = phase.quota - len(planned) * self._counts_steps
         while True:
             size, taken = len(self.pool), len(self.steps)
             for step in planned:
                 if len(self.steps) < goal and step not in self.steps and not self.blocked[step]:
                     self._try(step)
-            for step in np.flatnonzero(unplanned & ~self.blocked & (contest.top > 0)).tolist():
+            for step in self._free_steps(phase, removes).tolist():
                 if len(self.steps) < goal and room and self._try(step):
-                    unplanned[step] = False
+                    self._unplanned[step] = False
                     room -= 1
             if len(self.pool) < size:
                 self.best = contest.best(self.pool)
+                self.blocked = self.best > contest.harmless
             if len(self.steps) == taken:
                 break
         # The steps that remove no one come last, where they use up none of the depth before time.
-        idle = np.flatnonzero(unplanned & ~self.blocked & (contest.top == 0))
-        idle = idle[: min(room, goal - len(self.steps))]
+        idle = self._free_steps(phase, ~removes)[: min(room, goal - len(self.steps))]
         self.steps.update(zip(idle.tolist(), contest.lenient[idle].tolist(), strict=True))
         self.saves_room = room == len(idle)
         return len(self.steps) == goal
 
+    def _free_steps(self, phase: Phase, among: Mask) -> NDArray[np.intp]:
+        """Return the unplanned steps that no one blocks, `among` those of a phase."""
+        free = among & self._unplanned[phase.columns] & ~self.blocked[phase.columns]
+        return phase.start + free.nonzero()[0]
+
     def _try(self, step: int) -> bool:
         """Take a step that no one blocks, unless it would spoil the plan."""
         contest = self.contest
-        check_time(contest.budget)
+        contest.budget.check_time()
         ranks = contest.column(step)[self.pool]
         best = ranks.max()
-        cut, lenient = contest.floors[step][best], bool(contest.lenient[step])
+        cut, lenient = contest.floors(step)[best], bool(contest.lenient[step])
         if contest.may_be_strict and cut < best <= self.ceiling[step]:
             cut, lenient = best, False
         if cut > self.ceiling[step] or (lenient and step in self.plan.strict):
@@ -120,6 +134,4 @@ class Attempt:
         return True
 
     def _ceiling(self) -> Ranks:
-        helpers = self.contest.ranks[list(self.helpers.values())]
-        ceiling: Ranks = np.vstack([self.contest.own, helpers]).min(axis=0)
-        return ceiling
+        return self.contest.worst(np.fromiter(set(self.helpers.values()), np.intp))

@@ -14,14 +14,14 @@ import psutil
 from lexprob import _kernel
 from lexprob._limits import Budget
 from lexprob._solvers import worker
-from lexprob._solvers.stopping import POLL_SECONDS, check_time
+from lexprob._solvers.stopping import POLL_SECONDS
 
 
 class Worker:
-    """A process for the solver `name`. `way_on` ends the message of any error."""
+    """A process for the solver `name`."""
 
-    def __init__(self, name: str, budget: Budget, way_on: str) -> None:
-        self._name, self._budget, self._way_on = name, budget, way_on
+    def __init__(self, name: str, budget: Budget) -> None:
+        self._name, self._budget = name, budget
         # A file, unlike a pipe, never fills up and stalls the worker.
         self._log = tempfile.TemporaryFile("w+", errors="replace")  # noqa: SIM115
         command = [sys.executable, "-P", worker.__file__, _kernel.__file__, str(os.getpid())]
@@ -41,9 +41,9 @@ class Worker:
         except (BrokenPipeError, EOFError, pickle.UnpicklingError):
             code = self._process.wait()
             self._log.seek(0)
+            last_words = self._log.read()[-500:]
             raise RuntimeError(
-                f"the solver {self._name} ended with code {code}; {self._way_on}\n"
-                f"{self._log.read()[-500:]}"
+                f"the solver {self._name} ended with code {code}\n{last_words}"
             ) from None
 
     def close(self) -> None:
@@ -58,8 +58,8 @@ class Worker:
         with selectors.DefaultSelector() as selector:
             selector.register(self._process.stdout, selectors.EVENT_READ)
             while not selector.select(POLL_SECONDS):
-                check_time(self._budget)
+                self._budget.check_time()
                 with contextlib.suppress(psutil.NoSuchProcess):
                     if psutil.Process(self._process.pid).memory_info().rss > self._budget.memory:
                         what = f"the solver {self._name}"
-                        raise self._budget.exceeded("memory", what, self._way_on)
+                        raise self._budget.exceeded("memory", what, *self._budget.purpose.remedies)

@@ -10,19 +10,21 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from lexprob._limits import Budget
+from lexprob._messages import Message, Option
 from lexprob._solvers.cnf import Cnf
 from lexprob._solvers.process import Worker
-from lexprob._solvers.stopping import WAY_ON, OutOfTime
-from lexprob._solvers.verdict import Meter
+from lexprob._solvers.result import Statistics
 from lexprob._solvers.worker import Work
 
 DEFAULT = "cadical195"
 # These stop soon after a given number of conflicts.
 _BRIEF = (
     *("cadical153", "cadical195", "cadical300", "glucose3", "glucose4", "glucose42"),
-    *("gluecard3", "gluecard4", "maplechrono", "maplesat", "mergesat3", "minicard", "minisat22"),
+    *("gluecard3", "gluecard4", "maplesat", "mergesat3", "minicard", "minisat22"),
 )
-NAMES = tuple(sorted((*_BRIEF, "cadical103", "kissat404", "lingeling", "maplecm")))
+# These take over SIGALRM and its timer for good, so they must never run in the caller's process.
+_SETTING_ALARMS = ("maplechrono", "maplecm")
+NAMES = tuple(sorted((*_BRIEF, *_SETTING_ALARMS, "cadical103", "kissat404", "lingeling")))
 
 # These keep a brief attempt to a fraction of a second.
 _BRIEF_LITERALS = 300_000
@@ -34,16 +36,15 @@ def require_installed(name: str) -> None:
     import pysat.solvers
 
     if not hasattr(pysat.solvers.SolverNames, name):
-        raise ValueError(
-            f"python-sat {pysat.__version__} has no solver {name!r}; "
-            'use solver="sat", or run: pip install --upgrade python-sat'
-        )
+        fact = f"python-sat {pysat.__version__} has no solver {name!r}"
+        use_default = ("use ", Option("solver", "sat"))
+        raise ValueError(Message(fact, use_default, "run: pip install --upgrade python-sat"))
 
 
 class Session:
     """The solver `name`. A process that is `expendable` has no need of another.
 
-    A round that takes more than `most_conflicts` is OutOfTime.
+    A round that takes more than `most_conflicts` is a `LimitExceeded` of "work".
     """
 
     bytes_per_literal = 250
@@ -51,13 +52,16 @@ class Session:
     def __init__(
         self,
         budget: Budget,
-        meter: Meter,
+        statistics: Statistics,
         expendable: bool,
         name: str,
         most_conflicts: int | None = None,
     ) -> None:
         require_installed(name)
-        self._budget, self._meter, self._expendable, self._name = budget, meter, expendable, name
+        self._budget = budget
+        self._statistics = statistics
+        self._expendable = expendable
+        self._name = name
         self._most_conflicts = most_conflicts
         self._here = Work()
         # On the main thread PySAT would replace the handler of Ctrl-C with one of its own.
@@ -75,10 +79,10 @@ class Session:
         if satisfiable is None and not self._expendable:
             if not self._worker:
                 self._here.close()
-                self._worker, self._loaded = Worker(self._name, self._budget, WAY_ON), 0
+                self._worker, self._loaded = Worker(self._name, self._budget), 0
             satisfiable, model = self._load_and_solve(cnf, self._most_conflicts)
         if satisfiable is None:
-            raise OutOfTime
+            raise self._budget.exceeded("work")
         # A model stops at the highest variable that some clause holds.
         return None if model is None else model + [0] * (cnf.variables - len(model))
 
@@ -90,10 +94,10 @@ class Session:
         self._thread.shutdown()
 
     def _load_and_solve(self, cnf: Cnf, conflicts: int | None) -> Any:
-        with self._meter.timing("loading"):
+        with self._statistics.timing("loading"):
             self._ask("load", self._name, cnf.numbers[self._loaded :])
             self._loaded = len(cnf.numbers)
-        with self._meter.timing("solving"):
+        with self._statistics.timing("solving"):
             return self._ask("solve", conflicts)
 
     def _ask(self, method: str, *arguments: Any) -> Any:

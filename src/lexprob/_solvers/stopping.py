@@ -1,4 +1,4 @@
-"""Hold the time limit and Ctrl-C, in our own loops and inside a solver's native code."""
+"""Hold the time limit and Ctrl-C inside a solver's native code."""
 
 import threading
 import time
@@ -6,26 +6,12 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import TypeVar
 
-from lexprob._limits import Budget, LimitExceeded
+from lexprob._limits import Budget
 
 _Result = TypeVar("_Result")
 
-WAY_ON = 'use solver="auto", which seldom needs a model, or raise the memory limit'
-
 POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.3
-
-
-class OutOfTime(LimitExceeded):
-    """The time ran out. `solve` turns this into a verdict of None."""
-
-
-def check_time(budget: Budget) -> None:
-    """Raise OutOfTime if the time is up."""
-    if budget.expired():
-        raise OutOfTime(
-            f"the model was not finished within the time limit of {budget.time_limit:g} s; raise it"
-        )
 
 
 def run_stoppable(
@@ -49,7 +35,7 @@ def run_stoppable(
     try:
         threading.Thread(target=run, name="lexprob-solver").start()
         while not wait([outcome], POLL_SECONDS).done:
-            check_time(budget)
+            budget.check_time()
         return outcome.result()
     finally:
         stopped.set()

@@ -10,23 +10,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexprob._solvers.contest import Contest
-from lexprob._solvers.stopping import WAY_ON
 from lexprob._solvers.whole import Outline, blocks
 
-_BYTES_PER_TERM = 100
+# The text of a term, and that of a rival's variable and constraint: as a piece, and joined.
+_BYTES_PER_TERM, _BYTES_PER_RIVAL = 100, 400
 
 
 def text(contest: Contest, outline: Outline, columns: list[list[int]]) -> Iterator[str]:
     """Yield the model in pieces of protobuf text. Variable s is the time of `columns[s]`."""
     heads = np.array([step[0] for step in columns])
-    removes = contest.ranks[np.ix_(outline.rivals, heads)] < contest.base[heads]
+    bases = contest.base[heads]
+    removes = np.vstack([part < bases for part in contest.chunks(outline.rivals, heads)])
     blockers = [np.flatnonzero(blocks(contest, outline.rivals, step)) for step in columns]
     rivals, steps = removes.shape
     terms = int(removes.sum()) + sum(map(len, blockers)) + rivals + steps
-    contest.budget.require_memory(_BYTES_PER_TERM * terms, f"a model of {terms:,} terms", WAY_ON)
+    size = removes.nbytes + _BYTES_PER_TERM * terms + _BYTES_PER_RIVAL * rivals
+    contest.require_memory(size, f"a model of {terms:,} terms")
     phases = contest.phase_of[heads]
-    for phase in phases:
-        yield _variable(np.sum(phases < phase), np.sum(phases <= phase) - 1)
+    sizes = np.bincount(phases)
+    ends = np.cumsum(sizes)
+    for phase in phases.tolist():
+        yield _variable(ends[phase] - sizes[phase], ends[phase] - 1)
 
     # Variable gone + j is when rival j is removed, or `steps` if it stays.
     gone = steps

@@ -11,14 +11,23 @@ from numpy.typing import NDArray
 import lexprob
 from lexprob import _kernel
 from lexprob._arguments import positive_number, whole_number
-from lexprob._count.counting import count
+from lexprob._count.counting import count, count_individual
 from lexprob._form.normal import normalize
 from lexprob._keywords import RuleKeywords
-from lexprob._limits import Budget
+from lexprob._limits import Budget, Purpose
+from lexprob._messages import Function
 from lexprob.compat._fitness import places_by_shared_sum, places_by_sum, scores_to_sum
 
 __all__ = ["LexicaseFitness", "LexicaseFitnessIndividual", "SharingFitness", "TournamentFitness"]
 
+_EXACT_ANSWER = Purpose(
+    "the exact answer",
+    (
+        ("call ", Function("probabilities"), " with a higher memory limit"),
+        ("call ", Function("estimate"), " for values with intervals"),
+    ),
+    has_limits=False,
+)
 _EPSILON_TYPES: list[RuleKeywords] = [
     {},
     {},
@@ -34,11 +43,17 @@ def LexicaseFitness(
 ) -> list[float]:
     """Return each individual's exact probability of being selected by lexicase selection.
 
+    A final tie is split evenly among distinct rows, and a row's share among its copies.
+
     Args:
-        pop: Individuals x criteria.
-        epsilon: The fixed epsilon of the types 0 to 2. The others do not read it.
+        pop: One row of scores per individual, with one per criterion. Higher is better.
+        epsilon: How far behind the best a score may be and still survive. Only the types 0 to 2
+            read it.
         epsilon_type: 0 or 1 for semi-dynamic epsilon, and 2 for static. With each criterion's MAD
             as epsilon, 3 is semi-dynamic, 4 dynamic and 5 static.
+
+    Raises:
+        LimitExceeded: The count needs over half of the memory that the process may use.
 
     >>> LexicaseFitness([[1, 0], [1, 0], [0, 1], [0, 0]])
     [0.25, 0.25, 0.5, 0.0]
@@ -50,7 +65,7 @@ def LexicaseFitness(
         if epsilon_type >= len(_EPSILON_TYPES):
             raise ValueError(f"epsilon_type must be from 0 to 5, not {epsilon_type}")
     variant = _EPSILON_TYPES[epsilon_type]
-    budget = Budget.start()
+    budget = Budget.start(purpose=_EXACT_ANSWER)
     # Simulations make many small calls, where arrays and keywords cost more than counting.
     if not variant and (chances := _kernel.count_lists(pop, epsilon, budget)) is not None:
         return chances
@@ -61,18 +76,32 @@ def LexicaseFitness(
 def LexicaseFitnessIndividual(
     pop: Sequence[Sequence[float]], i: int, epsilon: float = 0.0
 ) -> float:
-    """Return the exact probability that individual `i` is selected.
+    """Return the exact probability that individual `i` is selected by lexicase selection.
+
+    A final tie is split evenly among distinct rows, and a row's share among its copies.
+
+    Args:
+        pop: One row of scores per individual, with one per criterion. Higher is better.
+        i: The individual's index, from 0.
+        epsilon: How far behind the best of the pool a score may be and still survive.
+
+    Raises:
+        LimitExceeded: The count needs over half of the memory that the process may use.
 
     >>> LexicaseFitnessIndividual([[1, 0], [1, 0], [0, 1], [0, 0]], 2)
     0.5
     """
-    return float(lexprob.probability(pop, i, epsilon=epsilon, ties="distinct"))
+    budget = Budget.start(purpose=_EXACT_ANSWER)
+    form = normalize(pop, {"epsilon": epsilon, "ties": "distinct"}, budget)
+    return float(count_individual(form, i, "auto", False, budget))
 
 
 def TournamentFitness(pop: Sequence[Sequence[float]], t_size: int = 2) -> list[float]:
     """Return each individual's probability of winning a tournament on the sums of the rows.
 
-    The `t_size` entrants are drawn with replacement, and a tie among them is split at random.
+    Args:
+        pop: One row of scores per individual, with one per criterion. Higher is better.
+        t_size: How many entrants are drawn, with replacement. A tie is split at random.
 
     >>> TournamentFitness([[1, 2], [4, 0]])
     [0.25, 0.75]
@@ -89,6 +118,12 @@ def SharingFitness(
     Each row's sum is divided by the total of 1 - (d / sigma_share) ** alpha over all rows, itself
     included, at a Euclidean distance d under `sigma_share`. For N distinct rows of M scores this
     takes O(N * N * M) time, and memory in proportion to the scores.
+
+    Args:
+        pop: One row of scores per individual, with one per criterion. Higher is better.
+        t_size: How many entrants are drawn, with replacement. A tie is split at random.
+        alpha: The shape of the sharing. With 1, it falls in a straight line with the distance.
+        sigma_share: The distance from which two individuals no longer share.
 
     >>> [round(p, 3) for p in SharingFitness([[9, 0], [9, 0], [0, 8]])]
     [0.222, 0.222, 0.556]

@@ -1,4 +1,4 @@
-"""A solver's answer, and what it cost."""
+"""A solver's result for one row, and what it cost."""
 
 import contextlib
 import time
@@ -8,34 +8,30 @@ from dataclasses import dataclass, field
 Steps = tuple[tuple[int, bool], ...]
 
 
-def _no_time() -> dict[str, float]:
-    return dict.fromkeys(("building", "loading", "solving"), 0.0)
-
-
 @dataclass(frozen=True)
-class Verdict:
-    """A solver's answer, which is None if the time or its patience ran out.
+class SolverResult:
+    """Whether a row is selectable.
 
     For a yes, `steps` is a witness: columns of the normal form, and whether each uses epsilon.
     """
 
-    selectable: bool | None
-    steps: Steps | None
+    selectable: bool
+    steps: Steps
     solver: str
-    seconds: dict[str, float] = field(default_factory=_no_time, compare=False)
+    seconds: dict[str, float] = field(compare=False)
     """The time spent on "building" models, "loading" them into the solver, and "solving"."""
-    rounds: int = 0
+    rounds: int
     """How often the solver was asked."""
-    literals: int = 0
+    literals: int
     """The size of the last model."""
 
 
-class Meter:
-    """Tallies the cost of one verdict. All time that is not the solver's counts as building."""
+class Statistics:
+    """Tallies the cost of one result. All time that is not the solver's counts as building."""
 
     def __init__(self) -> None:
         self.rounds = self.literals = 0
-        self._seconds = _no_time()
+        self._seconds = {"loading": 0.0, "solving": 0.0}
         self._start = time.perf_counter()
 
     @contextlib.contextmanager
@@ -47,8 +43,9 @@ class Meter:
         finally:
             self._seconds[part] += time.perf_counter() - start
 
-    def verdict(self, selectable: bool | None, steps: Steps | None, solver: str) -> Verdict:
-        """Return an answer with its cost so far."""
+    def result(self, witness: Steps | None, solver: str) -> SolverResult:
+        """Return a yes if there is a witness, or else a no, with its cost so far."""
         building = time.perf_counter() - self._start - sum(self._seconds.values())
-        seconds = self._seconds | {"building": building}
-        return Verdict(selectable, steps, solver, seconds, self.rounds, self.literals)
+        seconds = {"building": building} | self._seconds
+        selectable = witness is not None
+        return SolverResult(selectable, witness or (), solver, seconds, self.rounds, self.literals)
