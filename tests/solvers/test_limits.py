@@ -78,7 +78,7 @@ def test_a_solver_that_fails_is_an_error_and_no_answer():
 def test_a_worker_is_ended_at_the_memory_limit(solver, monkeypatch):
     monkeypatch.setattr(whole, "_BYTES_PER_CELL", 0)
     with pytest.raises(lexprob.LimitExceeded, match=r"the solver \w+ did not fit the memory limit"):
-        lexprob.decide(HOPELESS, 0, epsilon=1, solver=solver, memory_limit=8e6)
+        lexprob.decide(HOPELESS, 0, epsilon=1, solver=solver, memory_limit=1e7)
 
 
 def tangled():
@@ -110,7 +110,7 @@ def test_a_lazy_model_stops_growing_at_the_memory_limit(back_end, monkeypatch):
     monkeypatch.setattr(back_end.Session, "bytes_per_literal", 10_000)
     solver = back_end.__name__.rpartition(".")[2]
     with pytest.raises(lexprob.LimitExceeded, match=r"[\d,]+ literals needs about \d"):
-        lexprob.decide(HOPELESS, 0, epsilon=1, solver=solver, memory_limit=8e6)
+        lexprob.decide(HOPELESS, 0, epsilon=1, solver=solver, memory_limit=1e7)
 
 
 def test_auto_searches_when_the_model_does_not_fit(monkeypatch):

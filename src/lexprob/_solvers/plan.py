@@ -88,6 +88,11 @@ class Attempt:
         """Take steps until the phase is over, and return whether it is."""
         contest, goal = self.contest, len(self.steps) + phase.quota
         contest.budget.check_time()
+        if len(self.pool) == 1:
+            # Once the row is alone, any steps will do.
+            for step in range(phase.start, phase.start + phase.quota):
+                self.steps[step] = bool(contest.lenient[step])
+            return True
         planned = self._planned.get(phase.start, [])
         removes = contest.top[phase.columns] > 0
         room = phase.quota - len(planned) * self._counts_steps
