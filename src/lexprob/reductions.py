@@ -111,8 +111,8 @@ def _papers_population(formula: list[list[int]], variables: int, budget: Budget)
     run = 2 * variables
     first_decision = run * len(formula)
     shape = (1 + first_decision + variables, first_decision + run)
-    use_compact = ("use ", Option("compact", True))
-    scores = _allocate(shape, np.float64, budget, use_compact, "use a smaller formula")
+    remedy = ("use ", Option("compact", True), " or a smaller formula")
+    scores = _allocate(shape, np.float64, budget, remedy)
 
     focal = scores[0]
     for k, clause in enumerate(formula):
@@ -262,9 +262,7 @@ def _integers(values: Any, name: str) -> list[int]:
     return [int(item) for item in items]
 
 
-def _allocate(
-    shape: tuple[int, int], dtype: type, budget: Budget, *remedies: Phrase
-) -> NDArray[Any]:
+def _allocate(shape: tuple[int, int], dtype: type, budget: Budget, remedy: Phrase) -> NDArray[Any]:
     size = shape[0] * shape[1] * np.dtype(dtype).itemsize
-    budget.require_memory(size, f"the reduced population of {shape[0]:,} x {shape[1]:,}", *remedies)
+    budget.require_memory(size, f"the reduced population of {shape[0]:,} x {shape[1]:,}", remedy)
     return np.zeros(shape, dtype)

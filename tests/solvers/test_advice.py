@@ -30,7 +30,7 @@ CALLS = [
     (lexprob.fixed_order_probabilities, (LARGE, [0]), {}, "memory"),
     (compat.LexicaseFitness, (TANGLED.tolist(),), {}, "memory"),
     (compat.LexicaseFitnessIndividual, (LARGE, 0), {}, "memory"),
-    (encode, (TANGLED, 0, "dimacs"), {"depth": 30}, "memory"),
+    (encode, (HOPELESS, 0, "dimacs"), {"epsilon": 1}, "memory"),
     (encode, (TANGLED, 0, "count"), {}, "memory"),
     (encode, (TANGLED, 0, "cpsat"), {"time_limit": 1e-9}, "time"),
     (reductions.sat_to_epsilon_lexicase, (problems.pigeonhole(5),), {}, "memory"),

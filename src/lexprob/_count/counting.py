@@ -82,7 +82,7 @@ def probabilities(
     if is_stack(scores):
         from lexprob._count.stack import count_stack
 
-        return count_stack(scores, rule, method, fractions, budget)
+        return count_stack(scores, rule, method, fractions, budget, count)
     return count(normalize(scores, rule, budget), None, method, fractions, budget)
 
 

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexprob import _kernel
-from lexprob._count.counting import count
 from lexprob._count.methods import engine_for, resolve_method
 from lexprob._count.rational import fraction_bytes
 from lexprob._form.labels import by_position
@@ -22,6 +21,9 @@ from lexprob._matrix import Array, Floats
 from lexprob._scores.arrays import nan_error
 from lexprob._scores.stacks import Block, as_blocks, copy_bytes, in_population, shared_labels
 
+# It takes a form, no focus, a method, whether to give fractions, and a budget.
+Count = Callable[[NormalForm, None, str, bool, Budget], Floats | list[Fraction]]
+
 # A population's place, whether it is done, and its index among those that are left.
 _BYTES_PER_POPULATION = 18
 # A list without its entries.
@@ -29,9 +31,9 @@ _BYTES_PER_LIST = 64
 
 
 def count_stack(
-    stack: Any, given: Mapping[str, Any], method: str, fractions: bool, budget: Budget
+    stack: Any, given: Mapping[str, Any], method: str, fractions: bool, budget: Budget, count: Count
 ) -> Floats | list[list[Fraction]]:
-    """Return one row of chances per population."""
+    """Return one row of chances per population. `count` gets those that must be counted alone."""
     budget = _holding(copy_bytes(stack), "a copy of the stack", budget)
     stack, labelled = shared_labels(stack)
     blocks = as_blocks(stack)
@@ -63,7 +65,7 @@ def count_stack(
                     chances[block.places] = own
             finished += int(done.sum())
             for at in map(int, np.flatnonzero(~done)):
-                found = _alone(block, at, recipe, method, fractions, budget)
+                found = _alone(block, at, recipe, method, fractions, budget, count)
                 if isinstance(found, list):
                     budget = _holding_fractions(found, budget)
                 chances[block.places[at]] = found
@@ -128,7 +130,13 @@ def _side_by_side(
 
 
 def _alone(
-    block: Block, at: int, recipe: Recipe, method: str, fractions: bool, budget: Budget
+    block: Block,
+    at: int,
+    recipe: Recipe,
+    method: str,
+    fractions: bool,
+    budget: Budget,
+    count: Count,
 ) -> Floats | list[Fraction]:
     """Return the chances of one population, which has all threads and memory to itself."""
     try:
