@@ -206,4 +206,4 @@ def test_reduce_refuses_bad_and_huge_formulas(run):
     assert "line 2" in run("reduce f.cnf", code=1).err
     Path("f.cnf").write_text("p cnf 9000000 1\n9000000 0\n")
     assert "use --compact or" in run("reduce f.cnf", code=3).err
-    assert "; use a smaller formula" in run("reduce f.cnf --compact", code=3).err
+    assert "or use a smaller formula" in run("reduce f.cnf --compact", code=3).err
