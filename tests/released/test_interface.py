@@ -13,7 +13,7 @@ from unittest import mock
 
 import pytest
 
-from lexprob import probabilities
+from lexprob import estimate, probabilities
 from lexprob._cli.entry import main
 
 MODULES = ["lexprob", "lexprob.compat", "lexprob.deap", "lexprob.reductions"]
@@ -22,9 +22,23 @@ MODULES = ["lexprob", "lexprob.compat", "lexprob.deap", "lexprob.reductions"]
 def arguments(function):
     """Yield what a caller may rely on. Arguments that go by position also have their place."""
     for place, each in enumerate(inspect.signature(function).parameters.values()):
+        if each.name.startswith("_"):
+            continue
         where = "keyword" if each.kind >= each.KEYWORD_ONLY else place
         default = "" if each.default is each.empty else f" = {each.default!r}"
-        yield f"{where}: {'**' if each.kind is each.VAR_KEYWORD else each.name}{default}"
+        stars = {each.VAR_POSITIONAL: "*", each.VAR_KEYWORD: "**"}
+        yield f"{where}: {stars.get(each.kind, each.name)}{default}"
+
+
+def class_offers(kind):
+    """Yield a class's arguments, members and bases. It makes no difference what is inherited."""
+    if inspect.isfunction(kind.__init__):
+        yield from arguments(kind)
+    bases = kind.__mro__[1:-1]
+    # These vary with the version of Python.
+    built_in = {name for base in bases if base.__module__ == "builtins" for name in dir(base)}
+    yield from (f".{name}" for name in dir(kind) if name[0] != "_" and name not in built_in)
+    yield from (f"is {base.__name__}" for base in bases)
 
 
 def library():
@@ -32,9 +46,7 @@ def library():
         for name in module.__all__:
             found, title = getattr(module, name), f"{module.__name__}.{name}"
             if inspect.isclass(found):
-                members = [f".{x}" for x in vars(found) if not x.startswith("_")]
-                own = arguments(found) if "__init__" in vars(found) else ()
-                yield title, [*own, *members, *(f"is {x.__name__}" for x in found.__mro__[1:-1])]
+                yield title, list(class_offers(found))
             else:
                 yield title, list(arguments(found)) if callable(found) else []
 
@@ -65,7 +77,8 @@ def interface():
 
 
 def is_new_demand(item):
-    return item.endswith(" required") or (": " in item and "=" not in item and "**" not in item)
+    is_argument = ": " in item and "*" not in item
+    return item.endswith(" required") or (is_argument and "=" not in item)
 
 
 @pytest.mark.parametrize("path", sorted(Path(__file__).parent.glob("*.json")), ids=lambda x: x.stem)
@@ -76,14 +89,28 @@ def test_nothing_is_gone_and_nothing_new_is_required(path):
         assert not list(filter(is_new_demand, set(today[name]) - set(released))), name
 
 
-def test_the_rule_keywords_and_their_defaults():
-    released = {"maximize": True, "epsilon": 0, "epsilon_mode": "semi-dynamic", "epsilon_chance": 1}
-    released |= dict.fromkeys(["weights", "depth", "tie_break"])
-    released |= {"downsample": 1, "ties": "individual", "nan": "raise"}
+RULE_OF_A690538 = {
+    "maximize": True,
+    "epsilon": 0,
+    "epsilon_mode": "semi-dynamic",
+    "epsilon_chance": 1,
+    "weights": None,
+    "depth": None,
+    "downsample": 1,
+    "tie_break": None,
+    "ties": "individual",
+    "nan": "raise",
+}
+RULES = {"a690538": RULE_OF_A690538, "f0e1e96": RULE_OF_A690538 | {"priority": None}}
+
+
+@pytest.mark.parametrize("released", RULES.values(), ids=RULES)
+def test_the_rule_keywords_and_their_defaults(released):
     scores = [[3, 0, 1], [0, 3, 1], [0, 3, 1], [2, 2, 0], [1, 1, 2], [9, 0, 0]]
     for given in ({}, {"epsilon": "mad"}, {"epsilon": 1}):
         expected = probabilities(scores, **released | given).tolist()
         assert probabilities(scores, **given).tolist() == expected
+    assert released.items() <= estimate(scores).rule.items()
 
 
 if __name__ == "__main__":
