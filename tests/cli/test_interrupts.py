@@ -12,7 +12,9 @@ import pytest
 import lexprob
 from lexprob._cli.commands import filter as command
 from lexprob._cli.writing.output import Output
+from lexprob._decide import population as deciding
 from lexprob._decide.verdicts import UNKNOWN
+from lexprob._messages import Message, Option
 
 DYNAMIC = "--epsilon mad --epsilon-mode dynamic"
 
@@ -20,7 +22,7 @@ DYNAMIC = "--epsilon mad --epsilon-mode dynamic"
 @pytest.fixture
 def stop_short(monkeypatch):
     """Return a function that makes `act` happen while the first individual is still undecided."""
-    settle = command.settle
+    settle = deciding.settle
 
     def arrange(act, after=0):
         acts = iter([None] * after + [act])
@@ -31,9 +33,13 @@ def stop_short(monkeypatch):
                 verdicts[form.row_of[0]] = UNKNOWN
                 due()
 
-        monkeypatch.setattr(command, "settle", almost_settle)
+        monkeypatch.setattr(deciding, "settle", almost_settle)
 
     return arrange
+
+
+def run_out_of_time():
+    raise lexprob.LimitExceeded("the time is up", limit="time")
 
 
 def press_ctrl_c():
@@ -43,7 +49,7 @@ def press_ctrl_c():
 @pytest.mark.parametrize("flags", ["", "--summary"])
 @pytest.mark.parametrize("kind", ["table", "csv", "json"])
 def test_ctrl_c_writes_what_a_time_limit_would(run, stop_short, kind, flags):
-    stop_short(lambda: None)
+    stop_short(run_out_of_time)
     limited = run(f"filter named.csv --format {kind} {flags}", code=3).out
     stop_short(press_ctrl_c)
     done = run(f"filter named.csv --format {kind} {flags}", code=130)
@@ -105,12 +111,19 @@ def test_a_second_ctrl_c_leaves_no_half_written_file(
 
 def test_a_solver_over_its_limit_loses_no_verdict(run, stop_short):
     def refuse():
-        raise lexprob.LimitExceeded("the model is too large; raise memory_limit")
+        remedies = ("raise ", Option("memory_limit")), ("read ", Option("partial"))
+        raise lexprob.LimitExceeded(Message("the model is too large", *remedies), limit="memory")
 
     stop_short(refuse)
     done = run("filter helper.csv --epsilon 1 --solver sat --format csv", code=3)
     assert done.column("selectable") == ["", "false", "true"]
-    assert "helper.csv: the model is too large; raise --memory-limit" in done.err
+    assert "helper.csv: the model is too large; raise --memory-limit\n" in done.err
+    assert "a limit left 1 individual undecided; raise --memory-limit\n" in done.err
+
+
+def test_ctrl_c_before_the_first_verdict_leaves_everyone_undecided(run, monkeypatch):
+    monkeypatch.setattr(lexprob, "selectable", lambda *scores, **options: press_ctrl_c())
+    assert run("filter named.csv --format csv", code=130).column("selectable") == [""] * 4
 
 
 @pytest.mark.parametrize(

@@ -73,10 +73,10 @@ def test_an_interrupted_batch_keeps_what_it_finished(number, jobs, code):
 STALLING = """
 import os, pathlib, sys, time
 from lexprob._cli import batch
-from lexprob._cli.commands import filter
 from lexprob._cli.entry import main
+from lexprob._decide import population
 
-def settle(form, verdicts, *rest, settle=filter.settle):
+def settle(form, verdicts, *rest, settle=population.settle):
     settle(form, verdicts, *rest)
     if len(form.row_of) == 4:
         verdicts[form.row_of[0]] = -1
@@ -84,7 +84,7 @@ def settle(form, verdicts, *rest, settle=filter.settle):
         while True:
             time.sleep(0.01)
 
-filter.settle, batch.usable_cores = settle, lambda: 2
+population.settle, batch.usable_cores = settle, lambda: 2
 if __name__ == "__main__":
     sys.exit(main())
 """

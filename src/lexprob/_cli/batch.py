@@ -5,20 +5,29 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
+from lexprob import Population
 from lexprob._batch.cluster import connect
 from lexprob._batch.processes import Processes
 from lexprob._batch.stream import stream
 from lexprob._batch.task import Reply, Task
 from lexprob._cli import status
-from lexprob._cli.parsing.inputs import Case, read_cases
+from lexprob._cli.parsing.inputs import Input, read_inputs
 from lexprob._cli.signals import holding_interrupt
+from lexprob._cli.spelling import error_text, spell
+from lexprob._cli.streams import say
+from lexprob._cli.warned import collecting_warnings, say_warnings
 from lexprob._cli.writing.output import Output
 from lexprob._cli.writing.report import Report, Result
-from lexprob._cli.writing.text import say
 from lexprob._machine import usable_cores
 from lexprob._results.text import counted
+
+Options = dict[str, Any]
+# It takes a population, the rule keywords and the other flags.
+Analysis = Callable[[Population, Options, Options], Result]
 
 
 class _Progress:
@@ -74,32 +83,48 @@ def _executor(args: Namespace) -> Iterator[tuple[Executor | None, int | None]]:
         yield processes, None
 
 
+def _work(
+    analyse: Analysis,
+    population: Population,
+    *,
+    rule: Options,
+    memory_limit: int | None,
+    threads: int | None,
+    **flags: Any,
+) -> Result:
+    """The part that a worker runs. It sets the two limits to its share, since they are named."""
+    with collecting_warnings() as warnings:
+        limits = {"memory_limit": memory_limit, "threads": threads}
+        return replace(analyse(population, rule, flags | limits), warnings=warnings)
+
+
 def _tasks(
-    args: Namespace, analyse: Callable[..., Result], options: dict[str, Any], progress: _Progress
-) -> Iterator[tuple[Case | str, Task | Exception]]:
+    args: Namespace, analyse: Analysis, options: Options, progress: _Progress
+) -> Iterator[tuple[Input | str, Task | Exception]]:
     """Yield each population with its task, or the name of an unreadable file with its error."""
+    work = partial(_work, analyse)
     for path in args.files:
         try:
             with progress.hidden():
-                cases = read_cases(path, args)
+                inputs = read_inputs(path, args)
         except status.EXPECTED as error:
             progress.file_read(1)
             yield path, error
             continue
-        progress.file_read(len(cases))
-        for case in cases:
-            yield case, Task(analyse, case.population, options | {"rule": case.rule})
+        progress.file_read(len(inputs))
+        for item in inputs:
+            yield item, Task(work, item.population, options | {"rule": item.rule})
 
 
-def _report_failure(case: Case | str, error: Exception, report: Report) -> None:
-    message = status.describe(error)
+def _report_failure(item: Input | str, error: Exception, report: Report, args: Namespace) -> None:
+    message = error_text(error, args)
     over_limit = status.of(error) == status.OVER_LIMIT
-    if isinstance(case, str):
+    if isinstance(item, str):
         say(f"lexprob: error: {message}")
-        report.add_failure(case, None, over_limit, message)
+        report.add_failure(item, None, over_limit, message)
     else:
-        say(f"lexprob: error: {case.title}: {message}")
-        report.add_failure(case.population.source, case.population.group, over_limit, message)
+        say(f"lexprob: error: {item.title}: {message}")
+        report.add_failure(item.population.source, item.population.group, over_limit, message)
 
 
 def _keep_partial(outputs: Sequence[Output], finished: int, unfinished: int) -> None:
@@ -112,13 +137,13 @@ def _keep_partial(outputs: Sequence[Output], finished: int, unfinished: int) -> 
 
 def run_batch(
     args: Namespace,
-    analyse: Callable[..., Result],
-    options: dict[str, Any],
+    analyse: Analysis,
+    options: Options,
     report: Report,
     outputs: Sequence[Output],
-    also: Callable[[Case, Result], None],
+    also: Callable[[Input, Result], None],
 ) -> int:
-    """Report `analyse(population, rule=..., **options)` for each, and return the status.
+    """Report `analyse(population, rule, options)` for each, and return the status.
 
     `also` sees each result after it is written. `outputs` are published if any population has a
     result, and kept under their temporary names if the run is interrupted.
@@ -126,18 +151,19 @@ def run_batch(
     code, failed, unfinished = status.OK, 0, 0
     progress = _Progress(len(args.files))
 
-    def handle(case: Case | str, reply: Reply) -> None:
+    def handle(item: Input | str, reply: Reply) -> None:
         nonlocal code, failed, unfinished
         if reply.error is not None:
-            _report_failure(case, reply.error, report)
+            _report_failure(item, reply.error, report, args)
             code, failed = status.worst(code, status.of(reply.error)), failed + 1
         else:
-            assert isinstance(case, Case)
-            report.add(case, reply.value)
+            assert isinstance(item, Input)
+            report.add(item, reply.value)
             unfinished += reply.interrupt is not None
+            say_warnings(reply.value.warnings, item.title, args)
             if reply.value.note:
-                say(f"{case.title}: {reply.value.note}")
-            also(case, reply.value)
+                say(f"{item.title}: {spell(reply.value.note, args)}")
+            also(item, reply.value)
 
     with _executor(args) as (executor, look_ahead):
         options = options | {"progress": executor is None and sys.stderr.isatty()}
@@ -148,10 +174,10 @@ def run_batch(
             with contextlib.closing(progress), contextlib.closing(replies):
                 # An interrupt waits for the population being written, and then goes to the
                 # stream, which answers with whatever else has a result.
-                while item := replies.throw(held[0]) if held else next(replies, None):
+                while answer := replies.throw(held[0]) if held else next(replies, None):
                     with holding_interrupt() as held, progress.hidden():
                         writing = True
-                        handle(*item)
+                        handle(*answer)
                         writing = False
                     progress.advance()
         except KeyboardInterrupt:

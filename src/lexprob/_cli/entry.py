@@ -2,25 +2,37 @@
 
 import importlib
 import io
-import os
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
 
-from lexprob._cli import status
+from lexprob._cli import status, streams
 from lexprob._cli.parsing.parser import parse
 from lexprob._cli.signals import Terminated, raising_interrupts
-from lexprob._cli.writing.text import say
+from lexprob._cli.spelling import error_text
+from lexprob._cli.streams import say
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
+    with streams.guarded():
+        return _exit_status(argv)
+
+
+def _exit_status(argv: Sequence[str] | None) -> int:
+    args = Namespace(known_flags=())
     try:
         with raising_interrupts():
-            code = _run(argv)
-            sys.stdout.flush()
+            try:
+                args = parse(argv)
+            except SystemExit as stop:
+                code = int(stop.code or 0)
+            else:
+                code = _run(args)
+            streams.flush_output()
             return code
     except BrokenPipeError:
-        _discard_output()
+        _end_output()
         return status.BROKEN_PIPE
     except Terminated:
         say("lexprob: terminated")
@@ -29,27 +41,21 @@ def main(argv: Sequence[str] | None = None) -> int:
         say("lexprob: interrupted")
         return status.INTERRUPTED
     except status.EXPECTED as error:
-        say(f"lexprob: error: {status.describe(error)}")
-        try:
-            sys.stdout.flush()
-        except OSError:
-            _discard_output()
+        say(f"lexprob: error: {error_text(error, args)}")
+        _end_output()
         return status.of(error)
 
 
-def _run(argv: Sequence[str] | None) -> int:
-    try:
-        args = parse(argv)
-    except SystemExit as stop:
-        return int(stop.code or 0)
+def _run(args: Namespace) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the terminal's encoding lacks must not cost the user the result.
         sys.stdout.reconfigure(errors="backslashreplace")
     return int(importlib.import_module(f"lexprob._cli.commands.{args.command}").run(args))
 
 
-def _discard_output() -> None:
-    """Keep Python from failing once more, when it flushes standard output at exit."""
-    nowhere = os.open(os.devnull, os.O_WRONLY)
-    os.dup2(nowhere, sys.stdout.fileno())
-    os.close(nowhere)
+def _end_output() -> None:
+    """Write what standard output still holds, or drop it if that fails."""
+    try:
+        streams.flush_output()
+    except OSError:
+        streams.discard(sys.stdout)

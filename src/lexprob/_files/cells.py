@@ -161,9 +161,9 @@ class Numbers:
             # Of two, the commoner mark wins, so that the error falls on the odd cell.
             self.decimal, self._certain = max(proofs, key=text.count), len(proofs) == 1
         elif "," not in text:
-            self.decimal, way_on = ".", "if they separate thousands, pass --decimal ','"
+            self.decimal, remedy = ".", "if they separate thousands, pass --decimal ','"
             if self._delimiter == ";":
-                self._notes.append(f"Points are read as decimal marks; {way_on}.")
+                self._notes.append(f"Points are read as decimal marks; {remedy}.")
         elif self._delimiter == ";" and "." not in text:
             # A spreadsheet separates cells by semicolons because its decimal mark is the comma.
             self.decimal = ","

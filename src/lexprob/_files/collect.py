@@ -153,12 +153,12 @@ def _scores(t: Layout, block: Block, columns: list[int], numbers: Numbers) -> Ar
             values[cell] = numbers.parse(cell)
         except FileError as error:
             i, c = divmod(cells.index(cell), len(columns))
-            way_on = "" if t.vector else _way_on(t, block.places[i], rows[i], cell)
-            raise FileError(f"{_score_place(t, block.places[i], c)}: {error}{way_on}") from None
+            remedy = "" if t.vector else _remedy(t, block.places[i], rows[i], cell)
+            raise FileError(f"{_score_place(t, block.places[i], c)}: {error}{remedy}") from None
     return from_numbers([values[cell] for cell in cells], (len(rows), len(columns)))
 
 
-def _way_on(t: Layout, place: int, row: Sequence[str], cell: str) -> str:
+def _remedy(t: Layout, place: int, row: Sequence[str], cell: str) -> str:
     kinds = [kind_of(each, t.verdicts) for each in row]
     if kind_of(cell) is Kind.VECTOR or len(split_vector(cell, None)) > 2:
         return f"; for a column of whole vectors, pass {flag('vector_column')}"
@@ -170,8 +170,8 @@ def _way_on(t: Layout, place: int, row: Sequence[str], cell: str) -> str:
         return "; if the row is the header, pass --header (header=True)"
     if len(row) > 1 and Kind.TEXT in kinds and Kind.NUMBER not in kinds:
         return "; if the row is a second header or a remark, put a # before it"
-    way_on = f"; if the column holds no scores, pass {flag('exclude')} or {flag('names')}"
-    return "" if kind_of(cell) is Kind.NUMBER else way_on
+    remedy = f"; if the column holds no scores, pass {flag('exclude')} or {flag('names')}"
+    return "" if kind_of(cell) is Kind.NUMBER else remedy
 
 
 def _draft(t: Layout, key: str | None, group: _Group, tag: int | None) -> Draft:

@@ -1,10 +1,26 @@
 """How a fault in a file is put to the user."""
 
 from collections.abc import Sequence
+from typing import Self
 
 
 class FileError(ValueError):
     """A fault in a file. The user gets it as a ValueError that starts with the file's name."""
+
+
+class Doubt(str):
+    """A note that warns of a likely misreading. Its `sentence` lacks the label "Warning:"."""
+
+    sentence: str
+
+    def __new__(cls, sentence: str) -> Self:
+        note = super().__new__(cls, f"Warning: {sentence}")
+        note.sentence = sentence
+        return note
+
+    def __reduce__(self) -> tuple[type[str], tuple[str]]:
+        # A stored population must not depend on a private class.
+        return str, (str(self),)
 
 
 def file_title(path: str) -> str:

@@ -97,13 +97,18 @@ def expand(item: str | int, labels: Sequence[str]) -> Sequence[int]:
     return [c for c, label in enumerate(labels) if fnmatch.fnmatchcase(label, item.strip())]
 
 
-def find_columns(option: str, items: Sequence[str | int], labels: Sequence[str]) -> list[int]:
-    """Return the columns that the items of an option pick, in its order."""
+def find_columns(
+    option: str, items: Sequence[str | int], labels: Sequence[str], purpose: str | None = None
+) -> list[int]:
+    """Return the columns that the items of an option pick, in its order.
+
+    An error names the option, or in its place the `purpose` if there is one.
+    """
     picked: dict[int, None] = {}
     for item in items:
         if not (found := (expand if option in ("columns", "exclude") else _find)(item, labels)):
             known = f"the columns are {listing(labels)}, with the indices 0 to {len(labels) - 1}"
-            raise FileError(f"there is no column {item!r} for {flag(option)}; {known}")
+            raise FileError(f"there is no column {item!r} for {purpose or flag(option)}; {known}")
         if option != "exclude" and (twice := picked.keys() & found):
             raise FileError(f"{flag(option)} picks {quote(labels[min(twice)])} twice")
         picked |= dict.fromkeys(found)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from lexprob._files.collect import collect
-from lexprob._files.faults import FileError, file_title, listing
+from lexprob._files.faults import Doubt, FileError, file_title, listing
 from lexprob._files.formats.detect import read_table
 from lexprob._files.formats.source import open_source
 from lexprob._files.options import Options
@@ -82,23 +82,34 @@ def read_scores(
     found = read(**locals())
     if len(found) > 1:
         groups = f"{len(found)} populations ({listing([str(p.group) for p in found])})"
-        way_on = "pick one with generation= (--generation), or " * (generation is None)
-        way_on += "read them all with read_populations"
-        raise ValueError(f"{file_title(found[0].source)} holds {groups}; {way_on}")
+        remedy = "pick one with generation= (--generation), or " * (generation is None)
+        remedy += "read them all with read_populations"
+        raise ValueError(f"{file_title(found[0].source)} holds {groups}; {remedy}")
     return _with_warnings(found)[0]
 
 
 def _with_warnings(found: list[Population]) -> list[Population]:
-    for note in (note for note in found[0].notes if note.startswith("Warning:")):
-        warnings.warn(file_title(found[0].source) + note.removeprefix("Warning"), stacklevel=3)
+    for note in found[0].notes:
+        if isinstance(note, Doubt):
+            warnings.warn(f"{file_title(found[0].source)}: {note.sentence}", stacklevel=3)
     return found
 
 
-def read(path: str | os.PathLike[str], spare: str | None = None, **given: Any) -> list[Population]:
-    """Return the populations, with warnings only as notes. No rule doubts the criterion `spare`."""
+def read(
+    path: str | os.PathLike[str],
+    spare: str | None = None,
+    columns_for: str | None = None,
+    **given: Any,
+) -> list[Population]:
+    """Return the populations, with warnings only as notes.
+
+    No rule doubts the criterion `spare`. If the caller chose the `columns` for a purpose of its
+    own, `columns_for` names that in errors.
+    """
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be the name of a file, or '-', not a {type(path).__name__}")
-    name, options, notes = os.fsdecode(path), Options({**given, "spare": spare}), list[str]()
+    options = Options({**given, "spare": spare, "columns_for": columns_for})
+    name, notes = os.fsdecode(path), list[str]()
     with open_source(name) as source:
         t = Layout(read_table(source, os.path.basename(name), options, notes), options, notes)
         for rule in rules.ON_LABELS:
@@ -117,10 +128,10 @@ def _finish(t: Layout, draft: Draft, source: str, out: list[str], notes: list[st
     floats = scores.dtype.kind == "f"
     if t.options.nan == "raise" and (scores.dtype == object or (floats and np.isnan(scores.min()))):
         for i, c in np.argwhere(scores != scores)[:1]:
-            way_on = "--nan worst (nan='worst') ranks such cells below all others"
-            way_on += ", or pass --header" * (t.may_be_header(t.sample.places[0]) and not i + c)
+            remedy = "--nan worst (nan='worst') ranks such cells below all others"
+            remedy += ", or pass --header" * (t.may_be_header(t.sample.places[0]) and not i + c)
             if (place := draft.place(i, c)).startswith("sheet"):
-                way_on += ", as it does error values and formulas that were never calculated"
-            raise FileError(f"{place}: the score is missing; {way_on}")
+                remedy += ", as it does error values and formulas that were never calculated"
+            raise FileError(f"{place}: the score is missing; {remedy}")
     names = draft.names if all(draft.names) else [x or str(i) for i, x in enumerate(draft.names)]
     return Population(scores, names, draft.criteria, direction, source, draft.group, out, notes[:])

@@ -4,31 +4,21 @@ from argparse import Namespace
 
 from lexprob._cli import status
 from lexprob._cli.parsing.inputs import read_individual
+from lexprob._cli.streams import say
+from lexprob._cli.warned import collecting_warnings, say_warnings
 from lexprob._cli.writing.output import Output, check_targets
-from lexprob._cli.writing.text import say
-from lexprob._form.normal import normalize
-from lexprob._limits import Budget, LimitExceeded
-from lexprob._solvers.export import export_model
-
-# The models' errors advise settings that this command lacks. These commands have them by default.
-_ELSEWHERE = {'solver="auto"': "'lexprob explain'", 'method="auto"': "'lexprob probabilities'"}
+from lexprob._solvers.export import encode
 
 
 def run(args: Namespace) -> int:
     """Run the command."""
     check_targets([args.file], {"-o": args.output})
     with Output(args.output) as output:
-        case, i = read_individual(args)
-        budget = Budget.start(args.time_limit, args.memory_limit)
-        form = normalize(case.population.scores, case.rule, budget)
-        try:
-            comments, body = export_model(form, int(form.row_of[i]), args.format, budget)
-        except (ValueError, LimitExceeded) as error:
-            message = str(error)
-            for setting, command in _ELSEWHERE.items():
-                message = message.replace(setting, command)
-            error.args = (message,)
-            raise
+        item, i = read_individual(args)
+        limits = {"time_limit": args.time_limit, "memory_limit": args.memory_limit}
+        with collecting_warnings() as warnings:
+            comments, body = encode(item.population, i, args.format, **limits, **item.rule)
+        say_warnings(warnings, item.title, args)
         if args.no_comments:
             for line in comments.splitlines():
                 say(line)
@@ -36,7 +26,7 @@ def run(args: Namespace) -> int:
             output.write(comments)
         output.write(body)
         output.publish()
-    name = case.population.names[i]
+    name = item.population.names[i]
     if args.format == "count":
         say(f"The model's number of solutions gives the probability of individual {name}")
         if not args.no_comments:

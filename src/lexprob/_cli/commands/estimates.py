@@ -3,19 +3,17 @@
 import contextlib
 import math
 from argparse import Namespace
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+from lexprob import Estimate
 from lexprob._cli import status
-from lexprob._cli.batch import run_batch
-from lexprob._cli.parsing.inputs import Case
+from lexprob._cli.batch import Analysis, Options, run_batch
+from lexprob._cli.parsing.inputs import Input
+from lexprob._cli.streams import say
 from lexprob._cli.writing.output import Output, check_targets
 from lexprob._cli.writing.report import Report, Result, shortening, verdict_text
-from lexprob._cli.writing.text import say
-from lexprob._population import Population
 from lexprob._results import tables
-from lexprob._results.estimate import Estimate
 from lexprob._results.plots.picture import Picture
 from lexprob._results.text import counted, percent
 
@@ -25,11 +23,7 @@ _SETTINGS = (
 )
 
 
-Options = dict[str, Any]
-Answer = Callable[[Population, Options, Options], Result]
-
-
-def run_estimates(args: Namespace, answer: Answer, own: Sequence[str]) -> int:
+def run_estimates(args: Namespace, answer: Analysis, own: Sequence[str]) -> int:
     """Write `answer(population, rule, flags)` for each population. `own` names further flags."""
     check_targets(args.files, {"-o": args.output, "--plot": args.plot})
     settings = {name: getattr(args, name) for name in (*_SETTINGS, *own)}
@@ -40,7 +34,7 @@ def run_estimates(args: Namespace, answer: Answer, own: Sequence[str]) -> int:
         canvas = None if args.plot is None else stack.enter_context(Output(args.plot))
         report = Report(output, args, settings, _table)
 
-        def also(case: Case, result: Result) -> None:
+        def also(item: Input, result: Result) -> None:
             nonlocal imprecise, unsettled
             found = result.estimate
             assert found is not None
@@ -48,11 +42,11 @@ def run_estimates(args: Namespace, answer: Answer, own: Sequence[str]) -> int:
             unsettled += None in result.summary.values()
             if not found.exact and (args.format != "table" or args.output != "-"):
                 level = percent(found.confidence)
-                say(f"{case.title}: these are estimates, with {level} intervals")
+                say(f"{item.title}: these are estimates, with {level} intervals")
             if picture is not None:
                 picture.add(found)
 
-        code = run_batch(args, partial(_analyse, answer), settings, report, [output], also)
+        code = run_batch(args, answer, settings, report, [output], also)
         if picture is not None and canvas is not None and report.count:
             canvas.write_bytes(picture.render())
             canvas.publish()
@@ -65,19 +59,6 @@ def run_estimates(args: Namespace, answer: Answer, own: Sequence[str]) -> int:
             + ("some individual was never picked" if unlimited else f"raise {limit} or --precision")
         )
     return status.worst(code, status.OVER_LIMIT if imprecise or unsettled else status.OK)
-
-
-def _analyse(
-    answer: Answer,
-    population: Population,
-    *,
-    rule: Options,
-    memory_limit: int | None,
-    threads: int | None,
-    **flags: Any,
-) -> Result:
-    """The part that a worker runs. It sets the two limits to its share, since they are named."""
-    return answer(population, rule, flags | {"memory_limit": memory_limit, "threads": threads})
 
 
 def as_keywords(flags: Options) -> Options:
@@ -95,7 +76,7 @@ def result_of(found: Estimate, note: str = "", **more: list[Any]) -> Result:
     return Result(at, columns, tables.facts(found), found.summary(), note, found)
 
 
-def _table(case: Case, result: Result, args: Namespace) -> Iterator[str]:
+def _table(item: Input, result: Result, args: Namespace) -> Iterator[str]:
     assert result.estimate is not None
     more = {
         heading: cells if heading == "fraction" else list(map(verdict_text, cells))

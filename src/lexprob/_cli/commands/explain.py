@@ -1,5 +1,6 @@
 """`lexprob explain`: an ordering that an individual wins, step by step, or why there is none."""
 
+import copy
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
@@ -8,6 +9,8 @@ from typing import Any
 import lexprob
 from lexprob._cli import status
 from lexprob._cli.parsing.inputs import read_individual
+from lexprob._cli.spelling import spell
+from lexprob._cli.warned import collecting_warnings, say_warnings
 from lexprob._cli.writing.output import Output, check_targets
 from lexprob._cli.writing.report import csv_cell, heading, json_members, provenance, rule_cells
 from lexprob._cli.writing.text import separator
@@ -25,21 +28,34 @@ def run(args: Namespace) -> int:
     """Run the command."""
     check_targets([args.file], {"-o": args.output})
     with Output(args.output) as output:
-        case, i = read_individual(args)
+        item, i = read_individual(args)
         settings = {name: getattr(args, name) for name in ("solver", "time_limit", "memory_limit")}
-        decision = lexprob.decide(
-            case.population, i, progress=sys.stderr.isatty(), **settings, **case.rule
-        )
+        with collecting_warnings() as warnings:
+            decision = lexprob.decide(
+                item.population, i, progress=sys.stderr.isatty(), **settings, **item.rule
+            )
+        say_warnings(warnings, item.title, args)
+        decision = _with_reason_spelled(decision, args)
         if args.format == "table":
-            output.write_lines([decision.explain(), "", rule_sentence(case.rule)])
+            output.write_lines([decision.explain(), "", rule_sentence(item.rule)])
         elif args.format == "json":
-            members = heading("explain") | {"settings": settings} | provenance(case)
+            members = heading("explain") | {"settings": settings} | provenance(item)
             output.write_lines([f"{{{json_members(members | decision.summary())}}}"])
         else:
-            story = decision.summary() | rule_cells(case)
+            story = decision.summary() | rule_cells(item)
             output.write_lines(_as_csv(story, separator(args.format)))
         output.publish()
     return status.OVER_LIMIT if decision.selectable is None else status.OK
+
+
+def _with_reason_spelled(decision: lexprob.Decision, args: Namespace) -> lexprob.Decision:
+    """Return the decision with the advice of a time-out in the command's terms."""
+    if decision.reason is None:
+        return decision
+    # Unlike `dataclasses.replace`, a copy keeps what the decision knows of its population.
+    spelled = copy.copy(decision)
+    vars(spelled)["reason"] = spell(decision.reason, args)
+    return spelled
 
 
 def _as_csv(story: dict[str, Any], comma: str) -> Iterator[str]:

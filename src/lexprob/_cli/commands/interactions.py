@@ -3,7 +3,8 @@
 from argparse import Namespace
 
 import lexprob
-from lexprob._cli.commands.estimates import Options, as_keywords, result_of, run_estimates
+from lexprob._cli.batch import Options
+from lexprob._cli.commands.estimates import as_keywords, result_of, run_estimates
 from lexprob._cli.writing.report import Result
 
 

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from lexprob._cli import status
-from lexprob._cli.writing.endings import format_for
+from lexprob._cli.parsing.endings import format_for
+from lexprob._cli.streams import say
 from lexprob._cli.writing.output import Output, check_targets
-from lexprob._cli.writing.text import say, separator
+from lexprob._cli.writing.text import separator
 from lexprob._files.dimacs import read_dimacs
 from lexprob._files.faults import file_title
 from lexprob._results.text import counted

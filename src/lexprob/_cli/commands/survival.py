@@ -3,9 +3,10 @@
 from argparse import Namespace
 
 import lexprob
-from lexprob._cli import status
-from lexprob._cli.commands.estimates import Options, as_keywords, result_of, run_estimates
+from lexprob._cli.batch import Options
+from lexprob._cli.commands.estimates import as_keywords, result_of, run_estimates
 from lexprob._cli.writing.report import Result
+from lexprob._messages import message_of
 
 
 def run(args: Namespace) -> int:
@@ -24,7 +25,7 @@ def _answer(population: lexprob.Population, rule: Options, flags: Options) -> Re
         result = result_of(found, stable=members.tolist())
         result.summary["stable"] = int(members.sum())
     except lexprob.LimitExceeded as error:
-        result = result_of(found, status.describe(error), stable=[None] * len(found.value))
+        result = result_of(found, message_of(error), stable=[None] * len(found.value))
         result.summary["stable"] = None
     result.facts["threshold"] = threshold
     return result

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from lexprob import Population
 from lexprob._cli.parsing.values import is_idle_chance
-from lexprob._cli.writing.text import say
-from lexprob._files.faults import file_title, flag
+from lexprob._cli.streams import say
+from lexprob._files.faults import file_title
 from lexprob._files.read import read
-from lexprob._form.rule import parse_rule
 from lexprob._keywords import DEFAULT_RULE
-from lexprob._population import Population
+from lexprob._messages import message_of
 from lexprob._results.subject import population_title, variant
 from lexprob._results.text import abridged, counted
 
@@ -25,7 +25,7 @@ _READING = (
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
+class Input:
     """A population, with the rule keywords that the flags and its file give."""
 
     population: Population
@@ -38,33 +38,28 @@ class Case:
         return self.given | {"epsilon_chance": 1} if idle else self.given
 
     @property
-    def has_model(self) -> bool:
-        """Whether a named solver takes the rule."""
-        return parse_rule(self.rule, *self.population.scores.shape).has_model
-
-    @property
     def title(self) -> str:
         """The file's name, and the generation or group if there is one."""
         return population_title(self.population.source, self.population.group)
 
 
-def read_cases(path: str, args: Namespace) -> list[Case]:
+def read_inputs(path: str, args: Namespace) -> list[Input]:
     """Return the populations of one file."""
     options: dict[str, Any] = {name: getattr(args, name) for name in _READING}
     options["exclude"] = args.exclude and ",".join(args.exclude)
     options["nan"] = args.nan or "raise"
     rule = {name: getattr(args, name) for name in DEFAULT_RULE if getattr(args, name) is not None}
     if isinstance(args.tie_break, str):
-        cases = [
-            Case(population, rule | {"tie_break": tie_break})
+        inputs = [
+            Input(population, rule | {"tie_break": tie_break})
             for population, tie_break in _read_with_column(path, options, args.tie_break)
         ]
     else:
-        cases = [Case(population, dict(rule)) for population in read(path, **options)]
-    for case in cases:
-        case.given.setdefault("maximize", case.population.maximize is not False)
-    _announce(path, cases, args)
-    return cases
+        inputs = [Input(population, dict(rule)) for population in read(path, **options)]
+    for item in inputs:
+        item.given.setdefault("maximize", item.population.maximize is not False)
+    _announce(path, inputs, args)
+    return inputs
 
 
 def _read_with_column(
@@ -87,11 +82,9 @@ def _read_with_column(
             "exclude": None,
         }
         try:
-            alone = read(path, **only)
+            alone = read(path, **only, columns_for="the tie-break")
         except ValueError as error:
-            raise ValueError(
-                f"--tie-break: {error}".replace(f" for {flag('columns')}", "")
-            ) from None
+            raise ValueError(message_of(error).at("--tie-break")) from None
         name = alone[0].criteria[0]
         if len(alone[0].criteria) != 1:
             raise ValueError(f"--tie-break: {column!r} is more than one column")
@@ -117,14 +110,14 @@ def _span(counts: list[int], one: str, many: str) -> str:
     return most if min(counts) == max(counts) else f"{min(counts):,} to {most}"
 
 
-def _direction(case: Case, flagged: bool) -> str:
-    maximize = case.rule["maximize"]
+def _direction(item: Input, flagged: bool) -> str:
+    maximize = item.rule["maximize"]
     if isinstance(maximize, list):
         return f"maximizing {sum(maximize)} and minimizing {maximize.count(False)} (--directions)"
     words = "maximizing: higher is better" if maximize else "minimizing: lower is better"
-    if case.population.maximize is None:
+    if item.population.maximize is None:
         return words if flagged else f"{words} (the default; for errors use --minimize)"
-    agrees = case.population.maximize == maximize
+    agrees = item.population.maximize == maximize
     return f"{words} ({'as the file implies' if agrees else 'the file implies the opposite'})"
 
 
@@ -134,47 +127,47 @@ def _in_short(criteria: list[str]) -> str:
     return ", ".join(name if len(name) <= 24 else f"{name[:21]}..." for name in shown)
 
 
-def _announce(path: str, cases: list[Case], args: Namespace) -> None:
-    populations = [case.population for case in cases]
+def _announce(path: str, inputs: list[Input], args: Namespace) -> None:
+    populations = [item.population for item in inputs]
     rows = _span([len(p.names) for p in populations], "individual", "individuals")
     columns = _span([len(p.criteria) for p in populations], "criterion", "criteria")
-    title, shape = cases[0].title, f"{rows} x {columns}"
-    if len(cases) > 1:
-        title, shape = file_title(path), f"{len(cases):,} populations of {shape}"
-    direction = _direction(cases[0], args.maximize is not None)
+    title, shape = inputs[0].title, f"{rows} x {columns}"
+    if len(inputs) > 1:
+        title, shape = file_title(path), f"{len(inputs):,} populations of {shape}"
+    direction = _direction(inputs[0], args.maximize is not None)
     say(f"Read {title}: {shape}; {direction}; criteria: {_in_short(populations[0].criteria)}")
     if populations[0].left_out:
         say(f"  Columns left out: {abridged(populations[0].left_out, 12)}")
     for note in dict.fromkeys(note for p in populations for note in p.notes):
         say(f"  {note}")
-    if (told := variant(cases[0].given)) != variant({}):
+    if (told := variant(inputs[0].given)) != variant({}):
         say(f"  Rule: {told}")
 
 
-def read_individual(args: Namespace) -> tuple[Case, int]:
+def read_individual(args: Namespace) -> tuple[Input, int]:
     """Return the one population that a command about an individual needs, and that one's index."""
-    case, *others = cases = read_cases(args.file, args)
+    item, *others = inputs = read_inputs(args.file, args)
     if others:
-        groups = abridged([str(c.population.group) for c in cases])
+        groups = abridged([str(each.population.group) for each in inputs])
         raise ValueError(
             f"{file_title(args.file)} holds several populations ({groups}); "
             "pick one with --generation"
         )
-    names, who = case.population.names, args.who
+    names, who = item.population.names, args.who
     named = [] if args.by == "index" else [i for i, name in enumerate(names) if name == who]
     is_index = args.by != "name" and re.fullmatch(r"[0-9]{1,18}", who) and int(who) < len(names)
     if len(named) > 1:
         raise ValueError(
-            f"{len(named)} individuals of {case.title} are named {who!r}; give one of their "
+            f"{len(named)} individuals of {item.title} are named {who!r}; give one of their "
             f"indices ({abridged([str(i) for i in named])}) with --by index"
         )
     if named:
         if is_index and int(who) != named[0]:
             say(f"  {who} is taken as a name, at index {named[0]}; for the index use --by index")
-        return case, named[0]
+        return item, named[0]
     if is_index:
-        return case, int(who)
+        return item, int(who)
     raise IndexError(
-        f"{case.title} has no individual {who!r}: its indices run from 0 to {len(names) - 1}, "
+        f"{item.title} has no individual {who!r}: its indices run from 0 to {len(names) - 1}, "
         f"and its names are {abridged(names)}"
     )

@@ -2,20 +2,27 @@
 
 import argparse
 import math
+import re
 import sys
 from collections.abc import Iterator, Sequence
 from typing import Any, NoReturn
 
 from lexprob._cli.parsing import flags, values
-from lexprob._cli.writing.endings import format_for
-from lexprob._cli.writing.text import say, version
+from lexprob._cli.parsing.endings import format_for
+from lexprob._cli.streams import say
+from lexprob._cli.version import version
 from lexprob._results.text import printable
+
+# No flag starts like this, so such a word is a value: -1,0,1 or -1e3 or -.5 or -inf.
+_STARTS_AS_NEGATIVE = re.compile(r"-(\.?\d|inf)", re.IGNORECASE)
 
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         # An abbreviation in someone's script would break as soon as a flag is added.
         super().__init__(allow_abbrev=False, **settings)
+        # argparse has no public setting for this, and by itself knows only the likes of -1.5.
+        self._negative_number_matcher = _STARTS_AS_NEGATIVE
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"lexprob: error: {printable(message)}\nSee '{self.prog} --help'.\n")
@@ -28,7 +35,10 @@ class _Version(argparse.Action):
 
 
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
-    """Return the checked arguments, or exit with status 2."""
+    """Return the checked arguments, or exit with status 2.
+
+    `known_flags` holds all the flags of the command, and `given_flags` those that were typed.
+    """
     parser = _Parser(
         prog="lexprob",
         description="Who lexicase selection can pick, and with what probability.",
@@ -55,9 +65,11 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         args.exact |= getattr(args, "fractions", False) or args.method not in ("auto", "sampling")
     if conflict := _conflict(args):
         command.error(conflict)
-    given = {word.partition("=")[0] for word in (sys.argv[1:] if argv is None else argv)}
+    words = sys.argv[1:] if argv is None else argv
+    args.known_flags = {flag for action in command._actions for flag in action.option_strings}
+    args.given_flags = args.known_flags & {word.partition("=")[0] for word in words}
     for flag, reason in _idle_flags(args):
-        if flag in given:
+        if flag in args.given_flags:
             say(f"Warning: {flag} has no effect {reason}")
     if args.command in ("filter", "explain"):
         _advise_time_limit(args)

@@ -14,6 +14,8 @@ from typing import BinaryIO
 
 def _identity(path: str) -> tuple[int, int] | None:
     """Return what tells a regular file from all others, under any of its names."""
+    if path == "-" and sys.stdin is None:
+        return None
     try:
         found = os.fstat(sys.stdin.fileno()) if path == "-" else os.stat(path)
     except (OSError, ValueError):
@@ -55,6 +57,8 @@ class Output:
         self._partial: str | None = None
         self._file: BinaryIO | None = None
         self._compressor: gzip.GzipFile | None = None
+        if path in ("-", "/dev/stdout") and sys.stdout is None:
+            raise OSError("standard output is closed; name a file to write to")
         if path == "-":
             return
         try:

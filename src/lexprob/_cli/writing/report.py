@@ -10,18 +10,19 @@ import math
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from lexprob._cli.parsing.inputs import Case
+from lexprob import Estimate
+from lexprob._cli.parsing.inputs import Input
+from lexprob._cli.version import version
 from lexprob._cli.writing.output import Output
-from lexprob._cli.writing.text import csv_text, separator, version
+from lexprob._cli.writing.text import csv_text, separator
 from lexprob._keywords import DEFAULT_RULE
-from lexprob._results.estimate import Estimate
-from lexprob._results.quantities import PAIRS
+from lexprob._messages import Message, Phrase
 from lexprob._results.subject import direction, variant
 from lexprob._results.tables import Places, plural
 from lexprob._results.text import number_text, printable
@@ -42,8 +43,10 @@ class Result:
         columns: For each field, one value per line.
         facts: How the answer was reached, which CSV repeats on every line.
         summary: Figures for the population as a whole.
-        note: What standard error should say of it.
+        note: What standard error should say of it. It may be a `Message`.
         estimate: What all this was taken from, where there is one.
+        remedies: What would help, if a limit left something open.
+        warnings: What the library warned of.
     """
 
     places: Places
@@ -52,6 +55,8 @@ class Result:
     summary: dict[str, Any]
     note: str = ""
     estimate: Estimate | None = None
+    remedies: tuple[Phrase, ...] = ()
+    warnings: list[Message] = field(default_factory=list)
 
 
 def _storable(value: Any) -> Any:
@@ -82,20 +87,20 @@ def heading(command: str) -> dict[str, Any]:
     }
 
 
-def provenance(case: Case) -> dict[str, Any]:
+def provenance(item: Input) -> dict[str, Any]:
     """Return the members that say which population was analysed, and under which rule."""
-    population = case.population
+    population = item.population
     return {
         "source": population.source,
         "group": population.group,
         "criteria": population.criteria,
-        "rule": DEFAULT_RULE | case.given,
+        "rule": DEFAULT_RULE | item.given,
     }
 
 
-def rule_cells(case: Case) -> dict[str, str]:
+def rule_cells(item: Input) -> dict[str, str]:
     """Return the cells by which a table records the direction and the rule."""
-    return {"direction": direction(case.rule), "rule": variant(case.rule)}
+    return {"direction": direction(item.rule), "rule": variant(item.rule)}
 
 
 def shortening(args: Namespace, lines: int) -> tuple[int | None, str]:
@@ -127,19 +132,19 @@ class Report:
         output: Output,
         args: Namespace,
         settings: dict[str, Any],
-        table: Callable[[Case, Result, Namespace], Iterator[str]],
+        table: Callable[[Input, Result, Namespace], Iterator[str]],
     ) -> None:
         self.count = 0
         self._output, self._args, self._settings, self._table = output, args, settings, table
         self._failures: list[dict[str, Any]] = []
         self._widths: list[int] = []
 
-    def add(self, case: Case, result: Result) -> None:
+    def add(self, item: Input, result: Result) -> None:
         """Write one population's result."""
         lines = {"table": self._as_table, "json": self._as_json}.get(
             self._args.format, self._as_csv
         )
-        self._output.write_lines(lines(case, result))
+        self._output.write_lines(lines(item, result))
         self.count += 1
 
     def add_failure(self, source: str, group: str | None, over_limit: bool, message: str) -> None:
@@ -154,11 +159,11 @@ class Report:
             end = {"failures": self._failures, "interrupted": interrupted, "complete": complete}
             self._output.write_lines([f"], {json_members(end)}}}"])
 
-    def _as_table(self, case: Case, result: Result) -> Iterator[str]:
+    def _as_table(self, item: Input, result: Result) -> Iterator[str]:
         if self._args.summary:
             # Later lines are not known yet, so the first sets the widths and the name goes last.
-            cells = _summary_cells(result) | rule_cells(case)
-            cells["population"] = printable(case.title)
+            cells = _summary_cells(result) | rule_cells(item)
+            cells["population"] = printable(item.title)
             if not self.count:
                 self._widths = [max(len(heading), len(cell)) for heading, cell in cells.items()]
                 yield "  ".join(map(str.ljust, cells, self._widths)).rstrip()
@@ -166,36 +171,36 @@ class Report:
             return
         if self.count:
             yield ""
-        if len(self._args.files) > 1 or case.population.group is not None:
-            yield printable(case.title)
-        yield from self._table(case, result, self._args)
+        if len(self._args.files) > 1 or item.population.group is not None:
+            yield printable(item.title)
+        yield from self._table(item, result, self._args)
 
-    def _as_csv(self, case: Case, result: Result) -> Iterator[str]:
-        population, comma = case.population, separator(self._args.format)
+    def _as_csv(self, item: Input, result: Result) -> Iterator[str]:
+        population, comma = item.population, separator(self._args.format)
         place = {"source": population.source, "group": population.group}
         if self._args.summary:
-            columns, shared = {}, place | result.summary | result.facts | rule_cells(case)
+            columns, shared = {}, place | result.summary | result.facts | rule_cells(item)
         else:
-            columns = _cells(case, result, csv_text, "")
-            shared = result.facts | place | rule_cells(case)
+            columns = _cells(item, result, csv_text, "")
+            shared = result.facts | place | rule_cells(item)
         if not self.count:
             yield comma.join([*columns, *shared])
         end = comma.join(map(csv_cell, shared.values()))
         for row in zip(*columns.values(), strict=True) if columns else [()]:
             yield comma.join([*row, end])
 
-    def _as_json(self, case: Case, result: Result) -> Iterator[str]:
+    def _as_json(self, item: Input, result: Result) -> Iterator[str]:
         if self.count:
             yield ","
         else:
             start = heading(self._args.command) | {"settings": self._settings}
             yield f'{{{json_members(start)}, "populations": ['
-        members = json_members(provenance(case) | result.facts | {"summary": result.summary})
+        members = json_members(provenance(item) | result.facts | {"summary": result.summary})
         if self._args.summary:
             yield f"{{{members}}}"
             return
         yield f'{{{members}, "{"edges" if len(result.places) > 1 else "individuals"}": ['
-        columns = _cells(case, result, json.JSONEncoder().encode, "null")
+        columns = _cells(item, result, json.JSONEncoder().encode, "null")
         line = "  {" + ", ".join(f'"{key}": %s' for key in columns) + "}"
         last = len(result.places[0]) - 1
         for i, row in enumerate(zip(*columns.values(), strict=True)):
@@ -219,7 +224,7 @@ def _summary_cells(result: Result) -> dict[str, str]:
 
 
 def _cells(
-    case: Case, result: Result, quoted: Callable[[str], str], missing: str
+    item: Input, result: Result, quoted: Callable[[str], str], missing: str
 ) -> dict[str, Iterator[str]]:
     """Return each field's cells. There may be millions, so the type is told once per field."""
 
@@ -234,7 +239,7 @@ def _cells(
             return map(quoted, values)
         return map({True: "true", False: "false", None: missing}.__getitem__, values)
 
-    name = list(map(quoted, case.population.names)).__getitem__
+    name = list(map(quoted, item.population.names)).__getitem__
     named = {
         key: map(name, plain(at))
         for key, at in zip(PAIRS.label_columns, result.places, strict=False)

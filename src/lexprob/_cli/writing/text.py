@@ -1,28 +1,13 @@
-"""Text for standard error and for spreadsheets, where a name from a file must stay a name."""
+"""Text for spreadsheets, where a name from a file must stay a name."""
 
 import re
-import sys
 
-import lexprob
 from lexprob._results.text import printable
 
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 # Spreadsheets for East Asian languages also take the full-width signs as the start of a formula.
 _FORMULA_SIGNS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
 _NEEDS_QUOTES = re.compile(r'[,;"#]')
-
-
-def say(message: str) -> None:
-    """Write one line to standard error."""
-    print(printable(message), file=sys.stderr, flush=True)
-
-
-def version() -> str:
-    """Return the package's version, which a source tree that was never installed does not know."""
-    try:
-        return str(lexprob.__version__)
-    except ImportError:
-        return "unknown"
 
 
 def csv_text(text: str) -> str:

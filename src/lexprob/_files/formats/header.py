@@ -276,8 +276,8 @@ class _FirstRow:
         if likely and self.count > 2:
             raise self.doubt
         if self.start == 0 or self.count > 4:
-            way_on = "if it numbers the columns, pass --header"
-            self.notes.append(f"Line {self.top.line} is read as an individual; {way_on}.")
+            remedy = "if it numbers the columns, pass --header"
+            self.notes.append(f"Line {self.top.line} is read as an individual; {remedy}.")
         return False
 
     def _unlike_scores(self) -> bool:

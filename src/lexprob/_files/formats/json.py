@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from lexprob._files.cells import Kind, counts_from, kind_of
-from lexprob._files.faults import FileError, flag, quote
+from lexprob._files.faults import Doubt, FileError, flag, quote
 from lexprob._files.formats.records import SHAPES, Item, tabulate
 from lexprob._files.labels import is_name_label
 from lexprob._files.options import Options, choose_key
@@ -181,10 +181,9 @@ def _rows(
         labels, names = list(value), list(dict.fromkeys(itertools.chain(*value.values())))
         value = [[part.get(name) for part in value.values()] for name in names]
         turned = counts_from(labels) == 0 and counts_from(names) is None
-        fact = f"{'Warning: the' if turned else 'The'} outer keys are read as criteria"
-        notes += [f"{fact}; if they are the individuals, pass --transpose."] * (
-            not options.transpose
-        )
+        if not options.transpose:
+            told = "outer keys are read as criteria; if they are the individuals, pass --transpose."
+            notes.append(Doubt(f"the {told}") if turned else f"The {told}")
     elif any(map(is_name_label, value)) and len(set(map(len, value.values()))) == 1:
         return list(value), map(list, zip(*value.values(), strict=True))
     elif options.transpose or options.names is not None:

@@ -155,9 +155,9 @@ def _rows(
     if empty:
         notes.append(f"Skipped rows of empty cells, the first on line {empty}.")
     if skipped:
-        way_on = "a name that starts with # needs quotes"
+        remedy = "a name that starts with # needs quotes"
         notes.append(
-            f"Skipped comments that look like rows, the first on line {skipped}; {way_on}."
+            f"Skipped comments that look like rows, the first on line {skipped}; {remedy}."
         )
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from lexprob._files.cells import Kind, column_kind, verdict_columns, whole_values
-from lexprob._files.faults import FileError, quote
+from lexprob._files.faults import Doubt, FileError, quote
 from lexprob._files.labels import GROUPING, SUMMARY
 from lexprob._files.options import Options, expand, find_columns, items_of
 from lexprob._files.table import Table, pick
@@ -65,6 +65,11 @@ class Layout:
             return None
         return find_columns(option, [wanted], self.labels)[0]
 
+    def find(self, option: str, items: Sequence[str | int], labels: Sequence[str]) -> list[int]:
+        """Return the places among `labels` of what `columns` or `exclude` lists."""
+        purpose = self.options.columns_for if option == "columns" else None
+        return find_columns(option, items, labels, purpose)
+
     def listed(self, option: str) -> list[int]:
         """Return the columns that an option lists. Criteria that are no columns wait in `later`."""
         items = items_of(getattr(self.options, option), self.labels)
@@ -72,7 +77,7 @@ class Layout:
         if self.options.transpose or self.options.long:
             now = [item for item in now if item in self.labels and not str(item).isdigit()]
         self.later[option] = [item for item in items if item not in now]
-        return find_columns(option, now, self.labels)
+        return self.find(option, now, self.labels)
 
     def may_have_index(self) -> bool:
         """Return whether that is open. A bare array or list of lists has none, unless told so."""
@@ -95,18 +100,18 @@ class Layout:
         rows = [i for i in range(len(self.sample.rows)) if all(key[i] == key[0] for key in keys)]
         return whole_values([self.cells(c)[i] for i in rows])
 
-    def warn(self, doubt: str, way_on: str) -> None:
+    def warn(self, doubt: str, remedy: str) -> None:
         """Note what may be misread, and what to do then."""
-        self.notes.append(f"Warning: {doubt}; {way_on}.")
+        self.notes.append(Doubt(f"{doubt}; {remedy}."))
 
     def place(self, row: int, c: int) -> str:
         """Say where a cell is."""
         label = quote(self.labels[c]) if self.table.labels else f"index {c}"
         return f"{self.table.place(row)}, column {c + self.table.base} ({label})"
 
-    def fault(self, c: int, problem: str, way_on: str) -> FileError:
+    def fault(self, c: int, problem: str, remedy: str) -> FileError:
         """Return the error for a column whose role is open."""
-        return FileError(f"{self.place(self.sample.places[0], c)}: {problem}; {way_on}")
+        return FileError(f"{self.place(self.sample.places[0], c)}: {problem}; {remedy}")
 
 
 @dataclass

@@ -144,7 +144,7 @@ def vectors(t: Layout) -> None:
         t.notes.append(f"The scores are the vectors in column {quote(t.labels[t.scores[0]])}.")
     elif t.case is None and not t.options.transpose:
         for option, items in t.later.items():
-            find_columns(option, items, t.labels)
+            t.find(option, items, t.labels)
 
 
 def runs(t: Layout) -> None:
@@ -214,8 +214,8 @@ def criteria(t: Layout) -> None:
     t.blank = [c for c in t.having(Kind.MISSING) if not t.written[c]]
     if not t.scores:
         row = listing([t.cells(c)[0] for c in range(t.table.width)])
-        way_on = "see --columns, --exclude, --delimiter and --vector-column"
-        raise t.fault(0, f"no column holds scores, as the row reads {row}", way_on)
+        remedy = "see --columns, --exclude, --delimiter and --vector-column"
+        raise t.fault(0, f"no column holds scores, as the row reads {row}", remedy)
 
 
 def names(t: Layout) -> None:
@@ -237,7 +237,7 @@ def names(t: Layout) -> None:
 def listed_criteria(t: Layout, drafts: list[Draft]) -> None:
     """`columns` and `exclude` also pick among criteria that were rows, or items of a vector."""
     for draft in drafts if any(t.later.values()) else ():
-        wanted, unwanted = (find_columns(*each, draft.criteria) for each in t.later.items())
+        wanted, unwanted = (t.find(*each, draft.criteria) for each in t.later.items())
         if not (kept := [c for c in wanted or range(len(draft.criteria)) if c not in unwanted]):
             raise FileError(f"{flag('exclude')} leaves no criterion")
         draft.keep(range(len(draft.names)), kept)
@@ -293,9 +293,9 @@ def stray_columns(t: Layout, drafts: list[Draft]) -> None:
     """A column such as "size" beside t1 ... t9 is likely no criterion, though some select on it."""
     labels = drafts[0].criteria if t.options.columns is None else []
     if strays := [label for label in words.strays(labels) if label != t.options.spare]:
-        way_on = f"if that is wrong, pass --exclude {','.join(strays[:12])!r} (exclude=)"
+        remedy = f"if that is wrong, pass --exclude {','.join(strays[:12])!r} (exclude=)"
         read = "is read as a criterion" if len(strays) == 1 else "are read as criteria"
-        t.warn(f"{listing(strays)} {read}", way_on)
+        t.warn(f"{listing(strays)} {read}", remedy)
 
 
 def on_its_side(t: Layout, drafts: list[Draft]) -> None:

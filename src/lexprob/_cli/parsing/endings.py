@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import PurePath
 
-from lexprob._cli.writing.text import say
+from lexprob._cli.streams import say
 
 _FORMATS = {"csv": "csv", "tsv": "tsv", "json": "json", "cnf": "dimacs", "pbtxt": "cpsat"}
 _ALIASES = {"tab": "tsv", "dimacs": "dimacs", "textproto": "cpsat"}
