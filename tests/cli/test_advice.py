@@ -27,6 +27,8 @@ DYNAMIC = "--epsilon mad --epsilon-mode dynamic"
         ("probabilities named.csv --samples 9 --time-limit inf", []),
         ("probabilities named.csv --time-limit inf --seed 1", ["--seed"]),
         ("probabilities named.csv --exact", []),
+        ("interactions named.csv --hold-epsilon --epsilon 1", ["--hold-epsilon"]),
+        ("interactions named.csv --hold-epsilon --epsilon mad", []),
     ],
 )
 def test_a_flag_that_does_nothing_is_warned_of_once(run, command, idle):

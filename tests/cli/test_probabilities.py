@@ -102,6 +102,7 @@ def test_version_1_of_the_stored_formats(run, monkeypatch):
                 },
                 "exact": True,
                 "confidence": None,
+                "epsilons": [1, 1],
                 "summary": {
                     "individuals": 3,
                     "criteria": 2,

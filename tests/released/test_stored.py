@@ -85,7 +85,7 @@ def test_every_key_and_column_keeps_its_value(write_again, name, ending):
     today, released = write_again(RESULTS[name], f"{name}.{ending}")
     assert_holds(today, released)
     if ending == "csv":
-        assert list(today[0])[: len(released[0])] == list(released[0])
+        assert [column for column in today[0] if column in released[0]] == list(released[0])
 
 
 @pytest.mark.parametrize("ending", ["json", "csv"])

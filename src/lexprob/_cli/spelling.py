@@ -44,12 +44,10 @@ def error_text(error: BaseException, args: Namespace) -> str:
 
 def _name(args: Namespace, name: Name) -> str | None:
     """Return what stands for `name` on the command line, or None if nothing does."""
-    if "exact" in args:
-        against_sampling = " and ".join(_flags_against_sampling(args))
-        if name == Option("try_exact", "only"):
-            return against_sampling or "--exact"
-        if name in (Function("estimate"), Option("try_exact", True)):
-            return f"'lexprob {args.command}' without {against_sampling or '--exact'}"
+    if "exact" in args and name == Option("try_exact", "only"):
+        return " and ".join(_exact_flags(args)) or "--exact"
+    if "exact" in args and name in (Function("estimate"), Option("try_exact", True)):
+        return _command_for_estimates(args)
     if isinstance(name, Function):
         return _command(_COMMAND_OF.get(name.name))
     words = _as_flag(name)
@@ -72,11 +70,17 @@ def _as_flag(option: Option) -> str | None:
     return None if option.value is False else flag
 
 
-def _flags_against_sampling(args: Namespace) -> list[str]:
-    """Return the flags that were given and rule out estimates."""
+def _exact_flags(args: Namespace) -> list[str]:
+    """Return the flags that were given and ask for exact answers only."""
     flags = [flag for flag in ("--exact", "--fractions") if flag in args.given_flags]
     if args.method not in ("auto", "sampling"):
         flags.append(f"--method {args.method}")
+    return flags
+
+
+def _command_for_estimates(args: Namespace) -> str:
+    """Return the same command, less all that keeps it from sampling."""
+    flags = _exact_flags(args)
     if args.time_limit == math.inf and not args.samples and not args.precision:
         flags.append("--time-limit inf")
-    return flags
+    return f"'lexprob {args.command}' without {' and '.join(flags) or '--exact'}"

@@ -72,8 +72,16 @@ def as_keywords(flags: Options) -> Options:
 def result_of(found: Estimate, note: str = "", **more: list[Any]) -> Result:
     """Return what there is to write of `found`, with `more` columns."""
     at = tables.places(found)
-    columns = tables.numbers(found, at) | more
-    return Result(at, columns, tables.facts(found), found.summary(), note, found)
+    return Result(
+        labels=tables.labels(found),
+        places=at,
+        columns=tables.numbers(found, at) | more,
+        facts=tables.facts(found),
+        summary=found.summary(),
+        epsilons=found.epsilons,
+        note=note,
+        estimate=found,
+    )
 
 
 def _table(item: Input, result: Result, args: Namespace) -> Iterator[str]:

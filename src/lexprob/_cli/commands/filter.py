@@ -87,9 +87,17 @@ def _analyse(population: lexprob.Population, rule: Options, flags: Options) -> R
 
     def result(verdicts: Any, note: str = "", remedies: tuple[Phrase, ...] = ()) -> Result:
         """`verdicts` is an array of bools, in which the undecided are masked."""
-        summary = of_verdicts(subject, np.ma.filled(verdicts, False), np.ma.getmaskarray(verdicts))
-        columns, facts = {"selectable": verdicts.tolist()}, {"solver": flags["solver"]}
-        return Result((everyone,), columns, facts, summary, note, remedies=remedies)
+        selectable, undecided = np.ma.filled(verdicts, False), np.ma.getmaskarray(verdicts)
+        return Result(
+            labels=population.names,
+            places=(everyone,),
+            columns={"selectable": verdicts.tolist()},
+            facts={"solver": flags["solver"]},
+            summary=of_verdicts(subject, selectable, undecided),
+            epsilons=subject.epsilons,
+            note=note,
+            remedies=remedies,
+        )
 
     verdicts: Any = np.ma.MaskedArray(np.ones(len(everyone), bool), mask=True)
     try:

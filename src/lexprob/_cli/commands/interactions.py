@@ -10,7 +10,7 @@ from lexprob._cli.writing.report import Result
 
 def run(args: Namespace) -> int:
     """Run the command."""
-    return run_estimates(args, _answer, [])
+    return run_estimates(args, _answer, ["hold_epsilon"])
 
 
 def _answer(population: lexprob.Population, rule: Options, flags: Options) -> Result:

@@ -2,7 +2,6 @@
 
 import argparse
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import Any
 
 from lexprob._cli.parsing import values
@@ -186,6 +185,15 @@ def _survival(parser: argparse.ArgumentParser) -> None:
     _add_estimates(parser)
 
 
+def _interactions(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--hold-epsilon",
+        action="store_true",
+        help="with --epsilon mad: keep the whole population's MADs when an individual is removed",
+    )
+    _add_estimates(parser, scale="the strongest effect")
+
+
 def _filter(parser: argparse.ArgumentParser) -> None:
     _add_solver(parser)
     add = _add_batch(parser)
@@ -232,7 +240,7 @@ COMMANDS: dict[str, tuple[Callable[[argparse.ArgumentParser], object], str]] = {
         "each individual's chance of being picked at least once in a generation",
     ),
     "interactions": (
-        partial(_add_estimates, scale="the strongest effect"),
+        _interactions,
         "how each individual's presence changes the others' chances",
     ),
     "filter": (_filter, "who can be selected"),

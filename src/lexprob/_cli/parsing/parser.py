@@ -93,6 +93,8 @@ def _idle_flags(args: argparse.Namespace) -> Iterator[tuple[str, str]]:
     """Yield each flag that the others leave nothing to do, and why."""
     if "epsilon" in args and values.is_idle_chance(args.epsilon_chance, args.epsilon):
         yield "--epsilon-chance", "without an --epsilon above zero"
+    if "hold_epsilon" in args and args.epsilon != "mad":
+        yield "--hold-epsilon", "without --epsilon mad"
     if "exact" not in args:
         return
     if args.samples and args.time_limit < math.inf:

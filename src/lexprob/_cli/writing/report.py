@@ -9,12 +9,13 @@ import json
 import math
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lexprob import Estimate
 from lexprob._cli.parsing.inputs import Input
@@ -23,8 +24,9 @@ from lexprob._cli.writing.output import Output
 from lexprob._cli.writing.text import csv_text, separator
 from lexprob._keywords import DEFAULT_RULE
 from lexprob._messages import Message, Phrase
+from lexprob._results import tables
+from lexprob._results.quantities import INDIVIDUALS, Axis
 from lexprob._results.subject import direction, variant
-from lexprob._results.tables import Places, plural
 from lexprob._results.text import number_text, printable
 
 FORMAT_VERSION = 1
@@ -39,31 +41,40 @@ class Result:
     """What a command found for one population.
 
     Attributes:
-        places: The index of each line's individual, and for a pair also the other's.
+        labels: The name for each index in `places`.
+        places: The index of what each line is about, and for a pair also the other's.
         columns: For each field, one value per line.
         facts: How the answer was reached, which CSV repeats on every line.
         summary: Figures for the population as a whole.
+        epsilons: What each criterion's epsilon came to, or None if that is no one number.
         note: What standard error should say of it. It may be a `Message`.
         estimate: What all this was taken from, where there is one.
         remedies: What would help, if a limit left something open.
         warnings: What the library warned of.
     """
 
-    places: Places
+    labels: Sequence[str]
+    places: tables.Places
     columns: Mapping[str, Any]
     facts: dict[str, Any]
     summary: dict[str, Any]
+    epsilons: NDArray[np.float64] | None
     note: str = ""
     estimate: Estimate | None = None
     remedies: tuple[Phrase, ...] = ()
     warnings: list[Message] = field(default_factory=list)
+
+    @property
+    def axis(self) -> Axis:
+        """What the lines are about, such as individuals or pairs of them."""
+        return INDIVIDUALS if self.estimate is None else tables.axis(self.estimate)
 
 
 def _storable(value: Any) -> Any:
     """Return `value` with every number that JSON readers would lose or refuse as a string."""
     if isinstance(value, dict):
         return {key: _storable(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple | np.ndarray):
         return [_storable(item) for item in value]
     if isinstance(value, np.generic):
         value = value.item()
@@ -181,7 +192,7 @@ class Report:
         if self._args.summary:
             columns, shared = {}, place | result.summary | result.facts | rule_cells(item)
         else:
-            columns = _cells(item, result, csv_text, "")
+            columns = _cells(result, csv_text, "")
             shared = result.facts | place | rule_cells(item)
         if not self.count:
             yield comma.join([*columns, *shared])
@@ -195,12 +206,13 @@ class Report:
         else:
             start = heading(self._args.command) | {"settings": self._settings}
             yield f'{{{json_members(start)}, "populations": ['
-        members = json_members(provenance(item) | result.facts | {"summary": result.summary})
+        figures = {"epsilons": result.epsilons, "summary": result.summary}
+        members = json_members(provenance(item) | result.facts | figures)
         if self._args.summary:
             yield f"{{{members}}}"
             return
-        yield f'{{{members}, "{"edges" if len(result.places) > 1 else "individuals"}": ['
-        columns = _cells(item, result, json.JSONEncoder().encode, "null")
+        yield f'{{{members}, "{result.axis.name}": ['
+        columns = _cells(result, json.JSONEncoder().encode, "null")
         line = "  {" + ", ".join(f'"{key}": %s' for key in columns) + "}"
         last = len(result.places[0]) - 1
         for i, row in enumerate(zip(*columns.values(), strict=True)):
@@ -217,15 +229,13 @@ def _summary_cells(result: Result) -> dict[str, str]:
             text = f"{mark}{value:,.2f}" if isinstance(value, float) else f"{value or 0:,}"
             cells[key.replace("_", " ")] = verdict_text(None) if value is None else text
     if found is not None:
-        cells[plural(found)] = "exact" if found.exact else "estimates"
+        cells[tables.plural(found)] = "exact" if found.exact else "estimates"
         if found.precision is not None:
             cells["precision reached"] = verdict_text(found.precision_reached)
     return cells
 
 
-def _cells(
-    item: Input, result: Result, quoted: Callable[[str], str], missing: str
-) -> dict[str, Iterator[str]]:
+def _cells(result: Result, quoted: Callable[[str], str], missing: str) -> dict[str, Iterator[str]]:
     """Return each field's cells. There may be millions, so the type is told once per field."""
 
     def plain(array: Any) -> Iterable[Any]:
@@ -239,10 +249,10 @@ def _cells(
             return map(quoted, values)
         return map({True: "true", False: "false", None: missing}.__getitem__, values)
 
-    name = list(map(quoted, item.population.names)).__getitem__
-    named = {
-        key: map(name, plain(at))
-        for key, at in zip(PAIRS.label_columns, result.places, strict=False)
-    }
-    rest = {**result.columns, **dict(zip(PAIRS.index_columns, result.places, strict=False))}
-    return named | {key: cells(values) for key, values in rest.items()}
+    label = list(map(quoted, result.labels)).__getitem__
+    labelled = zip(result.axis.label_columns, result.places, strict=True)
+    # An axis whose labels are numbers has no column of indices.
+    numbered = zip(result.axis.index_columns, result.places, strict=False)
+    first = {key: map(label, plain(at)) for key, at in labelled}
+    rest = {**result.columns, **dict(numbered)}
+    return first | {key: cells(values) for key, values in rest.items()}
