@@ -144,3 +144,16 @@ def test_a_terminal_gets_a_progress_bar_and_the_results_stay_clean():
         assert json.loads(process.communicate(timeout=20)[0])["complete"]
     os.close(ours)
     assert b"0/2" in shown
+
+
+def test_the_bar_over_populations_leaves_the_start_method_open():
+    Path("barred.py").write_text(
+        "import multiprocessing, sys\n"
+        "from lexprob._cli.entry import main\n"
+        "sys.stderr.isatty = lambda: True\n"
+        "assert main() == 0\n"
+        "multiprocessing.set_start_method('spawn')\n"
+    )
+    with start("filter log.csv", ["barred.py"]) as process:
+        assert "0/2" in process.communicate(timeout=20)[1]
+    assert process.returncode == 0

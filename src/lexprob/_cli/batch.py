@@ -44,10 +44,10 @@ class _Progress:
         # The files still unread are guessed to hold as many populations as the others.
         total = self._found + self._unread * self._found // self._read
         if total > 1 and sys.stderr.isatty():
-            from tqdm import tqdm
+            from lexprob._progress import Bar
 
             if self._bar is None:
-                self._bar = tqdm(total=total, unit=" populations", leave=False)
+                self._bar = Bar(total=total, unit=" populations", leave=False)
             self._bar.total = total
 
     def advance(self) -> None:
