@@ -1,19 +1,19 @@
 """Who lexicase selection can pick, and with what probability.
 
-`scores` is always individuals x criteria: lists, an array, a frame, records or a `Population`.
-Where it has labels, a dict or a Series is matched to them. `**rule` stands for these keywords:
+Every function takes `scores`, with one row per individual and one column per criterion. Higher is
+better, unless you pass `maximize=False`. `help()` of a function describes all of its arguments.
 
-maximize        True, False for errors, or one bool per criterion.
-epsilon         A number, one per criterion, or "mad". The default is 0.
-epsilon_mode    "semi-dynamic" (the default), "static" or "dynamic".
-epsilon_chance  MADCAP: the chance that a step uses epsilon. The default is 1.
-weights         Weighted shuffle: one weight per criterion. Those of weight zero come last.
-priority        One integer per criterion. Lower ones come first, and equal ones are shuffled.
-depth           Truncated lexicase: stop after this many criteria.
-downsample      Down-sampled lexicase: the share of criteria kept.
-tie_break       Lexi2: one number per individual; of the final survivors the smallest stay.
-ties            Split a final tie by "individual" (the default) or by "distinct" row.
-nan             "raise" (the default), or "worst" to rank NaN below everything.
+probabilities, probability      Exact chances of being picked by one selection.
+estimate                        The same, but sampled with intervals where counting takes too long.
+selectable, decide, survivors   Who can be picked at all, and the evidence.
+survival, stable_community      Who lasts through whole generations.
+interactions                    How each individual changes the others' chances.
+select                          Parents, drawn by lexicase selection.
+read_scores, read_populations   Populations from files.
+map_populations                 Any of these on many populations.
+
+These rule keywords choose the variant of lexicase: maximize, epsilon, epsilon_mode, epsilon_chance,
+weights, priority, depth, downsample, tie_break, ties and nan.
 """
 
 import importlib

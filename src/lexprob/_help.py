@@ -82,3 +82,15 @@ def with_shared_help(function: _Function) -> _Function:
 
     function.__doc__ = _ARGS.sub(completed, own)
     return function
+
+
+def with_arguments_of(twin: Callable[..., Any]) -> Callable[[_Function], _Function]:
+    """Return a decorator that ends a docstring with the "Args" of a `twin`, which has them last."""
+
+    def decorate(function: _Function) -> _Function:
+        if function.__doc__ and twin.__doc__:
+            start = twin.__doc__.rindex("\n\n", 0, twin.__doc__.index("Args:"))
+            function.__doc__ = function.__doc__.rstrip() + twin.__doc__[start:]
+        return function
+
+    return decorate

@@ -37,7 +37,7 @@ class VariantKeywords(TypedDict, total=False):
 
 
 class RuleKeywords(VariantKeywords, total=False):
-    """`help(lexprob)` gives their meaning."""
+    """`help()` of any function that takes them gives their meaning."""
 
     maximize: bool | np.bool_ | Each
     tie_break: Each | None

@@ -67,9 +67,11 @@ def test_an_error_names_only_flags_of_its_command(run, command, code):
 
 
 @pytest.mark.parametrize(("rule", "modelled"), [("--epsilon mad", True), (DYNAMIC, False)])
-@pytest.mark.parametrize("command", ["filter hard.npy", "explain hard.npy 0 --format csv"])
+@pytest.mark.parametrize("command", ["filter small.npy", "explain hard.npy 0 --format csv"])
 def test_another_solver_is_advised_only_if_one_takes_the_rule(run, command, rule, modelled):
     np.save("hard.npy", np.random.default_rng(0).integers(0, 9, (3000, 1000)))
+    # This is ranked before the clock is first read. No solver would help with the ranking.
+    np.save("small.npy", np.random.default_rng(0).integers(0, 9, (100, 100)))
     for more in ("", "--format table"):
         found = run(f"{command} {rule} {more} --time-limit 1e-9", code=3)
         assert bool(re.search("another (--)?solver", found.out + found.err)) == modelled

@@ -10,7 +10,7 @@ import numpy as np
 from lexprob import _kernel
 from lexprob._decide.certificate import Obstacle, obstacle_of, witness_of
 from lexprob._decide.replay import Witness, steps_survived
-from lexprob._decide.solving import check_solver, for_named_solver
+from lexprob._decide.solving import advising_solvers, check_solver
 from lexprob._decide.stages import turns
 from lexprob._decide.verdicts import NO, YES
 from lexprob._form.normal import NormalForm, check_individual, form_of
@@ -18,7 +18,7 @@ from lexprob._help import with_shared_help
 from lexprob._keywords import RuleKeywords, Scores
 from lexprob._limits import Budget, LimitExceeded, Purpose
 from lexprob._matrix import Array
-from lexprob._messages import Option, message_of
+from lexprob._messages import message_of
 from lexprob._results.decision import Decision, with_details
 from lexprob._results.explanation import DecisionDetails
 from lexprob._results.reasons import blocked_reason, conclusion, refuted_reason, tie_reason
@@ -129,11 +129,9 @@ def _details(
 
 def _find(form: NormalForm, row: int, solver: str, budget: Budget) -> _Finding:
     with budget.bar("deciding"):
+        budget = advising_solvers(budget, form, solver)
         if solver != "auto":
-            return _find_by_name(form, row, solver, for_named_solver(budget))
-        if form.rule.has_model:
-            remedy = ("try another ", Option("solver"))
-            budget = budget.spent_on(replace(budget.purpose, remedies=(remedy,)))
+            return _find_by_name(form, row, solver, budget)
         return _find_in_turns(form, row, budget)
 
 

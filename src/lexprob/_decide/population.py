@@ -5,7 +5,7 @@ from typing import Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from lexprob._decide.solving import check_solver
+from lexprob._decide.solving import advising_solvers, check_solver
 from lexprob._decide.stages import settle
 from lexprob._decide.verdicts import NO, UNKNOWN, YES, Verdicts
 from lexprob._form.normal import form_of
@@ -63,7 +63,7 @@ def selectable(
         solver = check_solver(form, solver)
         budget = budget.holding(_BYTES_PER_INDIVIDUAL * len(form.row_of), "the list of verdicts")
         verdicts = np.full(form.native.rows, UNKNOWN, np.int8)
-        settle(form, verdicts, solver, budget)
+        settle(form, verdicts, solver, advising_solvers(budget, form, solver))
         found: NDArray[np.bool_] = (verdicts == YES)[form.row_of]
     except (LimitExceeded, KeyboardInterrupt) as stop:
         if verdicts is None:

@@ -17,6 +17,7 @@ _CONFLICTS_PER_ROUND = 250
 # An unknown row's index, and its failures and place when the rows are sorted.
 _BYTES_PER_UNKNOWN = 32
 
+_TRY_ANOTHER = ("try another ", Option("solver"))
 _USE_AUTO = ("use ", Option("solver", "auto"), ", which seldom needs a model")
 
 
@@ -32,10 +33,12 @@ def check_solver(form: NormalForm, solver: str) -> str:
     return solver
 
 
-def for_named_solver(budget: Budget) -> Budget:
-    """Return the budget for a solver that the caller named. Its errors advise the default one."""
-    purpose = budget.purpose
-    return budget.spent_on(replace(purpose, remedies=(_USE_AUTO, *purpose.remedies)))
+def advising_solvers(budget: Budget, form: NormalForm, solver: str) -> Budget:
+    """Return the budget for deciding by `solver`, whose errors advise another if there is one."""
+    if not form.rule.has_model:
+        return budget
+    remedy = _TRY_ANOTHER if solver == "auto" else _USE_AUTO
+    return budget.spent_on(replace(budget.purpose, remedies=(remedy, *budget.purpose.remedies)))
 
 
 def solve_each(
@@ -44,7 +47,7 @@ def solve_each(
     """Have a named solver decide every unknown row itself."""
     from lexprob._solvers import back_ends
 
-    budget = _holding_unknown(verdicts, for_named_solver(budget))
+    budget = _holding_unknown(verdicts, budget)
     rows = map(int, np.flatnonzero(verdicts == UNKNOWN))
     done, refusal = 0, None
     with contextlib.closing(back_ends.solve_rows(form, rows, solver, budget)) as outcomes:

@@ -14,6 +14,7 @@ from lexprob._files.formats.source import open_source
 from lexprob._files.options import Options
 from lexprob._files.roles import rules
 from lexprob._files.roles.layout import Draft, Layout
+from lexprob._help import with_arguments_of
 from lexprob._population import Population
 
 
@@ -60,6 +61,7 @@ def read_populations(
     return _with_warnings(read(**locals()))
 
 
+@with_arguments_of(read_populations)
 def read_scores(
     path: str | os.PathLike[str],
     *,
@@ -78,7 +80,10 @@ def read_scores(
     key: str | None = None,
     nan: str = "raise",
 ) -> Population:
-    """Return the one population in a file. The options are those of `read_populations`."""
+    """Return the one population in a file, or raise `ValueError` if it has several.
+
+    A column is given by its label, or by its index from 0. A likely misreading is a `UserWarning`.
+    """
     found = read(**locals())
     if len(found) > 1:
         groups = f"{len(found)} populations ({listing([str(p.group) for p in found])})"

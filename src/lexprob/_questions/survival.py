@@ -28,7 +28,7 @@ from lexprob._sample.rounds import Sampler, Sampling
 
 # Any higher power of a chance under one is zero just the same, and might not fit a float.
 _HIGHEST_POWER = 2**1000
-# Each win is among half of the draws with a chance of a half, so none of this many never is.
+# A generation is half of the draws. Its chance to miss so many wins is below rounding.
 _SURE_WINS = 64
 
 

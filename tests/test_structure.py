@@ -1,0 +1,86 @@
+"""Imports point one way, the command is a client, and each `help()` is complete."""
+
+import ast
+import graphlib
+import inspect
+import re
+
+import cases
+import pytest
+
+import lexprob
+from lexprob._keywords import DEFAULT_RULE
+
+SOURCE = cases.ROOT / "src"
+ENGINES = ("_kernel", "_form", "_decide", "_count", "_sample", "_solvers")
+
+
+def module_name(path):
+    return ".".join(path.relative_to(SOURCE).with_suffix("").parts).removesuffix(".__init__")
+
+
+PATHS = {module_name(path): path for path in SOURCE.glob("lexprob/**/*.py")}
+MODULES = {*PATHS, "lexprob._kernel"}
+
+
+def imported_by(path):
+    """Yield our modules that a file imports anywhere: in a function, or for type checkers, too."""
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            for alias in node.names:
+                inner = f"{node.module}.{alias.name}"
+                yield inner if inner in MODULES else node.module
+
+
+IMPORTS = {name: set(imported_by(path)) & MODULES for name, path in PATHS.items()}
+
+
+def within(module, *packages):
+    return module.partition(".")[2].partition(".")[0] in packages
+
+
+def edges(importers, imported):
+    return {
+        (importer.removeprefix("lexprob."), module.removeprefix("lexprob."))
+        for importer, modules in IMPORTS.items()
+        for module in modules
+        if within(importer, *importers) and within(module, *imported)
+    }
+
+
+def test_there_is_no_import_circle():
+    assert len(list(graphlib.TopologicalSorter(IMPORTS).static_order())) > 100
+
+
+def test_results_call_no_engine():
+    assert edges(["_results"], [*ENGINES, "_problem", "_driver", "_questions"]) == set()
+
+
+def test_engines_import_no_results():
+    # `decide` is a public function, and puts an engine's finding into a result.
+    importers = {importer for importer, _ in edges(ENGINES, ["_results", "_driver", "_questions"])}
+    assert importers == {"_decide.individual"}
+
+
+def test_the_command_reaches_engines_only_through_whole_functions():
+    modules = {module for _, module in edges(["_cli"], [*ENGINES, "_driver", "_questions"])}
+    assert modules == {"_solvers.export", "_solvers.back_ends"}
+
+
+FUNCTIONS = {
+    f"{module.__name__}.{name}": getattr(module, name)
+    for module in (lexprob, lexprob.compat, lexprob.deap, lexprob.reductions)
+    for name in module.__all__
+    if inspect.isfunction(getattr(module, name))
+}
+
+
+@pytest.mark.parametrize("function", FUNCTIONS.values(), ids=FUNCTIONS)
+def test_help_describes_every_argument_by_itself(function):
+    text, names = inspect.getdoc(function), list(inspect.signature(function).parameters)
+    if names[-1] == "rule":
+        names += [name for name in DEFAULT_RULE if function.__module__ != "lexprob.deap"]
+    assert [name for name in names if not re.search(rf"\b{name}: |`{name}`", text)] == []
+    assert not re.search(r"\{shared\}|are those of|help\(lexprob\)", text)
