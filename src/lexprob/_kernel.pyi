@@ -195,7 +195,7 @@ def count_wins(
 def sample_rows(
     form: Form,
     rows: Sequence[int],
-    party: int,
+    batch_size: int,
     rounds: int,
     seconds: float,
     seed: int,
@@ -209,7 +209,7 @@ def sample_apart(
     form: Form,
     orders: Sequence[tuple[int, int, float]],
     lessons: Sequence[int],
-    pulls: NDArray[np.float32],
+    proposal_weights: NDArray[np.float32],
     seed: int,
     budget: Budget,
     show: _Show,

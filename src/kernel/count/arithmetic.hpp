@@ -119,7 +119,7 @@ class Tape {
     u32 code, a, b;
   };
 
-  Tape(const Form& form, Watch& watch) : weights(form.columns), operations_(&watch) {
+  Tape(const Form& form, Limits& limits) : weights(form.columns), operations_(&limits) {
     record(kWhole, 0);
     record(kWhole, 1);
     for (u32 k : {0, 1}) chances[k] = record(kChance, k);
@@ -140,8 +140,8 @@ class Tape {
   Value scale(Value mass, Value weight) { return times(mass, weight); }
   Value per_weight(Value total) { return total == 1 ? 1 : combine(kInverse, total, 0); }
   Value per_ticket(u32 tickets) { return per_weight(whole(tickets)); }
-  std::vector<u32> words(Watch& watch) const {
-    watch.take(size_ * sizeof(Operation));
+  std::vector<u32> words(Limits& limits) const {
+    limits.take(size_ * sizeof(Operation));
     std::vector<u32> words(3 * size_);
     std::memcpy(words.data(), operations_.data(), size_ * sizeof(Operation));
     return words;

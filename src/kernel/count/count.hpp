@@ -16,19 +16,19 @@ using Masses = std::vector<typename Arithmetic::Value>;
 
 // The shared sweep, for a fixed epsilon or none. Under truncation the shuffle must be uniform.
 template <class Arithmetic>
-Masses<Arithmetic> sweep(const Form&, Arithmetic&, const Question&, Watch&);
+Masses<Arithmetic> sweep(const Form&, Arithmetic&, const Question&, Limits&);
 
 // The sweep with a ledger per pool, for every rule.
 template <class Arithmetic>
-Masses<Arithmetic> sweep_ledgers(const Form&, Arithmetic&, const Question&, Watch&);
+Masses<Arithmetic> sweep_ledgers(const Form&, Arithmetic&, const Question&, Limits&);
 
 // The one-individual counter, for a plain form and a focus.
 template <class Arithmetic>
-Masses<Arithmetic> count_one(const Form&, Arithmetic&, const Question&, Watch&);
+Masses<Arithmetic> count_one(const Form&, Arithmetic&, const Question&, Limits&);
 
 // The pruned recursion, for every rule.
 template <class Arithmetic>
-Masses<Arithmetic> recurse(const Form&, Arithmetic&, const Question&, Watch&);
+Masses<Arithmetic> recurse(const Form&, Arithmetic&, const Question&, Limits&);
 
 // Shares `mass` among a final pool, by calling `give(member, mass)`.
 template <class Arithmetic, class Give>
@@ -41,9 +41,9 @@ void share_tie(const Form& form, Arithmetic& numbers, const u32* pool, size_t si
       give(k, numbers.times(mass, numbers.times(each, numbers.whole(form.tickets[pool[k]]))));
 }
 
-#define LEXPROB_ENGINE(engine)                                                       \
-  template Masses<Floats> engine(const Form&, Floats&, const Question&, Watch&);     \
-  template Masses<Residues> engine(const Form&, Residues&, const Question&, Watch&); \
-  template Masses<Tape> engine(const Form&, Tape&, const Question&, Watch&);
+#define LEXPROB_ENGINE(engine)                                                        \
+  template Masses<Floats> engine(const Form&, Floats&, const Question&, Limits&);     \
+  template Masses<Residues> engine(const Form&, Residues&, const Question&, Limits&); \
+  template Masses<Tape> engine(const Form&, Tape&, const Question&, Limits&);
 
 }  // namespace lexprob

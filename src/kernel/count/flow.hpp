@@ -15,10 +15,10 @@ class FullFlow {
 
  public:
   struct Course {
-    Course(const Form&, Arithmetic&, Watch&) {}
+    Course(const Form&, Arithmetic&, Limits&) {}
   };
 
-  FullFlow(const Course&, Arithmetic& numbers, Watch&) : numbers_(numbers) {}
+  FullFlow(const Course&, Arithmetic& numbers, Limits&) : numbers_(numbers) {}
 
   u64 first_letter() { return same_bits<u64>(numbers_.certain()); }
   // Makes the letters written since the last call the ones that can be filed.

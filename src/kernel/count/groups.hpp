@@ -30,7 +30,7 @@ struct Layout {
 class Grouper {
  public:
   // `kinds` has for each column the first one of the same weight and phase.
-  Grouper(const Cuts& cuts, const std::vector<u32>& kinds, Watch& watch);
+  Grouper(const Cuts& cuts, const std::vector<u32>& kinds, Limits& limits);
 
   Layout lay_out(const u32* pool, size_t size, Arena& arena);
 

@@ -12,14 +12,14 @@ namespace lexprob {
 class Job {
  public:
   Job(const Form& whole, const std::string& engine, std::optional<u32> focus, double most_pools,
-      Watch& watch)
+      Limits& limits)
       : whole_(whole), engine_(engine), question_{focus.value_or(kNoRow), most_pools} {
     if (engine != "sweep" || whole.essential) return;
     // A tiny population is swept sooner than it is thinned out.
     if (!focus && whole.rows * whole.columns <= 128) return;
-    rows_ = essential_rows(whole, watch);
+    rows_ = essential_rows(whole, limits);
     if (rows_.size() == whole.rows && !whole.depth) return;
-    part_ = essential_part(whole, rows_, watch);
+    part_ = essential_part(whole, rows_, limits);
     if (!focus) return;
     const auto place = std::lower_bound(rows_.begin(), rows_.end(), *focus);
     dropped_ = place == rows_.end() || *place != *focus;
@@ -29,14 +29,14 @@ class Job {
   const Form& form() const { return part_ ? *part_ : whole_; }
 
   template <class Arithmetic>
-  Masses<Arithmetic> run(Arithmetic& numbers, Watch& watch) const {
-    if (engine_ == "one") return count_one(whole_, numbers, question_, watch);
-    if (engine_ == "recursion") return recurse(whole_, numbers, question_, watch);
-    if (engine_ == "ledgers") return sweep_ledgers(whole_, numbers, question_, watch);
-    if (!part_) return sweep(whole_, numbers, question_, watch);
+  Masses<Arithmetic> run(Arithmetic& numbers, Limits& limits) const {
+    if (engine_ == "one") return count_one(whole_, numbers, question_, limits);
+    if (engine_ == "recursion") return recurse(whole_, numbers, question_, limits);
+    if (engine_ == "ledgers") return sweep_ledgers(whole_, numbers, question_, limits);
+    if (!part_) return sweep(whole_, numbers, question_, limits);
     Masses<Arithmetic> masses(whole_.rows);
     if (dropped_) return masses;
-    const Masses<Arithmetic> found = sweep(*part_, numbers, question_, watch);
+    const Masses<Arithmetic> found = sweep(*part_, numbers, question_, limits);
     for (size_t k = 0; k < rows_.size(); ++k) masses[rows_[k]] = found[k];
     return masses;
   }
@@ -51,9 +51,9 @@ class Job {
 };
 
 // Returns a chance per individual of `form`, which the job was made from.
-inline std::vector<double> count_floats(const Job& job, const Form& form, Watch& watch) {
+inline std::vector<double> count_floats(const Job& job, const Form& form, Limits& limits) {
   Floats numbers(job.form());
-  std::vector<double> masses = job.run(numbers, watch), chances(form.row_of.size());
+  std::vector<double> masses = job.run(numbers, limits), chances(form.row_of.size());
   for (size_t i = 0; i < chances.size(); ++i) {
     const double mass = form.row_of[i] == kNoRow ? 0 : masses[form.row_of[i]];
     chances[i] = Floats::probability(mass ? std::max(mass / form.divisors[i], 0x1p-100) : 0);

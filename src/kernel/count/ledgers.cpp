@@ -19,7 +19,7 @@ constexpr size_t kBatchWork = 1 << 18, kWorthThreads = 1 << 14;
 
 // The pools of one size in one shard.
 struct Shelf {
-  explicit Shelf(Watch& watch) : arena(watch), ledgers(&watch) {}
+  explicit Shelf(Limits& limits) : arena(limits), ledgers(&limits) {}
 
   Arena arena;
   Index pools;
@@ -31,25 +31,25 @@ class LedgerSweep {
   using Value = typename Arithmetic::Value;
 
  public:
-  LedgerSweep(const Form& form, Arithmetic& numbers, const Question& question, Watch& watch)
+  LedgerSweep(const Form& form, Arithmetic& numbers, const Question& question, Limits& limits)
       : form_(form),
-        cuts_(form, watch),
+        cuts_(form, limits),
         numbers_(numbers),
         question_(question),
-        watch_(watch),
-        team_(watch,
-              Arithmetic::kThreaded ? threads_for(watch, 1e3 * form.rows * form.columns) : 1),
+        limits_(limits),
+        team_(limits,
+              Arithmetic::kThreaded ? threads_for(limits, 1e3 * form.rows * form.columns) : 1),
         masses_(form.rows) {
     // Only the arithmetic knows whether two weights are equal in full.
     std::map<std::pair<size_t, Value>, u32> firsts;
     for (const Phase& phase : form.phases)
       for (u32 c = phase.first; c < phase.last; ++c)
         kinds_.push_back(firsts.try_emplace({phase.first, numbers.weights[c]}, c).first->second);
-    for (unsigned s = 0; s < team_.size; ++s) shards_.emplace_back(cuts_, kinds_, watch);
+    for (unsigned s = 0; s < team_.size; ++s) shards_.emplace_back(cuts_, kinds_, limits);
   }
 
   Masses<Arithmetic> from(const Pool& top) {
-    Arena arena(watch_);
+    Arena arena(limits_);
     Ledger first{shards_[0].grouper.lay_out(top.data(), top.size(), arena)};
     start(first, arena);
     queues_[top.size()] = {&first};
@@ -65,8 +65,8 @@ class LedgerSweep {
 
  private:
   struct alignas(64) Shard {
-    Shard(const Cuts& cuts, const std::vector<u32>& kinds, Watch& watch)
-        : desk(cuts, watch), grouper(cuts, kinds, watch) {}
+    Shard(const Cuts& cuts, const std::vector<u32>& kinds, Limits& limits)
+        : desk(cuts, limits), grouper(cuts, kinds, limits) {}
 
     typename Outflow<Arithmetic>::Desk desk;
     Grouper grouper;
@@ -91,7 +91,7 @@ class LedgerSweep {
 
   void run_batch() {
     if (batch_.empty()) return;
-    while (outflows_.size() < batch_.size()) outflows_.emplace_back(form_, numbers_, watch_);
+    while (outflows_.size() < batch_.size()) outflows_.emplace_back(form_, numbers_, limits_);
     Dispenser turns(batch_.size());
     each_shard([&](unsigned s) {
       for (size_t k; turns.next(k);)
@@ -99,7 +99,7 @@ class LedgerSweep {
     });
     size_t opened = 0;
     for (const Ledger* ledger : batch_) opened += ledger->entries.size();
-    watch_.advance(opened);
+    limits_.advance(opened);
     if ((opened_ += opened) > question_.most_pools) throw Stop::work;
     each_shard([&](unsigned s) {
       for (size_t k = 0; k < batch_.size(); ++k) pass_on(outflows_[k], s);
@@ -115,7 +115,7 @@ class LedgerSweep {
       // The shelves' tables use the other half of the hash.
       if (u64{u32(branch.hash)} * team_.size >> 32 != own) continue;
       const u32* const pool = &outflow.members[branch.start];
-      Shelf& shelf = shard.shelves.try_emplace(branch.size, watch_).first->second;
+      Shelf& shelf = shard.shelves.try_emplace(branch.size, limits_).first->second;
       const u32 known = shelf.pools.size();
       const u32 number = shelf.pools.find_or_add(branch.hash, shelf.arena, [&](u32 other) {
         return std::equal(pool, pool + branch.size, shelf.ledgers[other]->layout.rows);
@@ -146,7 +146,7 @@ class LedgerSweep {
   const Cuts cuts_;
   Arithmetic& numbers_;
   const Question& question_;
-  Watch& watch_;
+  Limits& limits_;
   Team team_;
   Masses<Arithmetic> masses_;
   std::vector<u32> kinds_;
@@ -161,17 +161,17 @@ class LedgerSweep {
 
 template <class Arithmetic>
 Masses<Arithmetic> sweep_ledgers(const Form& form, Arithmetic& numbers, const Question& question,
-                                 Watch& watch) {
+                                 Limits& limits) {
   // A dominated row moves the median, and under static MADCAP no step is sure to remove it.
   const bool thins = !form.dynamic && form.strict_floors.empty();
-  const Pool top = thins ? essential_rows(form, watch) : form.everyone();
-  watch.restart_count();
+  const Pool top = thins ? essential_rows(form, limits) : form.everyone();
+  limits.restart_count();
   Masses<Arithmetic> masses(form.rows);
   if (top.size() == 1) masses[top[0]] = numbers.certain();
   if (top.size() < 2 ||
       (question.focus != kNoRow && !std::binary_search(top.begin(), top.end(), question.focus)))
     return masses;
-  return LedgerSweep(form, numbers, question, watch).from(top);
+  return LedgerSweep(form, numbers, question, limits).from(top);
 }
 
 LEXPROB_ENGINE(sweep_ledgers)

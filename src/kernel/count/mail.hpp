@@ -1,7 +1,7 @@
 // Mass on its way to a pool, sorted by the shard that owns the pool and by the pool's size.
 #pragma once
 
-#include "support/watch.hpp"
+#include "support/limits.hpp"
 
 namespace lexprob {
 
@@ -20,18 +20,18 @@ class alignas(64) Mailbox {
 
   // Returns where to write a letter of `count` words. Padding may be written past them.
   template <class Count>
-  u64* append(Count count, Watch& watch) {
+  u64* append(Count count, Limits& limits) {
     const bool full = count <= kSlack ? end_ >= limit_ : limit_ - end_ < std::ptrdiff_t(count);
-    if (__builtin_expect(full, 0)) grow(count, watch);
+    if (__builtin_expect(full, 0)) grow(count, limits);
     return std::exchange(end_, end_ + count);
   }
 
  private:
   static constexpr size_t kSlack = 2 + kPaddedKey;
 
-  [[gnu::noinline]] void grow(size_t more, Watch& watch) {
+  [[gnu::noinline]] void grow(size_t more, Limits& limits) {
     const size_t used = end() - begin();
-    Buffer<u64> larger(&watch, 2 * used + more + 62);
+    Buffer<u64> larger(&limits, 2 * used + more + 62);
     std::copy(begin(), end(), larger.data());
     words_ = std::move(larger);
     end_ = words_.data() + used;

@@ -44,16 +44,16 @@ class Counter {
   using Value = typename Arithmetic::Value;
 
  public:
-  Counter(const Graph& graph, Arithmetic& numbers, Climber& climber)
-      : graph_(graph), numbers_(numbers), climber_(climber) {}
+  Counter(const Graph& graph, Arithmetic& numbers, DescentThread& thread)
+      : graph_(graph), numbers_(numbers), thread_(thread) {}
 
   // Returns the chance of getting past all of `rivals`. Groups that share no column are
   // independent, under a weighted shuffle too.
   Value past_all(Set rivals, size_t depth) {
     Value chance = numbers_.certain();
-    climber_.spend(rivals.size() + 16);
+    thread_.spend(rivals.size() + 16);
     if (std::all_of(rivals.begin(), rivals.end(), [](u64 word) { return !word; })) return chance;
-    if (climber_.cache.find(rivals, &chance, 1)) return chance;
+    if (thread_.cache.find(rivals, &chance, 1)) return chance;
     for (size_t w = 0; w < rivals.size(); ++w)
       while (rivals[w]) {
         const Component component = take_component(rivals, 64 * w + lowest_bit(rivals[w]));
@@ -96,14 +96,14 @@ class Counter {
       }
     }
     for (size_t w = 0; w < rivals.size(); ++w) found.rivals[w] ^= rivals[w];
-    climber_.spend(work + words);
+    thread_.spend(work + words);
     return found;
   }
 
   Value past_component(const Component& component, size_t depth) {
     Value chance{}, total{};
-    if (climber_.cache.find(component.rivals, &chance, 1)) return chance;
-    climber_.count_pool();
+    if (thread_.cache.find(component.rivals, &chance, 1)) return chance;
+    thread_.count_pool();
     std::vector<Branch> branches;
     for_each_bit(component.columns.data(), component.columns.size(), [&](u32 column) {
       const Value weight = numbers_.weights[column];
@@ -111,26 +111,26 @@ class Counter {
       if (has_bit(component.losses.data(), column)) return;
       left_ = component.rivals;
       for (const Graph::Members& near : graph_.of_column[column]) left_[near.at] &= ~near.beaten;
-      climber_.spend(left_.size() + 2 * branches.size());
+      thread_.spend(left_.size() + 2 * branches.size());
       for (Branch& branch : branches)
         if (branch.rivals[0] == left_[0] && branch.rivals == left_)
           return void(branch.weight = numbers_.add(branch.weight, weight));
       branches.push_back({left_, weight});
     });
-    climber_.reorder(branches, depth);
+    thread_.reorder(branches, depth);
     const Value per_weight = numbers_.per_weight(total);
     for (Branch& branch : branches) {
       const Value rest = past_all(std::move(branch.rivals), depth + 1);
       chance =
           numbers_.add(chance, numbers_.times(rest, numbers_.times(branch.weight, per_weight)));
     }
-    if (!climber_.scouting(depth)) climber_.cache.store(component.rivals, &chance, 1);
+    if (!thread_.scouting(depth)) thread_.cache.store(component.rivals, &chance, 1);
     return chance;
   }
 
   const Graph& graph_;
   Arithmetic& numbers_;
-  Climber& climber_;
+  DescentThread& thread_;
   std::vector<u32> stack_;
   Set left_;
 };
@@ -139,22 +139,22 @@ class Counter {
 
 template <class Arithmetic>
 Masses<Arithmetic> count_one(const Form& form, Arithmetic& numbers, const Question& question,
-                             Watch& watch) {
+                             Limits& limits) {
   Masses<Arithmetic> masses(form.rows);
   Pool pool = form.everyone();
-  Pace pace(watch);
+  Pace pace(limits);
   // Past this check every set of rivals can be got past, so no branch is a dead end.
   if (!Closure(form).run(question.focus, pool, Removal::sure, form.columns, nullptr, pace))
     return masses;
 
-  const Rivals rivals(form, question.focus, watch);
-  watch.take(6 * rivals.sets.bytes());
+  const Rivals rivals(form, question.focus, limits);
+  limits.take(6 * rivals.sets.bytes());
   const Graph graph(rivals, form.columns);
   Set all(words_for(rivals.count));
   for (size_t rival = 0; rival < rivals.count; ++rival) set_bit(all.data(), rival);
   masses[question.focus] = descend_together(
-      watch, Arithmetic::kThreaded, std::min(rivals.count, form.columns), question.most_pools,
-      [&](Climber& climber) { return Counter(graph, numbers, climber).past_all(all, 0); });
+      limits, Arithmetic::kThreaded, std::min(rivals.count, form.columns), question.most_pools,
+      [&](DescentThread& thread) { return Counter(graph, numbers, thread).past_all(all, 0); });
   return masses;
 }
 

@@ -49,7 +49,7 @@ class Outflow {
   };
   // What each thread has of its own.
   struct Desk {
-    Desk(const Cuts& cuts, Watch& watch) : pace(watch), splitter(cuts, watch), arena(watch) {}
+    Desk(const Cuts& cuts, Limits& limits) : pace(limits), splitter(cuts, limits), arena(limits) {}
 
     Pace pace;
     Splitter splitter;
@@ -59,8 +59,8 @@ class Outflow {
     std::vector<std::vector<u32>> waiting;  // Entries, by how many columns they have spent.
   };
 
-  Outflow(const Form& form, Arithmetic& numbers, Watch& watch)
-      : members(&watch), form_(form), numbers_(numbers), next_steps_(&watch) {}
+  Outflow(const Form& form, Arithmetic& numbers, Limits& limits)
+      : members(&limits), form_(form), numbers_(numbers), next_steps_(&limits) {}
 
   // Takes the steps that remove no one or end the selection, and leaves the others in `branches`.
   void open(Ledger& ledger, u32 focus, Desk& desk) {

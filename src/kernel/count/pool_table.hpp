@@ -1,7 +1,7 @@
 // A flat table from the pools of one size to their mass.
 #pragma once
 
-#include "support/watch.hpp"
+#include "support/limits.hpp"
 
 namespace lexprob {
 
@@ -22,11 +22,11 @@ class PoolTable {
   // Calls `merge` on the masses of each letter's pool and of the letter. The slots are fetched well
   // ahead of their use.
   template <class Count, class Merge>
-  void add(const u64* letter, const u64* end, Count words, Merge merge, Watch& watch) {
+  void add(const u64* letter, const u64* end, Count words, Merge merge, Limits& limits) {
     constexpr size_t kAhead = 16;
     const size_t length = words + 1;
     while (letter != end) {
-      if (size_ == room_) grow(words, watch);
+      if (size_ == room_) grow(words, limits);
       u64 *const first = slots_.data(), *const last = first + capacity_ * length;
       u64* homes[kAhead];
       const auto fetch = [&, capacity = capacity_](const u64* ahead, size_t turn) {
@@ -80,15 +80,15 @@ class PoolTable {
 
   // Small tables grow fast, for speed, and large ones slowly, for reach.
   template <class Count>
-  [[gnu::noinline]] void grow(Count words, Watch& watch) {
+  [[gnu::noinline]] void grow(Count words, Limits& limits) {
     const size_t bytes = slots_.bytes();
     const size_t capacity = bytes < 1 << 15   ? 4 * capacity_ + 8
                             : bytes < 1 << 24 ? 2 * capacity_
                                               : capacity_ * 3 / 2;
     if (capacity > kNoRow) throw Stop::memory;
-    Buffer<u64> slots(&watch, capacity * (words + 1) + 1);
+    Buffer<u64> slots(&limits, capacity * (words + 1) + 1);
     map_pages(slots.data(), slots.bytes());
-    Pace pace(watch);
+    Pace pace(limits);
     for (size_t at = 0; at < capacity_; ++at) {
       const u64* old = slot(at, words);
       if (!is_full(old, words)) continue;

@@ -18,13 +18,13 @@ class Recursion {
   using Chances = Masses<Arithmetic>;
 
  public:
-  Recursion(const Cuts& cuts, Arithmetic& numbers, u32 focus, Climber& climber, Watch& watch)
+  Recursion(const Cuts& cuts, Arithmetic& numbers, u32 focus, DescentThread& thread, Limits& limits)
       : form_(cuts.form),
         cuts_(cuts),
         numbers_(numbers),
         focus_(focus),
-        climber_(climber),
-        splitter_(cuts, watch),
+        thread_(thread),
+        splitter_(cuts, limits),
         // Under truncation with weights or priorities it matters which idle columns are left.
         drops_idle_(!form_.depth || form_.uniform()),
         pool_gives_columns_(form_.spent_is_idle() && drops_idle_) {}
@@ -67,19 +67,19 @@ class Recursion {
     Frame& here = frames_[depth];
     const size_t size = here.pool.size();
     here.chances.assign(size, Value{});
-    climber_.spend(size + 32);
+    thread_.spend(size + 32);
     if (size == 1) return void(here.chances[0] = numbers_.certain());
     if (!steps) return end_in_tie(here);
     if (pool_gives_columns_ && recall(here, steps)) return;
     if (!drop_idle_columns(here)) return end_in_tie(here);
     if (!pool_gives_columns_ && recall(here, steps)) return;
 
-    climber_.count_pool();
+    thread_.count_pool();
     // Dynamic epsilon plays no part between two rows: fact 2 of form/tolerance.hpp.
     if (size == 2 && !form_.depth && (form_.dynamic || !form_.madcap())) duel(here);
     else if (size == 2 && !form_.depth && form_.uniform()) duel_by_chance(here);
     else if (!solve_without_dominated(depth, steps)) branch(depth, steps);
-    if (!climber_.scouting(depth)) climber_.cache.store(here.key, here.chances.data(), size);
+    if (!thread_.scouting(depth)) thread_.cache.store(here.key, here.chances.data(), size);
   }
 
   bool recall(Frame& here, size_t steps) {
@@ -88,7 +88,7 @@ class Recursion {
     if (form_.depth) here.key.push_back(steps);
     if (!pool_gives_columns_)
       here.key.insert(here.key.end(), here.unused.begin(), here.unused.end());
-    return climber_.cache.find(here.key, here.chances.data(), here.pool.size());
+    return thread_.cache.find(here.key, here.chances.data(), here.pool.size());
   }
 
   void end_in_tie(Frame& here) {
@@ -101,7 +101,7 @@ class Recursion {
   // step, which `branch` accounts for. Returns whether any column can split the pool.
   bool drop_idle_columns(Frame& here) {
     splitter_.find_live(here.pool.data(), here.pool.size());
-    climber_.spend(form_.columns * (1 + here.pool.size() / 8));
+    thread_.spend(form_.columns * (1 + here.pool.size() / 8));
     u64 any = 0;
     for (size_t w = 0; w < here.unused.size(); ++w) {
       u64 live = 0;
@@ -128,7 +128,7 @@ class Recursion {
     const size_t size = here.pool.size();
     here.members.assign(words_for(size), 0);
     size_t kept = 0;
-    for (size_t k = 0; k < size; ++k, climber_.spend(4 * size))
+    for (size_t k = 0; k < size; ++k, thread_.spend(4 * size))
       if (!dominated(here.pool[k], here.pool, never_drawn)) set_bit(here.members.data(), k), ++kept;
     if (kept == size) return false;
     descend(depth, {kIdle, 0, numbers_.whole(1)}, steps);
@@ -168,7 +168,7 @@ class Recursion {
   // The same under MADCAP, where it is a matter of chance how many columns split them either way.
   void duel_by_chance(Frame& here) {
     const Chances first = deciding_columns(here, 0), second = deciding_columns(here, 1);
-    climber_.spend(4 * (first.size() + form_.columns) * (second.size() + 8));
+    thread_.spend(4 * (first.size() + form_.columns) * (second.size() + 8));
     const Value neither = numbers_.both(first[0], second[0]);
     share_tie(form_, numbers_, here.pool.data(), 2, neither,
               [&](size_t member, Value share) { here.chances[member] = share; });
@@ -194,7 +194,7 @@ class Recursion {
     for (u32 kinds : columns_) {
       if (kinds == 0 || kinds == 3) continue;
       const Value hit = numbers_.chances[kinds == 2], miss = numbers_.chances[kinds != 2];
-      climber_.spend(counts.size());
+      thread_.spend(counts.size());
       counts.emplace_back();
       for (size_t k = counts.size(); k--;)
         counts[k] = numbers_.add(numbers_.times(counts[k], miss),
@@ -214,7 +214,7 @@ class Recursion {
     }
     if (!form_.spent_is_idle()) {
       splitter_.split(here.pool.data(), here.pool.size(), true, here.unused.data());
-      climber_.spend(form_.columns * here.pool.size() * (form_.dynamic ? 8 : 1));
+      thread_.spend(form_.columns * here.pool.size() * (form_.dynamic ? 8 : 1));
     }
     add_branches(here, phase, form_.madcap() ? numbers_.chances[1] : numbers_.whole(1));
 
@@ -231,7 +231,7 @@ class Recursion {
       total = numbers_.add(total, numbers_.whole(idle));
     }
     const Value per_weight = numbers_.per_weight(total);
-    climber_.reorder(here.branches, depth);
+    thread_.reorder(here.branches, depth);
     for (Branch next : here.branches) {
       next.weight = numbers_.times(next.weight, per_weight);
       descend(depth, next, steps - 1);
@@ -251,7 +251,7 @@ class Recursion {
                members[other.start] == members[start] &&
                std::equal(members + start, members + start + words, members + other.start);
       });
-      climber_.spend(here.branches.size() + words);
+      thread_.spend(here.branches.size() + words);
       const Value weight = numbers_.times(numbers_.weights[c], chance);
       if (same == here.branches.end()) here.branches.push_back({c, start, weight});
       else same->weight = numbers_.add(same->weight, weight), here.members.resize(start);
@@ -280,7 +280,7 @@ class Recursion {
   const Cuts& cuts_;
   Arithmetic& numbers_;
   const u32 focus_;
-  Climber& climber_;
+  DescentThread& thread_;
   Splitter splitter_;
   const bool drops_idle_, pool_gives_columns_;
   std::deque<Frame> frames_;
@@ -291,11 +291,12 @@ class Recursion {
 
 template <class Arithmetic>
 Masses<Arithmetic> recurse(const Form& form, Arithmetic& numbers, const Question& question,
-                           Watch& watch) {
-  const Cuts cuts(form, watch);
+                           Limits& limits) {
+  const Cuts cuts(form, limits);
   return descend_together(
-      watch, Arithmetic::kThreaded, 2 * form.steps(), question.most_pools, [&](Climber& climber) {
-        return Recursion(cuts, numbers, question.focus, climber, watch).from_the_top();
+      limits, Arithmetic::kThreaded, 2 * form.steps(), question.most_pools,
+      [&](DescentThread& thread) {
+        return Recursion(cuts, numbers, question.focus, thread, limits).from_the_top();
       });
 }
 

@@ -26,15 +26,15 @@ size_t count_all(const u64* set, size_t words) {
 
 }  // namespace
 
-Rivals::Rivals(const Form& form, u32 row, Watch& watch)
-    : words(words_for(form.columns)), sets(&watch) {
-  Pace pace(watch);
+Rivals::Rivals(const Form& form, u32 row, Limits& limits)
+    : words(words_for(form.columns)), sets(&limits) {
+  Pace pace(limits);
   struct Candidate {
     std::ptrdiff_t ease;  // Wins minus losses, so a rival comes before all that it subsumes.
     u32 row, probe;       // The probe is a word that holds one of its wins.
   };
   std::vector<Candidate> candidates, kept;
-  Buffer<u64> all(&watch, 2 * form.rows * words + 1);
+  Buffer<u64> all(&limits, 2 * form.rows * words + 1);
   vectorized([&](auto) {
     for (u32 rival = 0; rival < form.rows; ++rival, pace.spend(form.columns)) {
       u64 *const wins = &all[2 * rival * words], *const losses = wins + words;

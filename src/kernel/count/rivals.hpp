@@ -11,7 +11,7 @@ namespace lexprob {
 
 struct Rivals {
   // Keeps only the rivals that no other one subsumes.
-  Rivals(const Form& form, u32 row, Watch& watch);
+  Rivals(const Form& form, u32 row, Limits& limits);
 
   const u64* wins(size_t rival) const { return &sets[2 * rival * words]; }
   const u64* losses(size_t rival) const { return wins(rival) + words; }

@@ -17,8 +17,8 @@ namespace lexprob {
 struct Descent {
   static constexpr double kRefills = 8;
 
-  explicit Descent(Watch& watch, double most_pools)
-      : cache(watch, watch.spare() / 8 * 7, kRefills), most_pools(most_pools) {}
+  explicit Descent(Limits& limits, double most_pools)
+      : cache(limits, limits.spare() / 8 * 7, kRefills), most_pools(most_pools) {}
 
   Cache cache;
   const double most_pools;
@@ -26,15 +26,15 @@ struct Descent {
 };
 
 // One thread's place in a descent.
-class Climber {
+class DescentThread {
  public:
   struct Recalled {};
 
-  Climber(Descent& descent, unsigned index, double most_work, Watch& watch)
+  DescentThread(Descent& descent, unsigned index, double most_work, Limits& limits)
       : cache(descent.cache),
         descent_(descent),
-        watch_(watch),
-        pace_(watch),
+        limits_(limits),
+        pace_(limits),
         index_(index),
         most_work_(most_work),
         random_(0, index) {}
@@ -51,16 +51,16 @@ class Climber {
       throw Recalled{};
   }
   void count_pool() {
-    if (++pools_ % 64 == 0) watch_.advance(64);
+    if (++pools_ % 64 == 0) limits_.advance(64);
     if (pools_ > descent_.most_pools) throw Stop::work;
   }
-  ~Climber() { watch_.advance(pools_ % 64); }
+  ~DescentThread() { limits_.advance(pools_ % 64); }
 
   Cache& cache;
 
  private:
   Descent& descent_;
-  Watch& watch_;
+  Limits& limits_;
   Pace pace_;
   const unsigned index_;
   const double most_work_;
@@ -68,28 +68,28 @@ class Climber {
   size_t pools_ = 0;
 };
 
-// Returns `descend(climber)`, which may recurse `depth` calls deep.
+// Returns `descend(thread)`, which may recurse `depth` calls deep.
 template <class Descend>
-auto descend_together(Watch& watch, bool threaded, size_t depth, double most_pools,
+auto descend_together(Limits& limits, bool threaded, size_t depth, double most_pools,
                       Descend descend) {
-  Descent descent(watch, most_pools);
-  decltype(descend(std::declval<Climber&>())) answer{};
+  Descent descent(limits, most_pools);
+  decltype(descend(std::declval<DescentThread&>())) answer{};
   const auto attempt = [&](unsigned threads, double most_work) {
-    Team(watch, threads, depth).run([&](unsigned index) {
+    Team(limits, threads, depth).run([&](unsigned index) {
       try {
-        Climber climber(descent, index, most_work, watch);
-        auto found = descend(climber);
+        DescentThread thread(descent, index, most_work, limits);
+        auto found = descend(thread);
         if (index) return;
         answer = std::move(found);
         descent.finished = true;
-      } catch (Climber::Recalled) {
+      } catch (DescentThread::Recalled) {
       }
     });
   };
   // A limit on pools has to fall the same way in every run, and small problems need no threads.
-  const bool alone = !threaded || watch.threads == 1 || std::isfinite(most_pools);
+  const bool alone = !threaded || limits.threads == 1 || std::isfinite(most_pools);
   attempt(1, alone ? INFINITY : 1e6);
-  if (!descent.finished) attempt(watch.threads, INFINITY);
+  if (!descent.finished) attempt(limits.threads, INFINITY);
   return answer;
 }
 

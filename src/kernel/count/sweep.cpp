@@ -30,17 +30,17 @@ class alignas(64) Shard {
 
  public:
   Shard(const Cuts& cuts, const typename Flow::Course& course, Arithmetic& numbers, u32 focus,
-        size_t shards, Watch& watch)
+        size_t shards, Limits& limits)
       : tables(cuts.form.rows + 1),
         masses(cuts.form.rows),
         form_(cuts.form),
         code_(form_.rows),
         numbers_(numbers),
         focus_(focus),
-        watch_(watch),
-        pace_(watch),
-        flow_(course, numbers, watch),
-        splitter_(cuts, watch),
+        limits_(limits),
+        pace_(limits),
+        flow_(course, numbers, limits),
+        splitter_(cuts, limits),
         children_(form_, numbers),
         parent_(form_.rows),
         pool_(form_.rows),
@@ -55,7 +55,8 @@ class alignas(64) Shard {
     letter[0] = flow_.first_letter();
     for (size_t row = 0; row < form_.rows; ++row) set_bit(letter + 1, row);
     flow_.send();
-    tables.back().add(letter, letter + 1 + code_.set_words, code_.set_words, merger(flow_), watch_);
+    tables.back().add(letter, letter + 1 + code_.set_words, code_.set_words, merger(flow_),
+                      limits_);
   }
 
   // Returns about how many pools of this size are here or in the mail from here.
@@ -84,7 +85,7 @@ class alignas(64) Shard {
         expanded += count;
       }
     });
-    watch_.advance(expanded - before);
+    limits_.advance(expanded - before);
     if (cursor_ == table.capacity()) table = PoolTable(), cursor_ = 0;
   }
 
@@ -109,7 +110,7 @@ class alignas(64) Shard {
     const u64 *letter = box.begin(), *const end = box.end();
     const size_t words = code_.words(size);
     const auto add = [&](auto count) {
-      tables[size].add(letter, end, count, merger(sender), watch_);
+      tables[size].add(letter, end, count, merger(sender), limits_);
     };
     if (size == 1) {
       Value* const won = masses.data();
@@ -120,7 +121,7 @@ class alignas(64) Shard {
     } else if (size > kLargestSorted) {
       for (size_t length; letter != end; letter += length) {
         length = 2 + code_.words(letter[0]);
-        tables[letter[0]].add(letter + 1, letter + length, length - 2, merger(sender), watch_);
+        tables[letter[0]].add(letter + 1, letter + length, length - 2, merger(sender), limits_);
       }
     } else if (words == 1) {
       add(Fixed<1>());
@@ -229,7 +230,7 @@ class alignas(64) Shard {
       const auto key = key_of(child->members);
       constexpr size_t words = std::tuple_size_v<decltype(key)>;
       Mailbox& box = outbox_.boxes_for(key.data(), Fixed<words>())[count_bits(child->members)];
-      u64* const letter = box.append(Fixed<1 + words>(), watch_);
+      u64* const letter = box.append(Fixed<1 + words>(), limits_);
       letter[0] = share(child->weight);
       copy_words(key.data(), Fixed<words>(), letter + 1);
     }
@@ -243,7 +244,7 @@ class alignas(64) Shard {
     const auto send = [&, words = code_.words(kept)](auto padded) {
       const bool unsorted = kept > kLargestSorted;
       Mailbox& box = outbox_.boxes_for(key, padded)[unsorted ? kLargestSorted + 1 : kept];
-      u64* letter = box.append(unsorted + 1 + words, watch_);
+      u64* letter = box.append(unsorted + 1 + words, limits_);
       if (unsorted) *letter++ = kept;
       letter[0] = mass;
       copy_words(key, padded, letter + 1);
@@ -256,7 +257,7 @@ class alignas(64) Shard {
   const PoolCode code_;
   Arithmetic& numbers_;
   const u32 focus_;
-  Watch& watch_;
+  Limits& limits_;
   Pace pace_;
   Flow flow_;
   Splitter splitter_;
@@ -271,16 +272,16 @@ class alignas(64) Shard {
 
 template <class Flow, class Arithmetic>
 Masses<Arithmetic> sweep_by(const Form& form, Arithmetic& numbers, const Question& question,
-                            Watch& watch) {
-  const Cuts cuts(form, watch);
-  const typename Flow::Course course(form, numbers, watch);
+                            Limits& limits) {
+  const Cuts cuts(form, limits);
+  const typename Flow::Course course(form, numbers, limits);
   const bool small = form.rows < 12 || form.columns < 8 || !Arithmetic::kThreaded;
-  Team team(watch, small ? 1 : std::min(watch.threads, kMostShards));
-  watch.take(team.size * form.rows * (sizeof(PoolTable) + 16));
+  Team team(limits, small ? 1 : std::min(limits.threads, kMostShards));
+  limits.take(team.size * form.rows * (sizeof(PoolTable) + 16));
   std::vector<std::unique_ptr<Shard<Arithmetic, Flow>>> shards;
   for (unsigned s = 0; s < team.size; ++s)
     shards.push_back(std::make_unique<Shard<Arithmetic, Flow>>(cuts, course, numbers,
-                                                               question.focus, team.size, watch));
+                                                               question.focus, team.size, limits));
   shards[0]->start_with_everyone();
 
   bool started = false;
@@ -314,9 +315,9 @@ Masses<Arithmetic> sweep_by(const Form& form, Arithmetic& numbers, const Questio
 
 template <class Arithmetic>
 Masses<Arithmetic> sweep(const Form& form, Arithmetic& numbers, const Question& question,
-                         Watch& watch) {
-  return form.depth ? sweep_by<TruncatedFlow<Arithmetic>>(form, numbers, question, watch)
-                    : sweep_by<FullFlow<Arithmetic>>(form, numbers, question, watch);
+                         Limits& limits) {
+  return form.depth ? sweep_by<TruncatedFlow<Arithmetic>>(form, numbers, question, limits)
+                    : sweep_by<FullFlow<Arithmetic>>(form, numbers, question, limits);
 }
 
 LEXPROB_ENGINE(sweep)

@@ -19,11 +19,11 @@ class TruncatedFlow {
 
  public:
   struct Course {
-    Course(const Form& form, Arithmetic& numbers, Watch& watch) {
+    Course(const Form& form, Arithmetic& numbers, Limits& limits) {
       for (u32 c : form.column_of) criteria += form.floor(c, form.levels(c) - 1, true) > 0;
       depth = std::min<u32>(form.depth, criteria);
       const u32 all = form.column_of.size(), fewer = std::min(criteria, all - criteria);
-      const std::vector<Value> drawn = among_drawn(fewer, form.depth, all, numbers, watch);
+      const std::vector<Value> drawn = among_drawn(fewer, form.depth, all, numbers, limits);
       stops.resize(depth + 1);
       for (size_t n = 0; n < drawn.size(); ++n)
         if (const size_t steps = fewer == criteria ? n : form.depth - n; steps <= depth)
@@ -40,8 +40,8 @@ class TruncatedFlow {
     std::vector<Value> stops, reaches, next;
   };
 
-  TruncatedFlow(const Course& course, Arithmetic& numbers, Watch& watch)
-      : course_(course), numbers_(numbers), watch_(watch), written_(&watch), sent_(&watch) {}
+  TruncatedFlow(const Course& course, Arithmetic& numbers, Limits& limits)
+      : course_(course), numbers_(numbers), limits_(limits), written_(&limits), sent_(&limits) {}
 
   u64 first_letter() {
     Value* const masses = write(0, 1);
@@ -108,10 +108,10 @@ class TruncatedFlow {
   // Returns, for each number, the chance that so many of `some` criteria are among `depth` of
   // `all`.
   static std::vector<Value> among_drawn(u32 some, u32 depth, u32 all, Arithmetic& numbers,
-                                        Watch& watch) {
+                                        Limits& limits) {
     std::vector<Value> chances(std::min(some, depth) + 1);
     chances[0] = numbers.whole(1);
-    Pace pace(watch);
+    Pace pace(limits);
     for (u32 placed = 0; placed < some; ++placed, pace.spend(16 * chances.size())) {
       const Value per_place = numbers.per_weight(numbers.whole(all - placed));
       for (u32 n = std::min(placed, depth) + 1; n-- && depth - n <= all - placed;) {
@@ -153,7 +153,7 @@ class TruncatedFlow {
     }
     if (left_ <= length) {
       left_ = length + (size_t{1} << std::min<size_t>(9 + 2 * stores_.size(), 19));
-      stores_.emplace_back(&watch_, left_);
+      stores_.emplace_back(&limits_, left_);
     }
     return stores_.back().data() + (left_ -= 1 + length) + 1;
   }
@@ -165,7 +165,7 @@ class TruncatedFlow {
 
   const Course& course_;
   Arithmetic& numbers_;
-  Watch& watch_;
+  Limits& limits_;
   Buffer<Value> written_;
   alignas(64) Buffer<Value> sent_;  // Other threads read this.
   alignas(64) size_t words_written_ = 0, left_ = 0;

@@ -10,10 +10,10 @@ namespace lexprob {
 namespace {
 
 // Returns what the two closures make of a row. Under dynamic epsilon no removal is sure.
-Finding by_closures(const Form& form, u32 row, const Place& top, Watch& watch) {
+Finding by_closures(const Form& form, u32 row, const Place& top, Limits& limits) {
   Finding finding;
   Closure closure(form);
-  Pace pace(watch);
+  Pace pace(limits);
   for (Removal removal : {Removal::sure, Removal::conceivable}) {
     if (removal == Removal::sure && form.dynamic) continue;
     Pool pool = top.pool;
@@ -37,13 +37,13 @@ void complete(const Form& form, std::vector<Step>& steps) {
 
 }  // namespace
 
-Finding decide_row(const Form& form, u32 row, double effort, Watch& watch) {
+Finding decide_row(const Form& form, u32 row, double effort, Limits& limits) {
   const Place top(form);
-  Finding finding = by_closures(form, row, top, watch);
+  Finding finding = by_closures(form, row, top, limits);
   if (finding.verdict != kUnknown) return finding;
   finding.searched = true;
-  Team(watch, 1, form.steps()).run([&](unsigned) {
-    Search search(form, watch, [&](u32, const std::vector<Step>& steps) {
+  Team(limits, 1, form.steps()).run([&](unsigned) {
+    Search search(form, limits, [&](u32, const std::vector<Step>& steps) {
       finding.verdict = kYes;
       finding.steps = steps;
     });
@@ -53,18 +53,18 @@ Finding decide_row(const Form& form, u32 row, double effort, Watch& watch) {
   return finding;
 }
 
-void search_each(const Form& form, Verdicts& verdicts, double effort, Watch& watch) {
+void search_each(const Form& form, Verdicts& verdicts, double effort, Limits& limits) {
   const Place top(form);
   const Pool rows = verdicts.rows_with(kUnknown);
   const double work = rows.size() * std::min<double>(effort, 100 * pass_cost(form, form.rows));
   Dispenser turns(rows.size());
-  Team(watch, std::min(rows.size(), threads_for(watch, work)), form.steps()).run([&](unsigned) {
-    Search search(form, watch, [&](u32 row, const auto&) { verdicts.set(row, kYes); });
+  Team(limits, std::min(rows.size(), threads_for(limits, work)), form.steps()).run([&](unsigned) {
+    Search search(form, limits, [&](u32 row, const auto&) { verdicts.set(row, kYes); });
     Stepper stepper(form);
-    Pace pace(watch);
+    Pace pace(limits);
     for (size_t turn; turns.next(turn);) {
       const u32 row = rows[turn];
-      const Finding finding = by_closures(form, row, top, watch);
+      const Finding finding = by_closures(form, row, top, limits);
       if (finding.verdict == kYes)
         require_replay(Place(form, top, finding.steps, stepper, pace).selects(form, row));
       if (finding.verdict != kUnknown) verdicts.set(row, finding.verdict);
@@ -74,16 +74,16 @@ void search_each(const Form& form, Verdicts& verdicts, double effort, Watch& wat
 }
 
 // Each thread takes all rows, in an order of its own, and skips what the others have finished.
-void search_together(const Form& form, Verdicts& verdicts, double effort, Watch& watch) {
+void search_together(const Form& form, Verdicts& verdicts, double effort, Limits& limits) {
   const Pool rows = verdicts.rows_with(kUnknown);
   if (rows.empty()) return;
   const Place top(form);
-  Cache dead_ends(watch, watch.spare() / 2, INFINITY);
+  Cache dead_ends(limits, limits.spare() / 2, INFINITY);
   std::mutex mutex;
   std::atomic<bool> exhausted{false};
-  Team team(watch, threads_for(watch, effort * rows.size()), form.steps());
+  Team team(limits, threads_for(limits, effort * rows.size()), form.steps());
   team.run([&](unsigned thread) {
-    Search search(form, watch, [&](u32 row, const auto&) {
+    Search search(form, limits, [&](u32 row, const auto&) {
       const std::lock_guard lock(mutex);
       if (verdicts[row] == kUnknown) verdicts.set(row, kYes);
     });

@@ -15,7 +15,7 @@ namespace {
 constexpr double kGrowth = 1.5, kPasses = 200;
 
 // Rows that take the same steps next, and what the way so far has cost each of them.
-struct Party {
+struct Batch {
   std::vector<Step> steps;
   Pool rows;
   double work;
@@ -23,24 +23,24 @@ struct Party {
 
 class Descent {
  public:
-  Descent(const Form& form, Verdicts& verdicts, Watch& watch)
+  Descent(const Form& form, Verdicts& verdicts, Limits& limits)
       : form_(form),
         verdicts_(verdicts),
-        pace_(watch),
+        pace_(limits),
         survey_(form, pace_),
         stepper_(form),
-        search_(form, watch, [this](u32 row, const auto&) { verdicts_.set(row, kYes); }) {}
+        search_(form, limits, [this](u32 row, const auto&) { verdicts_.set(row, kYes); }) {}
 
   // Settles the rows whose way ends here, and returns the others by where they go.
-  std::vector<Party> disperse(const Place& here, const Pool& rows, double work) {
-    std::vector<Party> parties;
-    if (here.is_final()) return arrive(here, rows), parties;
+  std::vector<Batch> disperse(const Place& here, const Pool& rows, double work) {
+    std::vector<Batch> batches;
+    if (here.is_final()) return arrive(here, rows), batches;
     const u64 before = pace_.spent();
     survey_.glance(here.pool);
     survey_.list(here.unused.data(), options_, idle_);
     work += double(pace_.spent() - before) / rows.size();
     // Where steps remove few, the closures are faster, since they take many at once.
-    if (work > 1e6 + 16.0 * pass_cost(form_, form_.rows)) return parties;
+    if (work > 1e6 + 16.0 * pass_cost(form_, form_.rows)) return batches;
 
     Pool left = rows;
     std::stable_sort(options_.begin(), options_.end(),
@@ -50,27 +50,27 @@ class Descent {
       const Survey::Option& option = options_[k];
       const auto going = std::partition(left.begin(), left.end(),
                                         [&](u32 row) { return !option.keeps(form_, row); });
-      if (going != left.end()) parties.push_back({{option.step}, {going, left.end()}, work});
+      if (going != left.end()) batches.push_back({{option.step}, {going, left.end()}, work});
       left.erase(going, left.end());
     }
-    if (left.empty()) return parties;
+    if (left.empty()) return batches;
 
     idle_.resize(std::min(idle_.size(), here.steps_left));
-    if (!idle_.empty()) parties.push_back({idle_, std::move(left), work});
+    if (!idle_.empty()) batches.push_back({idle_, std::move(left), work});
     else if (here.steps_left == form_.steps())
       for (u32 row : left) verdicts_.set(row, kNo);
     else {
       const Pool leaders = survey_.leaders();
       for (u32 row : left) rescue(row, leaders, here);
     }
-    return parties;
+    return batches;
   }
 
   // The steps are taken as in a replay, so no yes rests on the survey.
-  void follow(const Place& from, const Party& party) {
-    const Place here(form_, from, party.steps, stepper_, pace_);
+  void follow(const Place& from, const Batch& batch) {
+    const Place here(form_, from, batch.steps, stepper_, pace_);
     way_.push_back(&here);
-    for (const Party& next : disperse(here, party.rows, party.work)) follow(here, next);
+    for (const Batch& next : disperse(here, batch.rows, batch.work)) follow(here, next);
     way_.pop_back();
   }
 
@@ -114,17 +114,17 @@ class Descent {
 
 }  // namespace
 
-void descend(const Form& form, Verdicts& verdicts, Watch& watch) {
+void descend(const Form& form, Verdicts& verdicts, Limits& limits) {
   const Pool rows = verdicts.rows_with(kUnknown);
   if (rows.empty()) return;
-  if (form.plain()) return filter_plain(form, verdicts, watch);
+  if (form.plain()) return filter_plain(form, verdicts, limits);
   const Place top(form);
-  const std::vector<Party> parties = Descent(form, verdicts, watch).disperse(top, rows, 0);
-  Dispenser turns(parties.size());
+  const std::vector<Batch> batches = Descent(form, verdicts, limits).disperse(top, rows, 0);
+  Dispenser turns(batches.size());
   const double work = 16.0 * pass_cost(form, rows.size());
-  Team(watch, threads_for(watch, work), 2 * form.steps()).run([&](unsigned) {
-    Descent descent(form, verdicts, watch);
-    for (size_t turn; turns.next(turn);) descent.follow(top, parties[turn]);
+  Team(limits, threads_for(limits, work), 2 * form.steps()).run([&](unsigned) {
+    Descent descent(form, verdicts, limits);
+    for (size_t turn; turns.next(turn);) descent.follow(top, batches[turn]);
   });
 }
 

@@ -5,10 +5,10 @@
 namespace lexprob {
 namespace {
 
-Pool unrefuted_rows(const Form& form, Watch& watch) {
+Pool unrefuted_rows(const Form& form, Limits& limits) {
   std::vector<std::int8_t> found(form.rows, kUnknown);
-  Verdicts verdicts(found.data(), form.rows, watch);
-  descend(form, verdicts, watch);
+  Verdicts verdicts(found.data(), form.rows, limits);
+  descend(form, verdicts, limits);
   Pool rows = form.everyone();
   rows.erase(std::remove_if(rows.begin(), rows.end(), [&](u32 row) { return found[row] == kNo; }),
              rows.end());
@@ -20,14 +20,14 @@ Pool unrefuted_rows(const Form& form, Watch& watch) {
 // A rival outlasts a row under every ordering if it matches the row everywhere, and removes it on
 // more criteria than are left out. It has the higher sum of ranks, and whoever dominates it
 // dominates the row too.
-Pool essential_rows(const Form& form, Watch& watch) {
-  if (form.plain() || !form.rows) return selectable_rows(form, watch);
-  if (!form.has_epsilon()) return unrefuted_rows(form, watch);
-  const Cuts cuts(form, watch);
+Pool essential_rows(const Form& form, Limits& limits) {
+  if (form.plain() || !form.rows) return selectable_rows(form, limits);
+  if (!form.has_epsilon()) return unrefuted_rows(form, limits);
+  const Cuts cuts(form, limits);
   const size_t columns = form.columns;
   // Keeping a dominated row does no harm, so a large population faces only its strongest rows.
   const size_t most_rivals = std::max<size_t>(64, (size_t{1} << 26) / form.rows);
-  Pace pace(watch);
+  Pace pace(limits);
   Pool kept;
   form.with_ranks([&](const auto* ranks) {
     using Rank = std::decay_t<decltype(*ranks)>;
@@ -62,8 +62,8 @@ Pool essential_rows(const Form& form, Watch& watch) {
   return kept;
 }
 
-Form essential_part(const Form& whole, const Pool& rows, Watch& watch) {
-  Form part = restrict_to(whole, rows, watch);
+Form essential_part(const Form& whole, const Pool& rows, Limits& limits) {
+  Form part = restrict_to(whole, rows, limits);
   Pool places(whole.rows, kNoRow);
   for (u32 k = 0; k < rows.size(); ++k) places[rows[k]] = k;
   part.row_of = whole.row_of;

@@ -25,19 +25,19 @@ Phase opening_phase(const Form& form, const Pool& pool) {
 // columns of the pool's opening phase count.
 class Index {
  public:
-  Index(const Form& form, const Pool& pool, Watch& watch)
+  Index(const Form& form, const Pool& pool, Limits& limits)
       : phase_(opening_phase(form, pool)),
         columns_(phase_.last - phase_.first),
         words_(words_for(columns_)),
         blocks_(words_for(pool.size())),
         groups_(words_for(blocks_)),
-        masks_(&watch, pool.size() * words_),
-        best_at_(&watch, columns_ * blocks_),
-        blocks_at_(&watch, columns_ * groups_),
-        alive_(&watch, blocks_),
+        masks_(&limits, pool.size() * words_),
+        best_at_(&limits, columns_ * blocks_),
+        blocks_at_(&limits, columns_ * groups_),
+        alive_(&limits, blocks_),
         places_(pool.size()),
         pool_(pool) {
-    Pace pace(watch);
+    Pace pace(limits);
     form.with_ranks(
         [&](const auto* ranks) { mark_best(ranks + phase_.first, form.columns, pace); });
     sort(pace);
@@ -149,8 +149,8 @@ class Index {
 // One thread's part. Rows start as unknown, and only one thread ever touches a given row's verdict.
 class Filter {
  public:
-  Filter(const Form& form, Verdicts& verdicts, Watch& watch)
-      : form_(form), verdicts_(verdicts), watch_(watch), pace_(watch), closure_(form) {}
+  Filter(const Form& form, Verdicts& verdicts, Limits& limits)
+      : form_(form), verdicts_(verdicts), limits_(limits), pace_(limits), closure_(form) {}
 
   // Decides the open rows of each run of equal masks that starts between `first` and `last`.
   template <class Open>
@@ -208,7 +208,7 @@ class Filter {
     Pool rows;
     for (u32 at : waiting) rows.push_back(outer.row(at));
     std::sort(rows.begin(), rows.end());
-    Index index(form_, pool, watch_);
+    Index index(form_, pool, limits_);
     const std::function<bool(u32)> open = [&](u32 row) {
       return std::binary_search(rows.begin(), rows.end(), row);
     };
@@ -220,7 +220,7 @@ class Filter {
 
   const Form& form_;
   Verdicts& verdicts_;
-  Watch& watch_;
+  Limits& limits_;
   Pace pace_;
   Closure closure_;
   Pool pool_;
@@ -228,17 +228,17 @@ class Filter {
 
 }  // namespace
 
-void filter_plain(const Form& form, Verdicts& verdicts, Watch& watch) {
+void filter_plain(const Form& form, Verdicts& verdicts, Limits& limits) {
   const Pool everyone = form.everyone();
   if (form.rows < 32 || !form.columns) {
-    Filter filter(form, verdicts, watch);
+    Filter filter(form, verdicts, limits);
     for (u32 row : everyone) verdicts.set(row, filter.wins(row, everyone) ? kYes : kNo);
   } else {
     constexpr size_t kChunk = 256;
-    Index index(form, everyone, watch);
+    Index index(form, everyone, limits);
     Dispenser chunks((form.rows + kChunk - 1) / kChunk);
-    Team(watch, threads_for(watch, 2.0 * form.rows * form.columns)).run([&](unsigned) {
-      Filter filter(form, verdicts, watch);
+    Team(limits, threads_for(limits, 2.0 * form.rows * form.columns)).run([&](unsigned) {
+      Filter filter(form, verdicts, limits);
       for (size_t chunk; chunks.next(chunk);) {
         const size_t first = chunk * kChunk, last = std::min(first + kChunk, form.rows);
         filter.decide_runs(index, first, last, 0, [](u32) { return true; });
@@ -247,10 +247,10 @@ void filter_plain(const Form& form, Verdicts& verdicts, Watch& watch) {
   }
 }
 
-Pool selectable_rows(const Form& form, Watch& watch) {
+Pool selectable_rows(const Form& form, Limits& limits) {
   std::vector<std::int8_t> found(form.rows, kUnknown);
-  Verdicts verdicts(found.data(), form.rows, watch);
-  filter_plain(form, verdicts, watch);
+  Verdicts verdicts(found.data(), form.rows, limits);
+  filter_plain(form, verdicts, limits);
   return verdicts.rows_with(kYes);
 }
 

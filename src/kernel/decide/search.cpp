@@ -20,11 +20,11 @@ void erase_if(Items& items, Unwanted unwanted) {
 
 }  // namespace
 
-Search::Search(const Form& form, Watch& watch, OnWin on_win)
+Search::Search(const Form& form, Limits& limits, OnWin on_win)
     : form_(form),
-      watch_(watch),
+      limits_(limits),
       on_win_(std::move(on_win)),
-      pace_(watch),
+      pace_(limits),
       closure_(form),
       survey_(form, pace_),
       guide_(form, pace_, random_),
@@ -33,7 +33,7 @@ Search::Search(const Form& form, Watch& watch, OnWin on_win)
 // Short attempts in fresh orders find most witnesses. Dead ends are remembered from one attempt to
 // the next, and attempts grow, so the search is complete.
 bool Search::run(const Place& start, u32 row, double effort) {
-  Cache dead_ends(watch_, watch_.spare() / (2 * watch_.threads), INFINITY);
+  Cache dead_ends(limits_, limits_.spare() / (2 * limits_.threads), INFINITY);
   begin(start, {row}, effort, dead_ends, row);
   for (double patience = 1; pace_.spent() < stop_at_; patience *= kPatienceGrowth) {
     patience_ = patience;

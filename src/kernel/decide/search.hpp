@@ -11,7 +11,7 @@ class Search {
   // Gets a row and the steps by which it wins, once they have been replayed.
   using OnWin = std::function<void(u32, const std::vector<Step>&)>;
 
-  Search(const Form& form, Watch& watch, OnWin on_win);
+  Search(const Form& form, Limits& limits, OnWin on_win);
 
   // Looks for a witness that goes on from `start`, for up to `effort` machine operations. Returns
   // whether it has shown that there is none.
@@ -37,7 +37,7 @@ class Search {
   std::vector<u64> key_of(const Place& here) const;
 
   const Form& form_;
-  Watch& watch_;
+  Limits& limits_;
   const OnWin on_win_;
   Pace pace_;
   Random random_{0, 0};

@@ -5,8 +5,8 @@
 #include <array>
 #include <optional>
 
+#include "support/limits.hpp"
 #include "support/simd.hpp"
-#include "support/watch.hpp"
 
 namespace lexprob {
 
@@ -138,10 +138,10 @@ struct Epsilon {
 // NaN ranks below everything. An epsilon gives the form floors or, if it is dynamic, values.
 template <class T>
 Form rank_scores(const Scores<T>& scores, const std::vector<bool>& maximize,
-                 const std::optional<Epsilon>& epsilon, Watch& watch);
+                 const std::optional<Epsilon>& epsilon, Limits& limits);
 
 // Drops all but some `rows` from the ranks. The floors tie the same scores as before.
-void keep_rows(Form& form, const Pool& rows, Watch& watch);
+void keep_rows(Form& form, const Pool& rows, Limits& limits);
 
 // Turns the floors into pass and fail against the best of the whole population.
 void make_static(Form& form);
@@ -150,10 +150,10 @@ void make_static(Form& form);
 // `priorities` mean that all are equal, and of the last two only proportions and order matter.
 // `distinct` gives a final tie's tickets to distinct rows instead of individuals.
 void merge(Form& form, std::vector<u32> tiers, bool distinct, const std::vector<double>& weights,
-           const std::vector<u32>& priorities, Watch& watch);
+           const std::vector<u32>& priorities, Limits& limits);
 
 // Returns the form of some rows under a fixed epsilon or none, without any truncation. Rows keep
 // their order and may turn out equal. There are no entries per individual.
-Form restrict_to(const Form& form, const Pool& rows, Watch& watch);
+Form restrict_to(const Form& form, const Pool& rows, Limits& limits);
 
 }  // namespace lexprob

@@ -258,8 +258,8 @@ Form ranks_of(const Form& form, const Pool& rows, Pace& pace) {
 }  // namespace
 
 void merge(Form& form, std::vector<u32> tiers, bool distinct, const std::vector<double>& weights,
-           const std::vector<u32>& priorities, Watch& watch) {
-  Pace pace(watch);
+           const std::vector<u32>& priorities, Limits& limits) {
+  Pace pace(limits);
   if (!form.dynamic) form.values = std::vector<double>();
   form.tiers = std::move(tiers);
   form.tiers.resize(form.rows);
@@ -294,16 +294,16 @@ void merge(Form& form, std::vector<u32> tiers, bool distinct, const std::vector<
   merge_columns(form, turns, pace);
 }
 
-void keep_rows(Form& form, const Pool& rows, Watch& watch) {
-  Pace pace(watch);
+void keep_rows(Form& form, const Pool& rows, Limits& limits) {
+  Pace pace(limits);
   Form part = ranks_of(form, rows, pace);
   part.mads = std::move(form.mads);
   part.has_nan = form.has_nan;
   form = std::move(part);
 }
 
-Form restrict_to(const Form& form, const Pool& rows, Watch& watch) {
-  Pace pace(watch);
+Form restrict_to(const Form& form, const Pool& rows, Limits& limits) {
+  Pace pace(limits);
   Form part = ranks_of(form, rows, pace);
   std::vector<u64> turns(form.columns);
   for (size_t c = 0; c < form.columns; ++c) turns[c] = form.phase_of(c).first;

@@ -176,18 +176,18 @@ std::vector<T> joined(std::vector<std::vector<T>> parts) {
 
 template <class T>
 void fill(Form& form, const Scores<T>& scores, const std::vector<bool>& maximize,
-          const std::optional<Epsilon>& epsilon, Watch& watch) {
+          const std::optional<Epsilon>& epsilon, Limits& limits) {
   const size_t rows = form.rows, columns = form.columns;
   std::vector<std::vector<double>> values(epsilon ? columns : 0);
   std::vector<std::vector<u32>> floors(values.size());
   // Several columns are read in one pass, as far as that keeps the scratch small beside the input.
   const size_t block = std::clamp<size_t>(rows < 4096 ? 8 : columns * sizeof(T) / 64, 1, 8);
   const size_t affordable = 2 + columns * sizeof(T) / (2 * (8 * block + 56));
-  Team team(watch, std::min(affordable, threads_for(watch, 4.0 * rows * columns)));
+  Team team(limits, std::min(affordable, threads_for(limits, 4.0 * rows * columns)));
   Dispenser blocks((columns + block - 1) / block);
   std::atomic<bool> has_nan{false};
   team.run([&](unsigned) {
-    Pace pace(watch);
+    Pace pace(limits);
     Ranker ranker(rows);
     std::vector<u64> keys(rows * std::min(block, columns));
     for (size_t index; blocks.next(index);) {
@@ -233,7 +233,7 @@ void fill(Form& form, const Scores<T>& scores, const std::vector<bool>& maximize
 
 template <class T>
 Form rank_scores(const Scores<T>& scores, const std::vector<bool>& maximize,
-                 const std::optional<Epsilon>& epsilon, Watch& watch) {
+                 const std::optional<Epsilon>& epsilon, Limits& limits) {
   Form form;
   form.rows = scores.rows;
   form.columns = scores.columns;
@@ -243,13 +243,13 @@ Form rank_scores(const Scores<T>& scores, const std::vector<bool>& maximize,
   // Starting narrow and starting over costs little, since a wide column mostly shows up at once.
   for (size_t levels = 1;;) {
     form.allocate(levels);
-    watch.take(form.ranks.bytes());
+    limits.take(form.ranks.bytes());
     try {
-      if (form.rows) fill(form, scores, maximize, epsilon, watch);
+      if (form.rows) fill(form, scores, maximize, epsilon, limits);
       break;
     } catch (TooNarrow narrow) {
       levels = narrow.levels;
-      watch.give(form.ranks.bytes());
+      limits.give(form.ranks.bytes());
     }
   }
   for (size_t c = 0; c < form.columns; ++c) form.offsets[c + 1] += form.offsets[c];
@@ -258,7 +258,7 @@ Form rank_scores(const Scores<T>& scores, const std::vector<bool>& maximize,
 
 #define LEXPROB_RANK(T)                                                 \
   template Form rank_scores(const Scores<T>&, const std::vector<bool>&, \
-                            const std::optional<Epsilon>&, Watch&);
+                            const std::optional<Epsilon>&, Limits&);
 LEXPROB_RANK(float)
 LEXPROB_RANK(double)
 LEXPROB_RANK(std::int8_t)

@@ -18,14 +18,14 @@ struct Rule {
 };
 
 // Turns the ranks that `rank_scores` gave into the normal form.
-inline void complete(Form& form, const Rule& rule, Watch& watch) {
+inline void complete(Form& form, const Rule& rule, Limits& limits) {
   form.depth = rule.depth;
   form.chances = rule.chances;
   // A MAD never ties two levels alone: fact 2 of form/tolerance.hpp.
   for (size_t c = 0; rule.epsilon && rule.epsilon->dynamic && c < form.columns; ++c)
     form.dynamic |= form.levels(c) > 2;
   if (rule.is_static) make_static(form);
-  merge(form, rule.tiers, rule.distinct, rule.weights, rule.priorities, watch);
+  merge(form, rule.tiers, rule.distinct, rule.weights, rule.priorities, limits);
 }
 
 }  // namespace lexprob

@@ -4,8 +4,8 @@
 
 namespace lexprob {
 
-Cuts::Cuts(const Form& form, Watch& watch)
-    : form(form), gaps(form.dynamic ? Gaps(form, watch) : Gaps()) {
+Cuts::Cuts(const Form& form, Limits& limits)
+    : form(form), gaps(form.dynamic ? Gaps(form, limits) : Gaps()) {
   std::vector<u32> lower = form.strict_floors;
   for (size_t at = 0; at < lower.size(); ++at) lower[at] = std::min(lower[at], form.floors[at]);
   for (int kind : {0, 1, 2}) {
@@ -13,8 +13,8 @@ Cuts::Cuts(const Form& form, Watch& watch)
                                      : kind == 1 ? form.floors
                                                  : lower;
     if (floors.empty()) continue;
-    Pace pace(watch);
-    cells_[kind] = Buffer<u8>(&watch, (form.rows * form.columns + kPadding) * form.width);
+    Pace pace(limits);
+    cells_[kind] = Buffer<u8>(&limits, (form.rows * form.columns + kPadding) * form.width);
     form.with_ranks([&](auto* ranks) {
       auto* cuts = reinterpret_cast<decltype(ranks)>(cells_[kind].data());
       for (size_t row = 0; row < form.rows; ++row, pace.spend(form.columns))

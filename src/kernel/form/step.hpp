@@ -9,7 +9,7 @@ namespace lexprob {
 // so a pool's cut on a column is the highest of its members' cuts: no table look-up is left.
 class Cuts {
  public:
-  Cuts(const Form& form, Watch& watch);
+  Cuts(const Form& form, Limits& limits);
 
   // A lenient step uses epsilon, and a strict one does not. Dynamic epsilon has no fixed lenient
   // cuts, and gives the strict ones here.
@@ -86,7 +86,7 @@ class Splitter {
   using Loop = void (*)(const u8* ranks, const u8* cuts, size_t columns, const u32* pool,
                         size_t size, u8* planes, size_t pitch);
 
-  Splitter(const Cuts& cuts, Watch& watch);
+  Splitter(const Cuts& cuts, Limits& limits);
 
   // Under dynamic epsilon only the columns in the bitset `wanted` are computed, if it is given.
   void split(const u32* pool, size_t size, bool lenient, const u64* wanted = nullptr) {

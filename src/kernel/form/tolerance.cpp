@@ -238,12 +238,12 @@ u32 highest_like(const Form& form, size_t column, u32 own, u32 best) {
                      [&](u32 other) { return scale.is_clearly_above(other, own, best); });
 }
 
-Gaps::Gaps(const Form& form, Watch& watch)
-    : cells(&watch, form.rows * form.columns + kPadding),
+Gaps::Gaps(const Form& form, Limits& limits)
+    : cells(&limits, form.rows * form.columns + kPadding),
       relative(form.columns + kPadding),
       absolute(relative),
       exact_under(relative) {
-  Pace pace(watch);
+  Pace pace(limits);
   // A few columns at a time fill whole cache lines, and keep the table by rank small.
   std::vector<float> by_rank;
   for (size_t first = 0; first < form.columns && form.rows; first += 16) {

@@ -52,7 +52,7 @@ struct Gaps {
   static constexpr float kLargestMedian = 0x1p60f;
 
   Gaps() = default;
-  Gaps(const Form& form, Watch& watch);
+  Gaps(const Form& form, Limits& limits);
 
   Buffer<float> cells;                                 // Rows x columns.
   std::vector<float> relative, absolute, exact_under;  // Per column.

@@ -6,18 +6,18 @@ namespace lexprob {
 void bind_decide(nb::module_& module) {
   module.def("descend",
              [](const Form& form, Vector<std::int8_t> found, nb::handle budget, nb::handle show) {
-               within(budget, show, [&](Watch& watch) {
-                 Verdicts verdicts(found.data(), form.rows, watch);
-                 descend(form, verdicts, watch);
+               within(budget, show, [&](Limits& limits) {
+                 Verdicts verdicts(found.data(), form.rows, limits);
+                 descend(form, verdicts, limits);
                });
              });
 
   const auto def_search = [&](const char* name, auto search) {
     module.def(name, [search](const Form& form, Vector<std::int8_t> found, double effort,
                               nb::handle budget, nb::handle show) {
-      within(budget, show, [&](Watch& watch) {
-        Verdicts verdicts(found.data(), form.rows, watch);
-        search(form, verdicts, effort, watch);
+      within(budget, show, [&](Limits& limits) {
+        Verdicts verdicts(found.data(), form.rows, limits);
+        search(form, verdicts, effort, limits);
       });
     });
   };
@@ -26,7 +26,7 @@ void bind_decide(nb::module_& module) {
 
   module.def("decide_row", [](const Form& form, u32 row, double effort, nb::handle budget) {
     Finding finding =
-        within(budget, {}, [&](Watch& watch) { return decide_row(form, row, effort, watch); });
+        within(budget, {}, [&](Limits& limits) { return decide_row(form, row, effort, limits); });
     std::vector<std::tuple<u32, bool>> steps;
     for (const Step& step : finding.steps) steps.emplace_back(step.column, step.lenient);
     return std::tuple(int(finding.verdict), finding.searched, steps,

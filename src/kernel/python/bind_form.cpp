@@ -5,15 +5,15 @@ namespace lexprob {
 namespace {
 
 template <class T, class... Others>
-Form rank_as(const Cells& cells, size_t index, const Rule& rule, Watch& watch) {
+Form rank_as(const Cells& cells, size_t index, const Rule& rule, Limits& limits) {
   if (cells.dtype() == nb::dtype<T>()) {
     const size_t rows = cells.ndim() - 2, columns = rows + 1;
     const Scores<T> scores{
         static_cast<const T*>(cells.data()) + std::ptrdiff_t(index) * cells.stride(0),
         cells.shape(rows), cells.shape(columns), cells.stride(rows), cells.stride(columns)};
-    return rank_scores(scores, rule.maximize, rule.epsilon, watch);
+    return rank_scores(scores, rule.maximize, rule.epsilon, limits);
   }
-  if constexpr (sizeof...(Others) > 0) return rank_as<Others...>(cells, index, rule, watch);
+  if constexpr (sizeof...(Others) > 0) return rank_as<Others...>(cells, index, rule, limits);
   throw std::invalid_argument("the kernel cannot rank scores of this dtype");
 }
 
@@ -42,9 +42,9 @@ void fill_column(std::vector<T>& table, const Form& form, size_t column,
 
 }  // namespace
 
-Form rank_cells(const Cells& cells, size_t index, const Rule& rule, Watch& watch) {
+Form rank_cells(const Cells& cells, size_t index, const Rule& rule, Limits& limits) {
   return rank_as<double, std::int64_t, float, std::int32_t, std::int16_t, std::int8_t, u64, u32,
-                 u16, u8>(cells, index, rule, watch);
+                 u16, u8>(cells, index, rule, limits);
 }
 
 void bind_form(nb::module_& module) {
@@ -69,7 +69,7 @@ void bind_form(nb::module_& module) {
           "tiers"_a, "distinct"_a, "priorities"_a);
 
   module.def("rank", [](const Cells& matrix, const Rule& rule, nb::handle budget) {
-    return within(budget, {}, [&](Watch& watch) { return rank_cells(matrix, 0, rule, watch); });
+    return within(budget, {}, [&](Limits& limits) { return rank_cells(matrix, 0, rule, limits); });
   });
 
   nb::class_<Form>(module, "Form")
@@ -110,8 +110,8 @@ void bind_form(nb::module_& module) {
       .def("set_mad", [](Form& form, size_t column, double mad) { form.mads.at(column) = mad; })
       .def("keep_rows",
            [](Form& form, Vector<const u32> rows, nb::handle budget) {
-             within(budget, {}, [&](Watch& watch) {
-               keep_rows(form, Pool(rows.data(), rows.data() + rows.size()), watch);
+             within(budget, {}, [&](Limits& limits) {
+               keep_rows(form, Pool(rows.data(), rows.data() + rows.size()), limits);
              });
            })
       .def("set_wide_values",
@@ -130,7 +130,7 @@ void bind_form(nb::module_& module) {
            })
       .def("complete",
            [](Form& form, const Rule& rule, nb::handle budget) {
-             within(budget, {}, [&](Watch& watch) { complete(form, rule, watch); });
+             within(budget, {}, [&](Limits& limits) { complete(form, rule, limits); });
            })
       .def("cut", [](const Form& form, Vector<const u32> pool, size_t column, bool lenient) {
         return Stepper(form).cut(pool.data(), pool.size(), column, lenient);

@@ -102,13 +102,13 @@ std::optional<std::vector<double>> count_lists(nb::handle given, nb::handle size
   rule.maximize.assign(columns, true);
   rule.distinct = true;
   if (epsilon) rule.epsilon = {std::vector<double>(columns, epsilon), false, {}};
-  return within(budget, {}, [&](Watch& watch) -> std::optional<std::vector<double>> {
+  return within(budget, {}, [&](Limits& limits) -> std::optional<std::vector<double>> {
     const Scores<double> scores{lists.cells.data(), rows, columns, std::ptrdiff_t(columns), 1};
-    Form form = rank_scores(scores, rule.maximize, rule.epsilon, watch);
+    Form form = rank_scores(scores, rule.maximize, rule.epsilon, limits);
     if (form.has_nan) return std::nullopt;
-    complete(form, rule, watch);
+    complete(form, rule, limits);
     const std::string engine = "sweep";
-    return count_floats(Job(form, engine, std::nullopt, INFINITY, watch), form, watch);
+    return count_floats(Job(form, engine, std::nullopt, INFINITY, limits), form, limits);
   });
 }
 

@@ -26,66 +26,67 @@ nb::object to_table(const std::vector<Sums>& sums) {
 void bind_sample(nb::module_& module) {
   module.def("draw_rows", [](const Form& form, size_t count, u64 seed, nb::handle budget) {
     return to_numpy(
-        within(budget, {}, [&](Watch& watch) { return draw_rows(form, count, seed, watch); }));
+        within(budget, {}, [&](Limits& limits) { return draw_rows(form, count, seed, limits); }));
   });
 
   module.def("draw_orderings", [](const Form& form, size_t count, u64 seed, bool runners_up,
                                   nb::handle budget, nb::handle show) {
-    return to_numpy(within(budget, show, [&](Watch& watch) {
-      return draw_orderings(form, count, seed, runners_up, watch);
+    return to_numpy(within(budget, show, [&](Limits& limits) {
+      return draw_orderings(form, count, seed, runners_up, limits);
     }));
   });
 
   module.def("draw_and_remove",
              [](Form& form, Vector<const u32> tickets, size_t count, u64 seed, nb::handle budget) {
                const std::vector<u32> ticket_of(tickets.data(), tickets.data() + tickets.size());
-               return to_numpy(within(budget, {}, [&](Watch& watch) {
-                 return draw_and_remove(form, ticket_of, count, seed, watch);
+               return to_numpy(within(budget, {}, [&](Limits& limits) {
+                 return draw_and_remove(form, ticket_of, count, seed, limits);
                }));
              });
 
   module.def(
       "count_wins", [](const Form& form, u64 count, u64 seed, nb::handle budget, nb::handle show) {
-        return to_numpy(within(budget, show,
-                               [&](Watch& watch) { return count_wins(form, count, seed, watch); }));
+        return to_numpy(within(
+            budget, show, [&](Limits& limits) { return count_wins(form, count, seed, limits); }));
       });
 
-  module.def("sample_rows", [](const Form& form, const Pool& rows, size_t party, u64 rounds,
+  module.def("sample_rows", [](const Form& form, const Pool& rows, size_t batch_size, u64 rounds,
                                double seconds, u64 seed, nb::handle budget, nb::handle show) {
-    return to_table(within(budget, show, [&](Watch& watch) {
-      return sample_rows(form, rows, party, rounds, seconds, seed, watch);
+    return to_table(within(budget, show, [&](Limits& limits) {
+      return sample_rows(form, rows, batch_size, rounds, seconds, seed, limits);
     }));
   });
 
-  module.def("sample_apart",
-             [](const Form& form, const Orders& orders, const std::vector<u64>& lessons,
-                Vector<float> pulls, u64 seed, nb::handle budget, nb::handle show) {
-               return to_table(within(budget, show, [&](Watch& watch) {
-                 return sample_apart(form, unpack(orders), lessons, pulls.data(), seed, watch);
-               }));
-             });
+  module.def("sample_apart", [](const Form& form, const Orders& orders,
+                                const std::vector<u64>& lessons, Vector<float> proposal_weights,
+                                u64 seed, nb::handle budget, nb::handle show) {
+    return to_table(within(budget, show, [&](Limits& limits) {
+      return sample_apart(form, unpack(orders), lessons, proposal_weights.data(), seed, limits);
+    }));
+  });
 
   module.def("count_rows", [](const Form& form, const std::string& engine, const Orders& orders,
                               nb::handle budget) {
-    return to_numpy(within(
-        budget, {}, [&](Watch& watch) { return count_rows(form, engine, unpack(orders), watch); }));
+    return to_numpy(within(budget, {}, [&](Limits& limits) {
+      return count_rows(form, engine, unpack(orders), limits);
+    }));
   });
 
   module.def("rows_by_likeness", [](const Form& form, nb::handle budget) {
     return to_numpy(
-        within(budget, {}, [&](Watch& watch) { return rows_by_likeness(form, watch); }));
+        within(budget, {}, [&](Limits& limits) { return rows_by_likeness(form, limits); }));
   });
 
   module.def("forecast", [](const Form& form, size_t probes, double mark, nb::handle budget) {
     const Forecast found =
-        within(budget, {}, [&](Watch& watch) { return forecast(form, probes, mark, watch); });
+        within(budget, {}, [&](Limits& limits) { return forecast(form, probes, mark, limits); });
     return std::tuple(found.pools, found.seconds);
   });
 
   module.def("essential_part", [](const Form& form, nb::handle budget) {
-    auto [part, rows] = within(budget, {}, [&](Watch& watch) {
-      Pool kept = essential_rows(form, watch);
-      Form restricted = essential_part(form, kept, watch);
+    auto [part, rows] = within(budget, {}, [&](Limits& limits) {
+      Pool kept = essential_rows(form, limits);
+      Form restricted = essential_part(form, kept, limits);
       return std::pair(std::move(restricted), std::move(kept));
     });
     return std::tuple(std::move(part), to_numpy(std::move(rows)));

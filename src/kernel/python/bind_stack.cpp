@@ -40,12 +40,12 @@ void bind_stack(nb::module_& module) {
         Engines engines(engine_for);
         // This is only a guess, which tells whether threads are worth starting.
         const double cells = double(stack.shape(1)) * stack.shape(2), work = 8e3 + cells * cells;
-        within(budget, show, [&](Watch& whole) {
-          side_by_side(stack.shape(0), work, whole, [&](size_t k, Watch& watch) {
-            Form form = rank_cells(stack, k, rule, watch);
-            complete(form, rule, watch);
-            const Job job(form, engines.of(form), std::nullopt, INFINITY, watch);
-            const std::vector<double> found = count_floats(job, form, watch);
+        within(budget, show, [&](Limits& whole) {
+          side_by_side(stack.shape(0), work, whole, [&](size_t k, Limits& limits) {
+            Form form = rank_cells(stack, k, rule, limits);
+            complete(form, rule, limits);
+            const Job job(form, engines.of(form), std::nullopt, INFINITY, limits);
+            const std::vector<double> found = count_floats(job, form, limits);
             std::copy(found.begin(), found.end(), chances.data() + k * found.size());
             done.data()[k] = true;
           });

@@ -29,23 +29,24 @@ using Vector = nb::ndarray<T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 using Cells = nb::ndarray<nb::ro, nb::device::cpu>;
 
 // Returns the ranks of a matrix, or of the one at `index` in a stack of them.
-Form rank_cells(const Cells& cells, size_t index, const Rule& rule, Watch& watch);
+Form rank_cells(const Cells& cells, size_t index, const Rule& rule, Limits& limits);
 
-// Returns `work(watch)`, run without the GIL and within a `Budget`. Every so often it lets Python
+// Returns `work(limits)`, run without the GIL and within a `Budget`. Every so often it lets Python
 // handle signals, and calls `show` with the amount done. This is the one place where a limit that
 // was reached becomes Python's LimitExceeded.
 template <class Work>
 auto within(nb::handle budget, nb::handle show, Work work) {
-  Watch watch(nb::cast<double>(budget.attr("remaining")()), nb::cast<size_t>(budget.attr("memory")),
-              nb::cast<unsigned>(budget.attr("threads")), [show](u64 done) {
-                const nb::gil_scoped_acquire gil;
-                if (PyErr_CheckSignals()) throw nb::python_error();
-                if (show.is_valid()) show(done);
-              });
+  Limits limits(nb::cast<double>(budget.attr("remaining")()),
+                nb::cast<size_t>(budget.attr("memory")), nb::cast<unsigned>(budget.attr("threads")),
+                [show](u64 done) {
+                  const nb::gil_scoped_acquire gil;
+                  if (PyErr_CheckSignals()) throw nb::python_error();
+                  if (show.is_valid()) show(done);
+                });
   const char* limit = "memory";
   try {
     const nb::gil_scoped_release free;
-    return work(watch);
+    return work(limits);
   } catch (Stop stop) {
     if (stop == Stop::time) limit = "time";
     if (stop == Stop::work) limit = "work";

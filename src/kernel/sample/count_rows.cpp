@@ -6,15 +6,15 @@
 namespace lexprob {
 
 std::vector<double> count_rows(const Form& form, const std::string& engine,
-                               const std::vector<Order>& orders, Watch& watch) {
+                               const std::vector<Order>& orders, Limits& limits) {
   // Each try gets the same memory for any number of threads, so that it ends the same way.
   constexpr size_t kMostThreads = 16;
-  const size_t memory = watch.spare() / kMostThreads;
+  const size_t memory = limits.spare() / kMostThreads;
   std::vector<double> chances(orders.size(), NAN);
   Dispenser turns(orders.size());
   const auto count = [&](const Order& order) -> double {
-    Watch own(std::min(order.seconds, watch.seconds - watch.elapsed()), memory, 1,
-              [&](u64) { watch.check(); });
+    Limits own(std::min(order.seconds, limits.seconds - limits.elapsed()), memory, 1,
+               [&](u64) { limits.check(); });
     try {
       const Job job(form, engine, order.row, double(order.most), own);
       Floats numbers(job.form());
@@ -24,9 +24,10 @@ std::vector<double> count_rows(const Form& form, const std::string& engine,
     }
   };
   try {
-    Team(watch, std::min({size_t{watch.threads}, kMostThreads, orders.size()})).run([&](unsigned) {
-      for (size_t k; turns.next(k); watch.check()) chances[k] = count(orders[k]);
-    });
+    Team(limits, std::min({size_t{limits.threads}, kMostThreads, orders.size()}))
+        .run([&](unsigned) {
+          for (size_t k; turns.next(k); limits.check()) chances[k] = count(orders[k]);
+        });
   } catch (Stop stop) {
     if (stop != Stop::time) throw;
   }

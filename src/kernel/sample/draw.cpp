@@ -13,18 +13,18 @@ constexpr size_t kChunk = 256;
 // Calls `run(selector, entrants, thread, first, size)` for each chunk of `count` selections in all.
 // `entrants` is a bitset of all rows.
 template <class Run>
-void in_chunks(const Form& form, u64 count, Team& team, Watch& watch, Run run) {
-  const Leaders leaders(form, watch);
+void in_chunks(const Form& form, u64 count, Team& team, Limits& limits, Run run) {
+  const Leaders leaders(form, limits);
   const std::vector<u64> entrants = all_bits(form.rows);
   Dispenser chunks((count + kChunk - 1) / kChunk);
   team.run([&](unsigned thread) {
     form.with_ranks([&](const auto* ranks) {
       vectorized([&](auto) {
-        Selector selector(form, ranks, leaders, watch);
+        Selector selector(form, ranks, leaders, limits);
         for (size_t chunk; chunks.next(chunk);) {
           const size_t size = std::min<u64>(kChunk, count - chunk * kChunk);
           run(selector, entrants.data(), thread, chunk * kChunk, size);
-          watch.advance(size);
+          limits.advance(size);
         }
       });
     });
@@ -36,8 +36,8 @@ size_t steps_led(const Form& form) { return form.dynamic ? 1 : SIZE_MAX; }
 
 // Calls `take(thread, number, winner)` for each selection.
 template <class Take>
-void select_each(const Form& form, u64 count, u64 seed, Team& team, Watch& watch, Take take) {
-  in_chunks(form, count, team, watch,
+void select_each(const Form& form, u64 count, u64 seed, Team& team, Limits& limits, Take take) {
+  in_chunks(form, count, team, limits,
             [&](auto& selector, const u64* entrants, unsigned thread, u64 first, size_t size) {
               Random random(seed, first / kChunk);
               selector.shuffle.reset();
@@ -48,18 +48,18 @@ void select_each(const Form& form, u64 count, u64 seed, Team& team, Watch& watch
 
 }  // namespace
 
-std::vector<u32> draw_rows(const Form& form, size_t count, u64 seed, Watch& watch) {
+std::vector<u32> draw_rows(const Form& form, size_t count, u64 seed, Limits& limits) {
   std::vector<u32> rows(count);
-  Team team(watch, threads_for(watch, count * 400.0));
-  select_each(form, count, seed, team, watch, [&](unsigned, u64 k, u32 row) { rows[k] = row; });
+  Team team(limits, threads_for(limits, count * 400.0));
+  select_each(form, count, seed, team, limits, [&](unsigned, u64 k, u32 row) { rows[k] = row; });
   return rows;
 }
 
-std::vector<u64> count_wins(const Form& form, u64 count, u64 seed, Watch& watch) {
-  Team team(watch, threads_for(watch, count * 400.0));
-  Buffer<u64> tallies(&watch, team.size * form.rows);
+std::vector<u64> count_wins(const Form& form, u64 count, u64 seed, Limits& limits) {
+  Team team(limits, threads_for(limits, count * 400.0));
+  Buffer<u64> tallies(&limits, team.size * form.rows);
   try {
-    select_each(form, count, seed, team, watch,
+    select_each(form, count, seed, team, limits,
                 [&](unsigned thread, u64, u32 row) { ++tallies[thread * form.rows + row]; });
   } catch (Stop stop) {
     if (stop != Stop::time) throw;
@@ -70,10 +70,10 @@ std::vector<u64> count_wins(const Form& form, u64 count, u64 seed, Watch& watch)
 }
 
 std::vector<u32> draw_orderings(const Form& form, size_t count, u64 seed, bool runners_up,
-                                Watch& watch) {
+                                Limits& limits) {
   std::vector<u32> rows(count * (1 + runners_up));
-  Team team(watch, threads_for(watch, count * 400.0));
-  in_chunks(form, count, team, watch,
+  Team team(limits, threads_for(limits, count * 400.0));
+  in_chunks(form, count, team, limits,
             [&](auto& selector, const u64* entrants, unsigned, u64 first, size_t size) {
               for (u64 k = first; k < first + size; ++k) {
                 Random random(seed, k);

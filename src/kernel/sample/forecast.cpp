@@ -25,8 +25,11 @@ double seconds_for(size_t size, size_t columns, size_t live) {
 
 class Prober {
  public:
-  Prober(const Cuts& cuts, Watch& watch)
-      : form_(cuts.form), words_(words_for(form_.columns)), splitter_(cuts, watch), pace_(watch) {}
+  Prober(const Cuts& cuts, Limits& limits)
+      : form_(cuts.form),
+        words_(words_for(form_.columns)),
+        splitter_(cuts, limits),
+        pace_(limits) {}
 
   Forecast probe(Random random) {
     Forecast found;
@@ -98,12 +101,12 @@ class Prober {
 
 }  // namespace
 
-Forecast forecast(const Form& form, size_t probes, double mark, Watch& watch) {
+Forecast forecast(const Form& form, size_t probes, double mark, Limits& limits) {
   Forecast sum;
   size_t done = 0;
   try {
-    const Cuts cuts(form, watch);
-    Prober prober(cuts, watch);
+    const Cuts cuts(form, limits);
+    Prober prober(cuts, limits);
     for (; done < probes; ++done) {
       if (mark && sum.seconds > mark * probes) break;
       if (done >= kLeastProbes && sum.seconds * kFarBelow < mark * done) break;

@@ -16,8 +16,8 @@ namespace {
 template <class Isa, class Rank, class Weight>
 class Round {
  public:
-  Round(const Cuts& cuts, const Rank* ranks, Watch& watch)
-      : form_(cuts.form), ranks_(ranks), pace_(watch), options_(cuts, ranks), pools_(&watch) {}
+  Round(const Cuts& cuts, const Rank* ranks, Limits& limits)
+      : form_(cuts.form), ranks_(ranks), pace_(limits), options_(cuts, ranks), pools_(&limits) {}
 
   // Writes one estimate per row.
   void run(const u32* rows, size_t count, Random random, double* estimates) {
@@ -79,9 +79,9 @@ class Round {
     for (size_t k = at.first; k < at.last; ++k) {
       Draw draw = draws_[k];
       credit(draw, options_.chance_to_finish(draw.row));
-      const u32 pull = options_.total_pull(draw.row);
-      draw.weight *= pull;
-      if (pull) draws_[going++] = draw;
+      const u32 proposal = options_.total_proposal_weight(draw.row);
+      draw.weight *= proposal;
+      if (proposal) draws_[going++] = draw;
     }
     const bool alone = at.last - at.first == 1;
     at.last = going;
@@ -89,7 +89,7 @@ class Round {
     // Options are drawn for everyone, and each draw takes the first that its row survives. That is
     // the same as drawing among its own, whenever we stop and let the rest do so. A miss costs
     // a look at each draw, and a draw that goes alone costs a look at the pool.
-    if (at.last - at.first > 1) options_.total_pull(kNoRow);
+    if (at.last - at.first > 1) options_.total_proposal_weight(kNoRow);
     for (size_t misses = 0;
          at.last - at.first > 1 && misses < 4 + at.size / (at.last - at.first);) {
       const size_t option = options_.pick(kNoRow, random_);
@@ -101,14 +101,14 @@ class Round {
     }
     while (at.first < at.last) {
       const u32 row = draws_[at.first].row;
-      if (!alone) options_.total_pull(row);
+      if (!alone) options_.total_proposal_weight(row);
       send(at, at.first + 1, options_.pick(row, random_));
     }
   }
 
   // Sends the draws of `at` before `end` on by `option`.
   void send(Place& at, size_t end, size_t option) {
-    const double ratio = options_.chance(option) / options_.pull(option);
+    const double ratio = options_.chance(option) / options_.proposal_weight(option);
     for (size_t k = at.first; k < end; ++k) draws_[k].weight *= ratio;
     groups_.push_back({{at.start, at.size, at.first, end, at.steps},
                        u32(options_.column(option)),
@@ -131,42 +131,43 @@ class Round {
 
 }  // namespace
 
-std::vector<Sums> sample_rows(const Form& form, const Pool& rows, size_t party, u64 rounds,
-                              double seconds, u64 seed, Watch& watch) {
+std::vector<Sums> sample_rows(const Form& form, const Pool& rows, size_t batch_size, u64 rounds,
+                              double seconds, u64 seed, Limits& limits) {
   std::optional<Cuts> cuts;
-  Team team(watch, threads_for(watch, 1e3 * rows.size() * rounds));
-  // A turn is one party's part of one round. Turns run in waves and are added up in order, so the
+  Team team(limits, threads_for(limits, 1e3 * rows.size() * rounds));
+  // A turn is one batch's part of one round. Turns run in waves and are added up in order, so the
   // threads leave no trace in the result.
-  party = std::min(party, rows.size());
-  const size_t parties = (rows.size() + party - 1) / party;
-  const size_t wave = team.size * std::clamp<size_t>(32768 / party, 8, 256);
-  const auto first_of = [&](u64 turn) { return size_t(turn % parties * party); };
-  const auto size_of = [&](u64 turn) { return std::min(party, rows.size() - first_of(turn)); };
-  Buffer<double> estimates(&watch, size_t(std::min<u64>(wave, rounds * parties)) * party);
+  batch_size = std::min(batch_size, rows.size());
+  const size_t batches = (rows.size() + batch_size - 1) / batch_size;
+  const size_t wave = team.size * std::clamp<size_t>(32768 / batch_size, 8, 256);
+  const auto first_of = [&](u64 turn) { return size_t(turn % batches * batch_size); };
+  const auto size_of = [&](u64 turn) { return std::min(batch_size, rows.size() - first_of(turn)); };
+  Buffer<double> estimates(&limits, size_t(std::min<u64>(wave, rounds * batches)) * batch_size);
   std::vector<Sums> sums(rows.size());
   std::atomic<bool> in_time{true};
-  for (u64 start = 0; in_time && start < rounds * parties; start += wave) {
-    std::vector<u8> done(std::min<u64>(wave, rounds * parties - start));
+  for (u64 start = 0; in_time && start < rounds * batches; start += wave) {
+    std::vector<u8> done(std::min<u64>(wave, rounds * batches - start));
     Dispenser turns(done.size());
     const auto work = [&](auto isa, const auto* ranks, auto weight) {
       using Rank = std::decay_t<decltype(*ranks)>;
-      Round<decltype(isa), Rank, decltype(weight)> round(*cuts, ranks, watch);
+      Round<decltype(isa), Rank, decltype(weight)> round(*cuts, ranks, limits);
       for (size_t k; turns.next(k); done[k] = true) {
         const u64 turn = start + k;
-        if (turn >= parties && watch.elapsed() > seconds) return void(in_time = false);
-        round.run(&rows[first_of(turn)], size_of(turn), Random(seed, turn), &estimates[k * party]);
-        watch.advance(size_of(turn));
+        if (turn >= batches && limits.elapsed() > seconds) return void(in_time = false);
+        round.run(&rows[first_of(turn)], size_of(turn), Random(seed, turn),
+                  &estimates[k * batch_size]);
+        limits.advance(size_of(turn));
       }
     };
     try {
-      if (!cuts) cuts.emplace(form, watch);
+      if (!cuts) cuts.emplace(form, limits);
       team.run([&](unsigned) {
         form.with_ranks([&](const auto* ranks) {
           if (form.weighted) vectorized([&](auto isa) { work(isa, ranks, double{}); });
           else vectorized([&](auto isa) { work(isa, ranks, u32{}); });
         });
       });
-      watch.check();
+      limits.check();
     } catch (Stop stop) {
       if (stop != Stop::time) throw;
       in_time = false;
@@ -174,12 +175,12 @@ std::vector<Sums> sample_rows(const Form& form, const Pool& rows, size_t party, 
     // A turn that overtook an unfinished one was chosen for being quick, so it does not count.
     for (size_t k = 0; k < done.size() && done[k]; ++k)
       for (size_t first = first_of(start + k), at = size_of(start + k); at--;)
-        sums[first + at].add(estimates[k * party + at]);
+        sums[first + at].add(estimates[k * batch_size + at]);
   }
   return sums;
 }
 
-Pool rows_by_likeness(const Form& form, Watch&) {
+Pool rows_by_likeness(const Form& form, Limits&) {
   Pool rows = form.everyone();
   const size_t bytes = form.columns * form.width;
   std::stable_sort(rows.begin(), rows.end(), [&](u32 a, u32 b) {

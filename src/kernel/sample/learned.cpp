@@ -4,13 +4,14 @@
 // criteria that matter to the rivals left, B are blocked by a loss and F are free. The ideal draw
 // would take free criterion c with the chance (1 + x(c)) / (F + B), where 1 + x(c) is the factor by
 // which c raises the row's chance. So no x(c) is negative, and they add up to B. Here each rival
-// has a pull, and B is shared in proportion to the pulls of the rivals that a criterion removes. A
-// step then multiplies the draw by 1 / (1 + x(c)), which keeps it unbiased whatever the pulls are.
+// has a proposal weight, and B is shared in proportion to the proposal weights of the rivals that a
+// criterion removes. A step then multiplies the draw by 1 / (1 + x(c)), which keeps it unbiased
+// whatever the proposal weights are.
 //
 // For example, let a criterion remove the one rival that blocks 50, while 9 more are free. A blind
-// draw takes it one time in 10. With all the pull on that rival, it is 51 times in 60.
+// draw takes it one time in 10. With all the proposal weight on that rival, it is 51 times in 60.
 //
-// The pulls are fitted to the row's own weighted draws, by the cross-entropy method.
+// The proposal weights are fitted to the row's own weighted draws, by the cross-entropy method.
 #include <cmath>
 #include <numeric>
 
@@ -21,14 +22,15 @@
 namespace lexprob {
 namespace {
 
-// Many small lessons find the hard rivals soonest, and larger ones then refine their pulls.
+// Many small lessons find the hard rivals soonest, and larger ones then refine their proposal
+// weights.
 constexpr double kFirstLesson = 16, kGrowth = 1.15, kFirstRefinement = 256;
-// A lesson moves a pull as though this share of its largest draw had confirmed the old one. The
-// plain method moves too slowly, so its factor is raised to a power.
+// A lesson moves a proposal weight as though this share of its largest draw had confirmed the old
+// one. The plain method moves too slowly, so its factor is raised to a power.
 constexpr double kInertia = 0.1, kBoldness = 1.5;
 // As a share of the strongest.
-constexpr float kLeastPull = 0x1p-22f;
-// Only so many of the rivals left pull, the strongest. A lesson listens to more of them.
+constexpr float kLeastProposalWeight = 0x1p-22f;
+// Only so many of the rivals left have a say, the strongest. A lesson listens to more of them.
 constexpr size_t kFoes = 32, kFoesInLesson = 112;
 // This much of B is shared evenly, for the ways to win that no lesson has met.
 constexpr double kEven = 0.1;
@@ -40,27 +42,28 @@ constexpr double kLeastWave = 64, kMostWave = 8192;
 template <class Words>
 class Learner {
  public:
-  // `pulls` has room for one per rival. They are zeros, or what was learned before.
-  Learner(const Form& form, u32 row, Words words, float* pulls, Random random, Watch& watch)
+  // `proposal_weights` has room for one per rival. They are zeros, or what was learned before.
+  Learner(const Form& form, u32 row, Words words, float* proposal_weights, Random random,
+          Limits& limits)
       : words_(words),
         count_(form.rows - 1),
-        learned_(pulls),
+        learned_(proposal_weights),
         random_(random),
-        pace_(watch),
-        sets_(&watch, 2 * count_ * words),
-        lessons_(&watch, count_),
-        pulls_(&watch, count_),
-        rivals_(&watch, count_),
-        reach_(&watch),
-        free_(&watch) {
+        pace_(limits),
+        sets_(&limits, 2 * count_ * words),
+        lessons_(&limits, count_),
+        proposal_weights_(&limits, count_),
+        rivals_(&limits, count_),
+        reach_(&limits),
+        free_(&limits) {
     compare(form, row);
     std::iota(rivals_.data(), rivals_.data() + count_, 0);
-    const bool fresh = !pulls[0];
+    const bool fresh = !proposal_weights[0];
     for (u32 rival = 0; fresh && rival < count_; ++rival) {
       const float won = float(std::max<size_t>(size_of(wins(rival)), 1));
-      pulls[rival] = float(size_of(losses(rival))) / (won * won);
+      proposal_weights[rival] = float(size_of(losses(rival))) / (won * won);
     }
-    round_pulls();
+    round_proposal_weights();
   }
 
   // A wave that is cut short adds nothing, since the draws that end first are no fair sample.
@@ -81,12 +84,12 @@ class Learner {
       const double ratio = (seen / sums.unit + kInertia) / (expected / sums.unit + kInertia);
       learned_[rival] *= float(std::pow(ratio, kBoldness));
     }
-    round_pulls();
+    round_proposal_weights();
   }
 
  private:
-  // How much of the weighted draws' steps a rival's pull accounted for, and how much it would have
-  // if the draws were ideal.
+  // How much of the weighted draws' steps a rival's proposal weight accounted for, and how much it
+  // would have if the draws were ideal.
   struct Lesson {
     double seen, expected;
   };
@@ -128,19 +131,21 @@ class Learner {
   }
 
   // Draws use whole numbers, so that the chance that they divide by is just the one they drew with.
-  void round_pulls() {
-    const float most = std::max(*std::max_element(learned_, learned_ + count_), kLeastPull);
+  void round_proposal_weights() {
+    const float most =
+        std::max(*std::max_element(learned_, learned_ + count_), kLeastProposalWeight);
     for (size_t rival = 0; rival < count_; ++rival) {
-      learned_[rival] = std::max(learned_[rival] / most, kLeastPull);
-      pulls_[rival] = u32(learned_[rival] / kLeastPull);
+      learned_[rival] = std::max(learned_[rival] / most, kLeastProposalWeight);
+      proposal_weights_[rival] = u32(learned_[rival] / kLeastProposalWeight);
     }
     std::stable_sort(rivals_.data(), rivals_.data() + count_,
-                     [&](u32 a, u32 b) { return pulls_[a] > pulls_[b]; });
+                     [&](u32 a, u32 b) { return proposal_weights_[a] > proposal_weights_[b]; });
   }
 
   size_t foes(Place at) const { return std::min(at.size, learning_ ? kFoesInLesson : kFoes); }
 
-  // Finds the free criteria, and the foes' running total of pull on them. Returns F and B.
+  // Finds the free criteria, and the foes' running total of proposal weight on them. Returns F and
+  // B.
   std::pair<size_t, size_t> survey(Place at) {
     free_.reserve(2 * (at.steps + 1) * words_);
     reach_.reserve(at.start + at.size);
@@ -162,12 +167,12 @@ class Learner {
       u64 total = 0;
       for (size_t k = 0, end = foes(at); k < end; ++k)
         reach_[at.start + k] = total +=
-            pulls_[rivals[k]] * u64(size_of_both(wins(rivals[k]), free));
+            proposal_weights_[rivals[k]] * u64(size_of_both(wins(rivals[k]), free));
       return std::pair(size_of(free), size_of(blocked));
     });
   }
 
-  // Draws a free criterion: any of them with the chance `even`, and else by the pulls.
+  // Draws a free criterion: any of them with the chance `even`, and else by the proposal weights.
   u32 pick(Place at, double even) {
     return vectorized([&](auto isa) {
       const u64 *const free = &free_[2 * at.steps * words_], *own = free;
@@ -194,30 +199,31 @@ class Learner {
       return draw * count;
     }
     const size_t first = picks_.size(), next = at.start + at.size;
-    const u64 all_pull = reach_[at.start + foes(at) - 1];
-    const double pulled_part = all_pull ? (1 - kEven) * blocked : 0,
-                 even_part = free + blocked - pulled_part;
+    const u64 all_proposals = reach_[at.start + foes(at) - 1];
+    const double proposed_part = all_proposals ? (1 - kEven) * blocked : 0,
+                 even_part = free + blocked - proposed_part;
     for (u64 k = 0; k < count; ++k) picks_.push_back(pick(at, even_part / (free + blocked)));
     std::sort(picks_.begin() + first, picks_.end());
     rivals_.reserve(next + at.size);
 
-    const double per_pull = pulled_part / std::max<u64>(all_pull, 1);
-    double total = 0, pulled = 0;
+    const double per_proposal = proposed_part / std::max<u64>(all_proposals, 1);
+    double total = 0, proposed = 0;
     while (picks_.size() > first) {
       const u32 criterion = picks_.back();
       u64 takers = 0;
       for (; picks_.size() > first && picks_.back() == criterion; picks_.pop_back()) ++takers;
-      const auto [left, pull] = remove_beaten(at, criterion);
-      const double factor = 1 / (even_part / free + per_pull * pull);
+      const auto [left, proposal] = remove_beaten(at, criterion);
+      const double factor = 1 / (even_part / free + per_proposal * proposal);
       const double sum = visit({next, left, at.steps + 1}, takers, weight * factor);
       total += sum;
       if (!learning_) continue;
-      const double credit = sum * factor * per_pull;
-      pulled += credit * pull;
+      const double credit = sum * factor * per_proposal;
+      proposed += credit * proposal;
       for (size_t k = at.start; k < at.start + foes(at); ++k)
-        lessons_[rivals_[k]].seen += credit * (pulls_[rivals_[k]] & beaten(rivals_[k], criterion));
+        lessons_[rivals_[k]].seen +=
+            credit * (proposal_weights_[rivals_[k]] & beaten(rivals_[k], criterion));
     }
-    if (pulled) expect(at, pulled);
+    if (proposed) expect(at, proposed);
     return total;
   }
 
@@ -225,25 +231,26 @@ class Learner {
   u32 beaten(u32 rival, u32 criterion) const { return -u32(has_bit(wins(rival), criterion)); }
 
   // Writes the rivals that tie on `criterion` after `at`. Returns their number and the others'
-  // pull.
+  // proposal weight.
   std::pair<size_t, u64> remove_beaten(Place at, u32 criterion) {
-    const u32 *const from = &rivals_[at.start], *const pulls = pulls_.data();
+    const u32 *const from = &rivals_[at.start], *const proposal_weights = proposal_weights_.data();
     u32* const to = &rivals_[at.start + at.size];
     const u64 *const word = &sets_[criterion / 64], bit = u64{1} << criterion % 64;
     const size_t stride = 2 * words_, end = foes(at);
     size_t left = 0;
-    u64 pull = 0;
-    for (size_t k = 0; k < end; ++k) pull += pulls[from[k]] & beaten(from[k], criterion);
+    u64 proposal = 0;
+    for (size_t k = 0; k < end; ++k)
+      proposal += proposal_weights[from[k]] & beaten(from[k], criterion);
     for (size_t k = 0; k < at.size; ++k) {
       const u32 rival = to[left] = from[k];
       left += !(word[stride * rival] & bit);
     }
-    return {left, pull};
+    return {left, proposal};
   }
 
-  void expect(Place at, double pulled) {
+  void expect(Place at, double proposed) {
     const u64* const reach = &reach_[at.start];
-    const double each = pulled / reach[foes(at) - 1];
+    const double each = proposed / reach[foes(at) - 1];
     for (u64 k = 0, before = 0; k < foes(at); before = reach[k++])
       lessons_[rivals_[at.start + k]].expected += each * std::int64_t(reach[k] - before);
   }
@@ -255,10 +262,10 @@ class Learner {
   Pace pace_;
   Buffer<u64> sets_;
   Buffer<Lesson> lessons_;
-  Buffer<u32> pulls_;
+  Buffer<u32> proposal_weights_;
   std::vector<u32> picks_;
   // For the places on the way to the present one, end to end: the rivals, their running totals of
-  // pull, and the free and the blocked criteria.
+  // proposal weight, and the free and the blocked criteria.
   Buffer<u32> rivals_;
   Buffer<u64> reach_, free_;
   Sums sums_;
@@ -268,23 +275,24 @@ class Learner {
 // Learns from `lessons` draws, which do not count, for at most half of the time. Then it carries
 // out the order.
 template <class Words>
-void learn_and_draw(const Form& form, Words words, const Order& order, u64 lessons, float* pulls,
-                    Random random, Watch& watch, Sums& sums) {
-  const double halfway = watch.elapsed() + order.seconds / 2, end = halfway + order.seconds / 2;
-  double size = pulls[0] ? kFirstRefinement : kFirstLesson;
-  Learner learner(form, order.row, words, pulls, random, watch);
-  for (; size <= lessons && watch.elapsed() < halfway; size = std::min(size * kGrowth, kMostWave)) {
+void learn_and_draw(const Form& form, Words words, const Order& order, u64 lessons,
+                    float* proposal_weights, Random random, Limits& limits, Sums& sums) {
+  const double halfway = limits.elapsed() + order.seconds / 2, end = halfway + order.seconds / 2;
+  double size = proposal_weights[0] ? kFirstRefinement : kFirstLesson;
+  Learner learner(form, order.row, words, proposal_weights, random, limits);
+  for (; size <= lessons && limits.elapsed() < halfway;
+       size = std::min(size * kGrowth, kMostWave)) {
     learner.learn(u64(size));
     lessons -= u64(size);
   }
   // Each wave takes about half of the time that is left, so that the last overruns it by little.
-  const double start = watch.elapsed();
+  const double start = limits.elapsed();
   for (double wave = kLeastWave, now = start;
        sums.draws < order.most && (!sums.draws || now < end);) {
     const u64 count = std::min(order.most - sums.draws, u64(wave));
     learner.draw(count, sums);
-    watch.advance(count);
-    now = watch.elapsed();
+    limits.advance(count);
+    now = limits.elapsed();
     wave = std::clamp((end - now) / (now - start + 1e-9) * sums.draws / 2, kLeastWave, kMostWave);
   }
 }
@@ -292,18 +300,18 @@ void learn_and_draw(const Form& form, Words words, const Order& order, u64 lesso
 }  // namespace
 
 std::vector<Sums> sample_apart(const Form& form, const std::vector<Order>& orders,
-                               const std::vector<u64>& lessons, float* pulls, u64 seed,
-                               Watch& watch) {
+                               const std::vector<u64>& lessons, float* proposal_weights, u64 seed,
+                               Limits& limits) {
   const size_t words = words_for(form.column_of.size());
   std::vector<Sums> sums(orders.size());
   Dispenser turns(orders.size());
   try {
-    Team(watch, std::min<size_t>(watch.threads, orders.size()), std::min(form.rows, form.columns))
+    Team(limits, std::min<size_t>(limits.threads, orders.size()), std::min(form.rows, form.columns))
         .run([&](unsigned) {
-          for (size_t k; turns.next(k); watch.check()) {
+          for (size_t k; turns.next(k); limits.check()) {
             const auto run = [&](auto length) {
-              learn_and_draw(form, length, orders[k], lessons[k], pulls + k * form.rows,
-                             Random(seed, k), watch, sums[k]);
+              learn_and_draw(form, length, orders[k], lessons[k], proposal_weights + k * form.rows,
+                             Random(seed, k), limits, sums[k]);
             };
             words <= 2 ? run(Fixed<2>{}) : words <= 4 ? run(Fixed<4>{}) : run(words + words % 2);
           }

@@ -1,10 +1,11 @@
 // The steps that can come next from one pool, and how strongly each attracts a guided draw.
 //
-// A row's chance within a child is about one over the child's size, so a step pulls with its weight
-// over that size. Steps that leave a single row are not drawn at all: their weight is summed.
+// A row's chance within a child is about one over the child's size, so a step's proposal weight is
+// its weight over that size. Steps that leave a single row are not drawn at all: their weight is
+// summed.
 //
 // For example, let a row survive three of four equally likely steps, which keep 1, 2 and 5 rows.
-// The first adds 1/4 to its draw at once. The others pull with 1 / (kept + 1), so as 2 to 1, and
+// The first adds 1/4 to its draw at once. The others get 1 / (kept + 1), so as 2 to 1, and
 // the draw goes on with the factor (1/4) / (2/3) or (1/4) / (1/3): the true chance over its own.
 #pragma once
 
@@ -33,7 +34,7 @@ class Options {
         tally_(pitch_),
         kept_(kinds_ * pitch_),
         equal_(pitch_),
-        pull_(kinds_ * pitch_),
+        proposal_weights_(kinds_ * pitch_),
         sums_(kinds_ * pitch_ / kBlock),
         base_(pitch_),
         weight_(pitch_),
@@ -47,7 +48,7 @@ class Options {
 
   size_t column(size_t option) const { return option % pitch_; }
   u32 cut(size_t option) const { return cut_[option]; }
-  u32 pull(size_t option) const { return pull_[option]; }
+  u32 proposal_weight(size_t option) const { return proposal_weights_[option]; }
   bool survives(u32 row, size_t option) const { return own(row)[column(option)] >= cut_[option]; }
   double chance(size_t option) const { return weight_[column(option)] * shares_[option >= pitch_]; }
 
@@ -80,11 +81,11 @@ class Options {
       const float share = float(0.1 + 0.8 * form_.chances[!kind]);
       const u32* __restrict const kept = &kept_[kind * pitch];
       const float* __restrict const base = base_.data();
-      u32* __restrict const pull = &pull_[kind * pitch];
+      u32* __restrict const proposal = &proposal_weights_[kind * pitch];
       u32 ends = 0;
       for (size_t c = 0; c < pitch; ++c) {
         const u32 strength = int(base[c] * share / float(int(kept[c]) + 1)) + 1;
-        pull[c] = strength & open[c] & -u32(kept[c] > 1);
+        proposal[c] = strength & open[c] & -u32(kept[c] > 1);
         ends |= open[c] & -u32(kept[c] == 1);
       }
       ends_ |= ends;
@@ -107,25 +108,26 @@ class Options {
     return chance;
   }
 
-  // Returns the total pull of the options that `row` survives, or of all for kNoRow.
-  u32 total_pull(u32 row) {
+  // Returns the total proposal weight of the options that `row` survives, or of all for kNoRow.
+  u32 total_proposal_weight(u32 row) {
     u32 total = 0;
     for (size_t block = 0; block < sums_.size(); ++block) {
       const size_t first = block * kBlock;
       const Rank* const cut = &cut_[first];
       const Rank* const ranks = row == kNoRow ? cut : own(row) + first - (first >= pitch_) * pitch_;
-      const u32* const pull = &pull_[first];
+      const u32* const proposal = &proposal_weights_[first];
       u32 sum = 0;
 #pragma GCC unroll 1
-      for (size_t c = 0; c < kBlock; ++c) sum += pull[c] & -u32(ranks[c] >= cut[c]);
+      for (size_t c = 0; c < kBlock; ++c) sum += proposal[c] & -u32(ranks[c] >= cut[c]);
       sums_[block] = total += sum;
     }
     return total;
   }
 
-  // Draws an option in proportion to pull, among those of the last `total_pull(row)`. With
-  // the running sums 50, 90 and 120, the target 70 passes one, and so is in block 1. If the row's
-  // pulls there start 15, 0 and 25, it passes 65 twice, and so is the third option.
+  // Draws an option in proportion to proposal weight, among those of the last
+  // `total_proposal_weight(row)`. With the running sums 50, 90 and 120, the target 70 passes one,
+  // and so is in block 1. If the row's proposal weights there start 15, 0 and 25, it passes 65
+  // twice, and so is the third option.
   size_t pick(u32 row, Random& random) const {
     const u32 target = random.below(sums_.back());
     size_t block = 0;
@@ -133,11 +135,12 @@ class Options {
     const size_t first = block * kBlock;
     const Rank* const cut = &cut_[first];
     const Rank* const ranks = row == kNoRow ? cut : own(row) + first - (first >= pitch_) * pitch_;
-    u32 pulls[kBlock], sum = block ? sums_[block - 1] : 0;
+    u32 proposal_weights[kBlock], sum = block ? sums_[block - 1] : 0;
 #pragma GCC unroll 1
-    for (size_t c = 0; c < kBlock; ++c) pulls[c] = pull_[first + c] & -u32(ranks[c] >= cut[c]);
+    for (size_t c = 0; c < kBlock; ++c)
+      proposal_weights[c] = proposal_weights_[first + c] & -u32(ranks[c] >= cut[c]);
     size_t option = first;
-    for (u32 pull : pulls) option += (sum += pull) <= target;
+    for (u32 proposal : proposal_weights) option += (sum += proposal) <= target;
     return option;
   }
 
@@ -149,7 +152,7 @@ class Options {
   static double only_if(u32 mask, double weight) { return mask ? weight : 0; }
 
   // A row may owe most of its chance to a light column coming early. Draws in proportion to weight
-  // would seldom see that, so half of the pull is spread evenly.
+  // would seldom see that, so half of the proposal weight is spread evenly.
   void temper_weights(double total) {
     const double even = 1.0 / (pitch_ - std::count(open_.begin(), open_.end(), 0));
     for (size_t c = 0; c < pitch_; ++c)
@@ -203,7 +206,7 @@ class Options {
   Stepper stepper_;
   const size_t pitch_, kinds_;
   std::vector<Rank> cut_, best_, tally_;
-  std::vector<u32> kept_, equal_, pull_, sums_;
+  std::vector<u32> kept_, equal_, proposal_weights_, sums_;
   std::vector<float> base_;
   std::vector<Weight> weight_;
   std::vector<u32> open_;  // All ones or all zeros.

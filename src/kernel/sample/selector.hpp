@@ -10,14 +10,14 @@ namespace lexprob {
 // one of the best, a step is the intersection of two sets.
 class Leaders {
  public:
-  Leaders(const Form& form, Watch& watch)
+  Leaders(const Form& form, Limits& limits)
       : words(words_for(form.rows)),
         kinds_(form.has_epsilon() ? 3 : 1),
-        sets_(&watch, form.columns * kinds_ * words) {
+        sets_(&limits, form.columns * kinds_ * words) {
     std::vector<u32> cuts(form.columns * kinds_);
     const Pool everyone = form.everyone();
     Stepper stepper(form);
-    Pace pace(watch);
+    Pace pace(limits);
     for (size_t c = 0; c < form.columns; ++c) {
       cuts[c * kinds_] = form.levels(c) - 1;
       for (size_t kind = 1; kind < kinds_; ++kind, pace.spend(8 * form.rows))
@@ -50,12 +50,12 @@ class Leaders {
 template <class Rank>
 class Selector {
  public:
-  Selector(const Form& form, const Rank* ranks, const Leaders& leaders, Watch& watch)
+  Selector(const Form& form, const Rank* ranks, const Leaders& leaders, Limits& limits)
       : shuffle(form),
         form_(form),
         ranks_(ranks),
         leaders_(leaders),
-        pace_(watch),
+        pace_(limits),
         stepper_(form),
         set_(leaders.words),
         pool_(form.rows) {}

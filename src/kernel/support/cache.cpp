@@ -9,8 +9,8 @@ size_t home(u64 hash, size_t slots) { return (hash >> 32) * slots >> 32; }
 
 }  // namespace
 
-Cache::Cache(Watch& watch, size_t bytes, double refills)
-    : watch_(watch),
+Cache::Cache(Limits& limits, size_t bytes, double refills)
+    : limits_(limits),
       // A stripe's arrays have room to grow, and are copied when they do.
       stripe_bytes_(std::min<size_t>(bytes / kStripes / 2, kPlace)),
       most_flushes_(refills * kStripes) {}
@@ -36,7 +36,7 @@ bool Cache::find(const std::vector<u64>& key, void* values, size_t count) {
 }
 
 void Cache::grow_slots(Stripe& stripe) {
-  Buffer<u64> slots(&watch_, 2 * stripe.slots.size() + 8);
+  Buffer<u64> slots(&limits_, 2 * stripe.slots.size() + 8);
   for (size_t old = 0; old < stripe.slots.size(); ++old) {
     if (!stripe.slots[old]) continue;
     size_t at = home(stripe.slots[old], slots.size());
@@ -55,8 +55,8 @@ void Cache::store(const std::vector<u64>& key, const void* values, size_t count)
   if (full && ++flushes_ > most_flushes_) throw Stop::memory;
   if (8 * length > stripe_bytes_) return;
   if (full || !stripe.count) {
-    stripe.slots = Buffer<u64>(&watch_);
-    stripe.entries = Buffer<u64>(&watch_);
+    stripe.slots = Buffer<u64>(&limits_);
+    stripe.entries = Buffer<u64>(&limits_);
     stripe.count = stripe.used = 0;
   }
   if (2 * stripe.count >= stripe.slots.size()) grow_slots(stripe);

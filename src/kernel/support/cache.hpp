@@ -4,7 +4,7 @@
 #include <array>
 #include <mutex>
 
-#include "support/watch.hpp"
+#include "support/limits.hpp"
 
 namespace lexprob {
 
@@ -12,7 +12,7 @@ class Cache {
  public:
   // A full cache forgets. Once it has forgotten everything `refills` times over, the work that
   // relies on it is hopeless, and `store` throws Stop::memory.
-  Cache(Watch& watch, size_t bytes, double refills);
+  Cache(Limits& limits, size_t bytes, double refills);
 
   // Copies the `count` words stored for `key` to `values`, if there are any.
   bool find(const std::vector<u64>& key, void* values, size_t count);
@@ -31,7 +31,7 @@ class Cache {
   static u64& slot_for(Stripe& stripe, const std::vector<u64>& key, u64 hash);
   void grow_slots(Stripe& stripe);
 
-  Watch& watch_;
+  Limits& limits_;
   const size_t stripe_bytes_;
   const double most_flushes_;
   std::atomic<size_t> flushes_{0};

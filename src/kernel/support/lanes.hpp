@@ -5,12 +5,12 @@
 
 namespace lexprob {
 
-// Calls `task(k, watch)` for each k below `count`. A task takes at least about `work` operations.
+// Calls `task(k, limits)` for each k below `count`. A task takes at least about `work` operations.
 //
 // A task that runs out of its share of the memory might fit the whole. Then no more are started,
 // and the caller is left to do the rest in turn.
 template <class Task>
-void side_by_side(size_t count, double work, Watch& whole, Task task) {
+void side_by_side(size_t count, double work, Limits& whole, Task task) {
   if (!count) return;
   Team team(whole, std::min(count, threads_for(whole, count * work)));
   const unsigned threads = std::max<size_t>(whole.threads / count, 1);
@@ -26,7 +26,7 @@ void side_by_side(size_t count, double work, Watch& whole, Task task) {
       try {
         for (size_t k = first; k < last; ++k) {
           // Polling the whole lets in Ctrl-C, the deadline, and the failure of another task.
-          Watch own(seconds, memory, threads, [&whole](u64) { whole.check(); });
+          Limits own(seconds, memory, threads, [&whole](u64) { whole.check(); });
           task(k, own);
         }
         whole.advance(last - first);

@@ -57,9 +57,9 @@ void move_off_this_core([[maybe_unused]] pthread_t thread) {
 
 }  // namespace
 
-Team::Team(Watch& watch, size_t size, size_t depth)
+Team::Team(Limits& limits, size_t size, size_t depth)
     : size(unsigned(std::max<size_t>(size, 1))),
-      watch_(watch),
+      limits_(limits),
       stack_bytes_(depth > kShallow ? ((depth * kBytesPerCall >> 20) + 2) << 20 : 0) {}
 
 Team::~Team() {
@@ -119,7 +119,7 @@ void Team::work(unsigned preferred, std::unique_lock<std::mutex>& lock) {
 void Team::fail() {
   const std::lock_guard lock(mutex_);
   if (!failure_) failure_ = std::current_exception();
-  watch_.halt(true);
+  limits_.halt(true);
 }
 
 void Team::run(const std::function<void(unsigned)>& job) {
@@ -137,13 +137,13 @@ void Team::run(const std::function<void(unsigned)>& job) {
   while (!finished_.wait_for(lock, std::chrono::milliseconds(20), done)) {
     lock.unlock();
     try {
-      watch_.check();
+      limits_.check();
     } catch (...) {
       fail();
     }
     lock.lock();
   }
-  watch_.halt(false);
+  limits_.halt(false);
   if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
 }
 

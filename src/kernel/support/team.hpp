@@ -7,7 +7,7 @@
 #include <exception>
 #include <mutex>
 
-#include "support/watch.hpp"
+#include "support/limits.hpp"
 
 namespace lexprob {
 
@@ -15,7 +15,7 @@ class Team {
  public:
   // Jobs may recurse `depth` calls deep. If that could overflow the caller's stack, they run only
   // on threads with a stack to match, and the caller just watches.
-  Team(Watch& watch, size_t size, size_t depth = 0);
+  Team(Limits& limits, size_t size, size_t depth = 0);
   ~Team();
 
   // Calls `job(0)` to `job(size - 1)`, each on whichever thread is free, and rethrows the first
@@ -30,7 +30,7 @@ class Team {
   void work(unsigned preferred, std::unique_lock<std::mutex>& lock);
   void fail();
 
-  Watch& watch_;
+  Limits& limits_;
   const size_t stack_bytes_;
   std::vector<pthread_t> threads_;
   std::mutex mutex_;
@@ -57,8 +57,8 @@ class Dispenser {
 };
 
 // Returns how many threads are worth starting for about `work` machine operations.
-inline size_t threads_for(const Watch& watch, double work) {
-  return size_t(std::clamp(work / 2e5, 1.0, double(watch.threads)));
+inline size_t threads_for(const Limits& limits, double work) {
+  return size_t(std::clamp(work / 2e5, 1.0, double(limits.threads)));
 }
 
 }  // namespace lexprob

@@ -15,11 +15,11 @@ namespace lexprob {
 // Thrown to unwind the work. `elsewhere` means that another thread has already failed.
 enum class Stop { time, memory, work, elsewhere };
 
-class Watch {
+class Limits {
  public:
   // `poll` gets the amount done, every so often and only on this thread. It may throw.
-  Watch(double seconds, size_t memory, unsigned threads, std::function<void(u64)> poll);
-  ~Watch();
+  Limits(double seconds, size_t memory, unsigned threads, std::function<void(u64)> poll);
+  ~Limits();
 
   // Throws if the work has to end. Any thread may call this.
   void check();
@@ -49,16 +49,16 @@ class Watch {
 // One thread's tally of work, in rough machine operations, so that it seldom reads the clock.
 class Pace {
  public:
-  explicit Pace(Watch& watch) : watch_(watch) {}
+  explicit Pace(Limits& limits) : limits_(limits) {}
   void spend(size_t work) {
     if ((spent_ += work) < next_) return;
     next_ = spent_ + (1 << 17);
-    watch_.check();
+    limits_.check();
   }
   u64 spent() const { return spent_; }
 
  private:
-  Watch& watch_;
+  Limits& limits_;
   u64 spent_ = 0, next_ = 1 << 17;
 };
 
@@ -67,19 +67,22 @@ void prefer_huge_pages(void* data, size_t bytes);
 // For a block that will all be used. A new page that is read before it is written faults twice, and
 // the second fault interrupts the other threads.
 void map_pages(void* data, size_t bytes);
-void* allocate_zeroed(size_t bytes, Watch* watch);
-void release(void* data, size_t bytes, Watch* watch);
+void* allocate_zeroed(size_t bytes, Limits* limits);
+void release(void* data, size_t bytes, Limits* limits);
 
-// An array that starts as zeros. Without a watch it counts against no limit and may outlive a call.
+// An array that starts as zeros. Without a limits it counts against no limit and may outlive a
+// call.
 template <class T>
 class Buffer {
  public:
-  explicit Buffer(Watch* watch = nullptr, size_t size = 0)
-      : watch_(watch), size_(size), data_(size ? (T*)allocate_zeroed(bytes(), watch) : nullptr) {}
+  explicit Buffer(Limits* limits = nullptr, size_t size = 0)
+      : limits_(limits),
+        size_(size),
+        data_(size ? (T*)allocate_zeroed(bytes(), limits) : nullptr) {}
   Buffer(Buffer&& other) noexcept : Buffer() { swap(other); }
   Buffer& operator=(Buffer&& other) noexcept { return swap(other), *this; }
   ~Buffer() {
-    if (data_) release(data_, bytes(), watch_);
+    if (data_) release(data_, bytes(), limits_);
   }
 
   // Makes room for `size` elements, and keeps the present ones.
@@ -93,17 +96,17 @@ class Buffer {
 
  private:
   [[gnu::noinline]] void grow(size_t size) {
-    Buffer larger(watch_, size);
+    Buffer larger(limits_, size);
     if (data_) std::memcpy((void*)larger.data_, data_, bytes());
     swap(larger);
   }
   void swap(Buffer& other) {
-    std::swap(watch_, other.watch_);
+    std::swap(limits_, other.limits_);
     std::swap(size_, other.size_);
     std::swap(data_, other.data_);
   }
 
-  Watch* watch_;
+  Limits* limits_;
   size_t size_;
   T* data_;
 };

@@ -1,4 +1,4 @@
-#include "support/watch.hpp"
+#include "support/limits.hpp"
 
 #include <sys/mman.h>
 
@@ -24,24 +24,24 @@ constexpr size_t kLargeBlock = size_t{4} << 20;
 
 }  // namespace
 
-Watch::Watch(double seconds, size_t memory, unsigned threads, std::function<void(u64)> poll)
+Limits::Limits(double seconds, size_t memory, unsigned threads, std::function<void(u64)> poll)
     : seconds(seconds),
       threads(threads),
       memory_(memory),
       poll_(std::move(poll)),
       next_poll_(kPollSeconds) {}
 
-Watch::~Watch() {
+Limits::~Limits() {
 #ifdef __GLIBC__
   if (held_much_) malloc_trim(0);
 #endif
 }
 
-double Watch::elapsed() const {
+double Limits::elapsed() const {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
 }
 
-void Watch::check() {
+void Limits::check() {
   if (halted_.load(std::memory_order_relaxed)) throw Stop::elsewhere;
   const double now = elapsed();
   if (now > seconds) throw Stop::time;
@@ -51,7 +51,7 @@ void Watch::check() {
   }
 }
 
-void Watch::take(size_t bytes) {
+void Limits::take(size_t bytes) {
   const size_t held = held_.fetch_add(bytes, std::memory_order_relaxed) + bytes;
   if (held > kMuchMemory) held_much_.store(true, std::memory_order_relaxed);
   if (held <= memory_) return;
@@ -72,8 +72,8 @@ void map_pages([[maybe_unused]] void* data, [[maybe_unused]] size_t bytes) {
 #endif
 }
 
-void* allocate_zeroed(size_t bytes, Watch* watch) {
-  if (watch) watch->take(bytes);
+void* allocate_zeroed(size_t bytes, Limits* limits) {
+  if (limits) limits->take(bytes);
   void* data;
   if (bytes < kLargeBlock) {
     data = std::calloc(bytes, 1);
@@ -83,13 +83,13 @@ void* allocate_zeroed(size_t bytes, Watch* watch) {
     if (data) prefer_huge_pages(data, bytes);
   }
   if (data) return data;
-  if (watch) watch->give(bytes);
+  if (limits) limits->give(bytes);
   throw Stop::memory;
 }
 
-void release(void* data, size_t bytes, Watch* watch) {
+void release(void* data, size_t bytes, Limits* limits) {
   bytes < kLargeBlock ? std::free(data) : void(munmap(data, bytes));
-  if (watch) watch->give(bytes);
+  if (limits) limits->give(bytes);
 }
 
 }  // namespace lexprob
