@@ -1,6 +1,9 @@
 """The compiled inner loops.
 
 A call that takes a `Budget` releases the GIL and keeps its limits. At one, it raises LimitExceeded.
+The form that it is given counts against the budget's memory, and so does all that it allocates,
+its result included. Arrays that the caller passes do not. A call without a budget, such as
+`Form.cut`, has no limit, and raises MemoryError if the system refuses it memory.
 """
 
 from collections.abc import Callable, Sequence
@@ -38,6 +41,7 @@ class Rule:
 class Form:
     """The normal form. src/kernel/form/form.hpp describes the fields."""
 
+    rule_bytes: int
     @property
     def depth(self) -> int: ...
     @property
@@ -101,10 +105,11 @@ def use_avx2(wanted: bool, /) -> bool:
 def end_with_parent(starter: int, /) -> None:
     """Kill this process soon after its parent ends. `starter` is the parent's process ID."""
 
-def read_lists(lists: object, dimensions: int, /) -> NDArray[Any] | None:
+def read_lists(lists: object, dimensions: int, memory: float = ..., /) -> NDArray[Any] | None:
     """Return a matrix or a stack of plain Python numbers as an array, or None for anything unusual.
 
-    The dtype is int64 or float64, and is the one that each matrix would get by itself.
+    The dtype is int64 or float64, and is the one that each matrix would get by itself. An array
+    that would take more than `memory` bytes is declined too.
     """
 
 def rank(scores: NDArray[Any], rule: Rule, budget: Budget, /) -> Form:

@@ -32,7 +32,7 @@ class Floats {
   static Value per_ticket(u32 tickets) { return 1.0 / tickets; }
   static double probability(Value mass) { return std::min(times(mass, 0x1p-1000), 1.0); }
 
-  const std::vector<Value> weights;
+  const Array<Value> weights;
   const std::array<Value, 2> chances;  // Of a strict and of a lenient step.
 
  private:
@@ -47,11 +47,11 @@ class Residues {
   static constexpr bool kThreaded = true;
 
   // `criteria` has a weight per criterion, and `chance` the residues of the two chances.
-  Residues(const Form& form, u64 prime, const std::vector<u32>& criteria, const u64 chance[2])
+  Residues(const Form& form, u64 prime, const Array<u32>& criteria, const u64 chance[2])
       : weights(form.columns),
         prime_(prime),
-        by_tickets_(nullptr, 1 + total(form.tickets)),
-        by_weight_(nullptr, 1 + total(criteria)) {
+        by_tickets_(1 + total(form.tickets)),
+        by_weight_(1 + total(criteria)) {
     for (int step = 0; step < 6; ++step) twist_ *= 2 + prime * twist_;
     const u64 radix = u64((u128(1) << 64) % prime);
     radix_squared_ = u64(u128(radix) * radix % prime);
@@ -73,22 +73,22 @@ class Residues {
   Value per_weight(Value total) const { return inverse(by_weight_[residue(total)], total); }
   Value per_ticket(u32 tickets) const { return inverse(by_tickets_[tickets], whole(tickets)); }
   u64 residue(Value value) const { return times(value, 1); }
-  std::vector<u32> weight_totals() const { return used(by_weight_); }
-  std::vector<u32> ticket_totals() const { return used(by_tickets_); }
+  Array<u32> weight_totals() const { return used(by_weight_); }
+  Array<u32> ticket_totals() const { return used(by_tickets_); }
 
-  std::vector<Value> weights;
+  Array<Value> weights;
   Value chances[2];
 
  private:
   using Inverses = Buffer<std::atomic<u64>>;
 
-  static size_t total(const std::vector<u32>& counts) {
+  static size_t total(const Array<u32>& counts) {
     size_t sum = 0;
     for (u32 count : counts) sum += count;
     return sum;
   }
-  static std::vector<u32> used(const Inverses& inverses) {
-    std::vector<u32> divisors;
+  static Array<u32> used(const Inverses& inverses) {
+    Array<u32> divisors;
     for (u32 k = 0; k < inverses.size(); ++k)
       if (inverses[k]) divisors.push_back(k);
     return divisors;
@@ -119,7 +119,7 @@ class Tape {
     u32 code, a, b;
   };
 
-  Tape(const Form& form, Limits& limits) : weights(form.columns), operations_(&limits) {
+  explicit Tape(const Form& form) : weights(form.columns) {
     record(kWhole, 0);
     record(kWhole, 1);
     for (u32 k : {0, 1}) chances[k] = record(kChance, k);
@@ -140,14 +140,13 @@ class Tape {
   Value scale(Value mass, Value weight) { return times(mass, weight); }
   Value per_weight(Value total) { return total == 1 ? 1 : combine(kInverse, total, 0); }
   Value per_ticket(u32 tickets) { return per_weight(whole(tickets)); }
-  std::vector<u32> words(Limits& limits) const {
-    limits.take(size_ * sizeof(Operation));
-    std::vector<u32> words(3 * size_);
+  Array<u32> words() const {
+    Array<u32> words(3 * size_);
     std::memcpy(words.data(), operations_.data(), size_ * sizeof(Operation));
     return words;
   }
 
-  std::vector<Value> weights;
+  Array<Value> weights;
   Value chances[2];
 
  private:

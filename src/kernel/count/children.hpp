@@ -202,10 +202,10 @@ class Children {
   const size_t columns_;
   bool countable_;  // Whether all weights are whole, and all columns are in one phase.
   // The columns that weigh more than one, and by how much.
-  std::vector<std::pair<u32, u32>> heavy_;
-  std::vector<Child> children_;
-  std::vector<u64> members_, live_;
-  std::vector<Child> slots_;  // All zeros between calls, like the next two.
+  Array<std::pair<u32, u32>> heavy_;
+  Array<Child> children_;
+  Array<u64> members_, live_;
+  Array<Child> slots_;  // All zeros between calls, like the next two.
   Value sums_[256] = {};
   u8 seen_[256] = {};
   Value total_{};

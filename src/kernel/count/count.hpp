@@ -12,7 +12,7 @@ struct Question {
 };
 
 template <class Arithmetic>
-using Masses = std::vector<typename Arithmetic::Value>;
+using Masses = Array<typename Arithmetic::Value>;
 
 // The shared sweep, for a fixed epsilon or none. Under truncation the shuffle must be uniform.
 template <class Arithmetic>

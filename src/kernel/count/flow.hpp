@@ -18,7 +18,7 @@ class FullFlow {
     Course(const Form&, Arithmetic&, Limits&) {}
   };
 
-  FullFlow(const Course&, Arithmetic& numbers, Limits&) : numbers_(numbers) {}
+  FullFlow(const Course&, Arithmetic& numbers) : numbers_(numbers) {}
 
   u64 first_letter() { return same_bits<u64>(numbers_.certain()); }
   // Makes the letters written since the last call the ones that can be filed.

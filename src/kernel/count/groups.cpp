@@ -4,13 +4,8 @@
 
 namespace lexprob {
 
-Grouper::Grouper(const Cuts& cuts, const std::vector<u32>& kinds, Limits& limits)
-    : cuts_(cuts),
-      kinds_(kinds),
-      pace_(limits),
-      splitter_(cuts, limits),
-      arena_(limits),
-      marks_(&limits) {}
+Grouper::Grouper(const Cuts& cuts, const Array<u32>& kinds, Limits& limits)
+    : cuts_(cuts), kinds_(kinds), pace_(limits), splitter_(cuts) {}
 
 // Writes marks that are equal for the columns of one group, and returns whether that is decisive.
 bool Grouper::mark(const u32* pool, size_t size, size_t column, Mark* marks) {

@@ -30,7 +30,7 @@ struct Layout {
 class Grouper {
  public:
   // `kinds` has for each column the first one of the same weight and phase.
-  Grouper(const Cuts& cuts, const std::vector<u32>& kinds, Limits& limits);
+  Grouper(const Cuts& cuts, const Array<u32>& kinds, Limits& limits);
 
   Layout lay_out(const u32* pool, size_t size, Arena& arena);
 
@@ -46,16 +46,16 @@ class Grouper {
   void place_counters(Layout& layout) const;
 
   const Cuts& cuts_;
-  const std::vector<u32>& kinds_;
+  const Array<u32>& kinds_;
   Pace pace_;
   Splitter splitter_;
   Arena arena_;
   Index groups_;
-  Buffer<Mark> marks_;       // Group after group.
-  std::vector<u32> firsts_;  // Per group, its first column.
-  std::vector<u32> sizes_;   // Per column that is the first of a counter, how many that has.
-  std::vector<u32> shared_;  // Per kind, its first decisive column.
-  std::vector<u32> ranks_, under_;
+  Buffer<Mark> marks_;  // Group after group.
+  Array<u32> firsts_;   // Per group, its first column.
+  Array<u32> sizes_;    // Per column that is the first of a counter, how many that has.
+  Array<u32> shared_;   // Per kind, its first decisive column.
+  Array<u32> ranks_, under_;
 };
 
 // Reads the keys of one pool.
@@ -86,9 +86,9 @@ class Keys {
     add({column, 0});
   }
 
-  std::vector<Counter> counters;
+  Array<Counter> counters;
   // Per decisive group, its first column and the number of its counter.
-  std::vector<std::pair<u32, u32>> decisives;
+  Array<std::pair<u32, u32>> decisives;
 
  private:
   // A bit of a key: the first column of its counter, and its place within that.
@@ -97,8 +97,8 @@ class Keys {
   };
 
   size_t words_ = 0;
-  std::vector<Digit> digits_;
-  std::vector<u32> counter_at_;  // By place.
+  Array<Digit> digits_;
+  Array<u32> counter_at_;  // By place.
 };
 
 }  // namespace lexprob

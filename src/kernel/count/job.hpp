@@ -51,9 +51,9 @@ class Job {
 };
 
 // Returns a chance per individual of `form`, which the job was made from.
-inline std::vector<double> count_floats(const Job& job, const Form& form, Limits& limits) {
+inline Array<double> count_floats(const Job& job, const Form& form, Limits& limits) {
   Floats numbers(job.form());
-  std::vector<double> masses = job.run(numbers, limits), chances(form.row_of.size());
+  Array<double> masses = job.run(numbers, limits), chances(form.row_of.size());
   for (size_t i = 0; i < chances.size(); ++i) {
     const double mass = form.row_of[i] == kNoRow ? 0 : masses[form.row_of[i]];
     chances[i] = Floats::probability(mass ? std::max(mass / form.divisors[i], 0x1p-100) : 0);

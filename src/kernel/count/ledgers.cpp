@@ -3,8 +3,6 @@
 // Pools of one size go in batches. The threads first open a batch's pools, and then each passes
 // their mass on to the children in its own shard, in the order of the batch. No lock is taken, and
 // the order of all additions is the same for any number of threads.
-#include <deque>
-#include <map>
 
 #include "count/outflow.hpp"
 #include "decide/decide.hpp"
@@ -19,8 +17,6 @@ constexpr size_t kBatchWork = 1 << 18, kWorthThreads = 1 << 14;
 
 // The pools of one size in one shard.
 struct Shelf {
-  explicit Shelf(Limits& limits) : arena(limits), ledgers(&limits) {}
-
   Arena arena;
   Index pools;
   Buffer<Ledger*> ledgers;
@@ -41,7 +37,7 @@ class LedgerSweep {
               Arithmetic::kThreaded ? threads_for(limits, 1e3 * form.rows * form.columns) : 1),
         masses_(form.rows) {
     // Only the arithmetic knows whether two weights are equal in full.
-    std::map<std::pair<size_t, Value>, u32> firsts;
+    Map<std::pair<size_t, Value>, u32> firsts;
     for (const Phase& phase : form.phases)
       for (u32 c = phase.first; c < phase.last; ++c)
         kinds_.push_back(firsts.try_emplace({phase.first, numbers.weights[c]}, c).first->second);
@@ -49,7 +45,7 @@ class LedgerSweep {
   }
 
   Masses<Arithmetic> from(const Pool& top) {
-    Arena arena(limits_);
+    Arena arena;
     Ledger first{shards_[0].grouper.lay_out(top.data(), top.size(), arena)};
     start(first, arena);
     queues_[top.size()] = {&first};
@@ -65,17 +61,17 @@ class LedgerSweep {
 
  private:
   struct alignas(64) Shard {
-    Shard(const Cuts& cuts, const std::vector<u32>& kinds, Limits& limits)
+    Shard(const Cuts& cuts, const Array<u32>& kinds, Limits& limits)
         : desk(cuts, limits), grouper(cuts, kinds, limits) {}
 
     typename Outflow<Arithmetic>::Desk desk;
     Grouper grouper;
-    std::map<size_t, Shelf> shelves;  // By size.
+    Map<size_t, Shelf> shelves;  // By size.
   };
 
   // At the start nothing is spent, so every decisive column is in stock.
   void start(Ledger& top, Arena& arena) {
-    u64* const masses = top.masses(top.enter(std::vector<u64>(top.layout.words).data(), arena));
+    u64* const masses = top.masses(top.enter(Array<u64>(top.layout.words).data(), arena));
     masses[0] = same_bits<u64>(numbers_.certain());
     for (u32 c = 0; c < form_.columns; ++c)
       if (const u32 group = top.layout.decisive[c]; group != Layout::kNone)
@@ -91,7 +87,7 @@ class LedgerSweep {
 
   void run_batch() {
     if (batch_.empty()) return;
-    while (outflows_.size() < batch_.size()) outflows_.emplace_back(form_, numbers_, limits_);
+    while (outflows_.size() < batch_.size()) outflows_.emplace_back(form_, numbers_);
     Dispenser turns(batch_.size());
     each_shard([&](unsigned s) {
       for (size_t k; turns.next(k);)
@@ -115,7 +111,7 @@ class LedgerSweep {
       // The shelves' tables use the other half of the hash.
       if (u64{u32(branch.hash)} * team_.size >> 32 != own) continue;
       const u32* const pool = &outflow.members[branch.start];
-      Shelf& shelf = shard.shelves.try_emplace(branch.size, limits_).first->second;
+      Shelf& shelf = shard.shelves[branch.size];
       const u32 known = shelf.pools.size();
       const u32 number = shelf.pools.find_or_add(branch.hash, shelf.arena, [&](u32 other) {
         return std::equal(pool, pool + branch.size, shelf.ledgers[other]->layout.rows);
@@ -149,11 +145,11 @@ class LedgerSweep {
   Limits& limits_;
   Team team_;
   Masses<Arithmetic> masses_;
-  std::vector<u32> kinds_;
-  std::deque<Shard> shards_;
-  std::map<size_t, std::vector<Ledger*>> queues_;  // By size, in the order of their founding.
-  std::vector<Ledger*> batch_;
-  std::deque<Outflow<Arithmetic>> outflows_;
+  Array<u32> kinds_;
+  Deque<Shard> shards_;
+  Map<size_t, Array<Ledger*>> queues_;  // By size, in the order of their founding.
+  Array<Ledger*> batch_;
+  Deque<Outflow<Arithmetic>> outflows_;
   size_t work_ = 0, opened_ = 0;
 };
 

@@ -1,7 +1,7 @@
 // Mass on its way to a pool, sorted by the shard that owns the pool and by the pool's size.
 #pragma once
 
-#include "support/limits.hpp"
+#include "support/bits.hpp"
 
 namespace lexprob {
 
@@ -20,18 +20,18 @@ class alignas(64) Mailbox {
 
   // Returns where to write a letter of `count` words. Padding may be written past them.
   template <class Count>
-  u64* append(Count count, Limits& limits) {
+  u64* append(Count count) {
     const bool full = count <= kSlack ? end_ >= limit_ : limit_ - end_ < std::ptrdiff_t(count);
-    if (__builtin_expect(full, 0)) grow(count, limits);
+    if (__builtin_expect(full, 0)) grow(count);
     return std::exchange(end_, end_ + count);
   }
 
  private:
   static constexpr size_t kSlack = 2 + kPaddedKey;
 
-  [[gnu::noinline]] void grow(size_t more, Limits& limits) {
+  [[gnu::noinline]] void grow(size_t more) {
     const size_t used = end() - begin();
-    Buffer<u64> larger(&limits, 2 * used + more + 62);
+    Buffer<u64> larger(2 * used + more + 62);
     std::copy(begin(), end(), larger.data());
     words_ = std::move(larger);
     end_ = words_.data() + used;
@@ -78,8 +78,8 @@ class Outbox {
   static constexpr size_t kRoutes = 256;
 
   size_t sizes_;
-  std::vector<Mailbox> boxes_;
-  std::vector<Mailbox*> routes_;
+  Array<Mailbox> boxes_;
+  Array<Mailbox*> routes_;
 };
 
 }  // namespace lexprob

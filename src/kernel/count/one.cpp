@@ -7,7 +7,7 @@
 namespace lexprob {
 namespace {
 
-using Set = std::vector<u64>;
+using Set = Array<u64>;
 
 // Rivals and columns as each other's neighbours. Sets keep only their words that are not zero,
 // which suits both evolved populations and the sparse ones built from partial orders.
@@ -27,7 +27,7 @@ struct Graph {
         const u64 wins = rivals.wins(rival)[w], either = wins | rivals.losses(rival)[w];
         if (either) of_rival[rival].push_back({w, wins, either & ~wins});
         for_each_bit(&either, 1, [&](u32 bit) {
-          std::vector<Members>& list = of_column[64 * w + bit];
+          Array<Members>& list = of_column[64 * w + bit];
           if (list.empty() || list.back().at != rival / 64) list.push_back({rival / 64, 0, 0});
           list.back().beaten |= (wins >> bit & 1) << rival % 64;
           list.back().involved |= u64{1} << rival % 64;
@@ -35,8 +35,8 @@ struct Graph {
       }
   }
 
-  std::vector<std::vector<Columns>> of_rival;
-  std::vector<std::vector<Members>> of_column;
+  Array<Array<Columns>> of_rival;
+  Array<Array<Members>> of_column;
 };
 
 template <class Arithmetic>
@@ -104,7 +104,7 @@ class Counter {
     Value chance{}, total{};
     if (thread_.cache.find(component.rivals, &chance, 1)) return chance;
     thread_.count_pool();
-    std::vector<Branch> branches;
+    Array<Branch> branches;
     for_each_bit(component.columns.data(), component.columns.size(), [&](u32 column) {
       const Value weight = numbers_.weights[column];
       total = numbers_.add(total, weight);
@@ -131,7 +131,7 @@ class Counter {
   const Graph& graph_;
   Arithmetic& numbers_;
   DescentThread& thread_;
-  std::vector<u32> stack_;
+  Array<u32> stack_;
   Set left_;
 };
 
@@ -148,7 +148,6 @@ Masses<Arithmetic> count_one(const Form& form, Arithmetic& numbers, const Questi
     return masses;
 
   const Rivals rivals(form, question.focus, limits);
-  limits.take(6 * rivals.sets.bytes());
   const Graph graph(rivals, form.columns);
   Set all(words_for(rivals.count));
   for (size_t rival = 0; rival < rivals.count; ++rival) set_bit(all.data(), rival);

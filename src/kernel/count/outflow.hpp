@@ -49,18 +49,17 @@ class Outflow {
   };
   // What each thread has of its own.
   struct Desk {
-    Desk(const Cuts& cuts, Limits& limits) : pace(limits), splitter(cuts, limits), arena(limits) {}
+    Desk(const Cuts& cuts, Limits& limits) : pace(limits), splitter(cuts) {}
 
     Pace pace;
     Splitter splitter;
     Arena arena;  // For the entries that idle steps add to an open pool.
-    std::vector<u64> key;
-    std::vector<u32> fresh;                 // The counters that become decisive in a child.
-    std::vector<std::vector<u32>> waiting;  // Entries, by how many columns they have spent.
+    Array<u64> key;
+    Array<u32> fresh;           // The counters that become decisive in a child.
+    Array<Array<u32>> waiting;  // Entries, by how many columns they have spent.
   };
 
-  Outflow(const Form& form, Arithmetic& numbers, Limits& limits)
-      : members(&limits), form_(form), numbers_(numbers), next_steps_(&limits) {}
+  Outflow(const Form& form, Arithmetic& numbers) : form_(form), numbers_(numbers) {}
 
   // Takes the steps that remove no one or end the selection, and leaves the others in `branches`.
   void open(Ledger& ledger, u32 focus, Desk& desk) {
@@ -83,7 +82,7 @@ class Outflow {
       move(entry, branch, child, arena, desk);
   }
 
-  std::vector<Branch> branches;
+  Array<Branch> branches;
   Buffer<u32> members;
   Masses<Arithmetic> wins;  // Per row of the pool.
 
@@ -264,7 +263,7 @@ class Outflow {
   Ledger* ledger_ = nullptr;
   Keys keys_;
   Buffer<NextStep> next_steps_;  // Per entry.
-  std::vector<Branch> idle_;     // The branches that remove no one.
+  Array<Branch> idle_;           // The branches that remove no one.
 };
 
 }  // namespace lexprob

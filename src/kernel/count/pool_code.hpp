@@ -129,8 +129,8 @@ class Parent {
  private:
   const PoolCode code_;
   const u64* key_ = nullptr;
-  std::vector<u64> list_;    // In chunks of `per_word` rows, a word each.
-  std::vector<u64> fields_;  // For the members of a chunk, the bits that hold them.
+  Array<u64> list_;    // In chunks of `per_word` rows, a word each.
+  Array<u64> fields_;  // For the members of a chunk, the bits that hold them.
   size_t chunks_ = 0;
 };
 

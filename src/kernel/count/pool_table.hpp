@@ -86,7 +86,7 @@ class PoolTable {
                             : bytes < 1 << 24 ? 2 * capacity_
                                               : capacity_ * 3 / 2;
     if (capacity > kNoRow) throw Stop::memory;
-    Buffer<u64> slots(&limits, capacity * (words + 1) + 1);
+    Buffer<u64> slots(capacity * (words + 1) + 1);
     map_pages(slots.data(), slots.bytes());
     Pace pace(limits);
     for (size_t at = 0; at < capacity_; ++at) {

@@ -2,7 +2,6 @@
 //
 // The chances within a pool are the average, over the next criterion, of the chances within its
 // survivors. The paper's three prunings are numbered below, each with the rules it is sound for.
-#include <deque>
 
 #include "count/count.hpp"
 #include "count/shared_descent.hpp"
@@ -10,7 +9,7 @@
 namespace lexprob {
 namespace {
 
-using Columns = std::vector<u64>;
+using Columns = Array<u64>;
 
 template <class Arithmetic>
 class Recursion {
@@ -18,13 +17,13 @@ class Recursion {
   using Chances = Masses<Arithmetic>;
 
  public:
-  Recursion(const Cuts& cuts, Arithmetic& numbers, u32 focus, DescentThread& thread, Limits& limits)
+  Recursion(const Cuts& cuts, Arithmetic& numbers, u32 focus, DescentThread& thread)
       : form_(cuts.form),
         cuts_(cuts),
         numbers_(numbers),
         focus_(focus),
         thread_(thread),
-        splitter_(cuts, limits),
+        splitter_(cuts),
         // Under truncation with weights or priorities it matters which idle columns are left.
         drops_idle_(!form_.depth || form_.uniform()),
         pool_gives_columns_(form_.spent_is_idle() && drops_idle_) {}
@@ -54,8 +53,8 @@ class Recursion {
     Pool pool;
     Columns unused;
     Chances chances;
-    std::vector<u64> key, members;
-    std::vector<Branch> branches;
+    Array<u64> key, members;
+    Array<Branch> branches;
   };
 
   Frame& frame(size_t depth) {
@@ -283,8 +282,8 @@ class Recursion {
   DescentThread& thread_;
   Splitter splitter_;
   const bool drops_idle_, pool_gives_columns_;
-  std::deque<Frame> frames_;
-  std::vector<u32> columns_;
+  Deque<Frame> frames_;
+  Array<u32> columns_;
 };
 
 }  // namespace
@@ -293,11 +292,10 @@ template <class Arithmetic>
 Masses<Arithmetic> recurse(const Form& form, Arithmetic& numbers, const Question& question,
                            Limits& limits) {
   const Cuts cuts(form, limits);
-  return descend_together(
-      limits, Arithmetic::kThreaded, 2 * form.steps(), question.most_pools,
-      [&](DescentThread& thread) {
-        return Recursion(cuts, numbers, question.focus, thread, limits).from_the_top();
-      });
+  return descend_together(limits, Arithmetic::kThreaded, 2 * form.steps(), question.most_pools,
+                          [&](DescentThread& thread) {
+                            return Recursion(cuts, numbers, question.focus, thread).from_the_top();
+                          });
 }
 
 LEXPROB_ENGINE(recurse)

@@ -26,15 +26,14 @@ size_t count_all(const u64* set, size_t words) {
 
 }  // namespace
 
-Rivals::Rivals(const Form& form, u32 row, Limits& limits)
-    : words(words_for(form.columns)), sets(&limits) {
+Rivals::Rivals(const Form& form, u32 row, Limits& limits) : words(words_for(form.columns)) {
   Pace pace(limits);
   struct Candidate {
     std::ptrdiff_t ease;  // Wins minus losses, so a rival comes before all that it subsumes.
     u32 row, probe;       // The probe is a word that holds one of its wins.
   };
-  std::vector<Candidate> candidates, kept;
-  Buffer<u64> all(&limits, 2 * form.rows * words + 1);
+  Array<Candidate> candidates, kept;
+  Buffer<u64> all(2 * form.rows * words + 1);
   vectorized([&](auto) {
     for (u32 rival = 0; rival < form.rows; ++rival, pace.spend(form.columns)) {
       u64 *const wins = &all[2 * rival * words], *const losses = wins + words;
@@ -50,11 +49,11 @@ Rivals::Rivals(const Form& form, u32 row, Limits& limits)
       if (lost) candidates.push_back({std::ptrdiff_t(won - lost), rival, probe});
     }
   });
-  std::stable_sort(candidates.begin(), candidates.end(),
-                   [](const Candidate& a, const Candidate& b) { return a.ease < b.ease; });
+  sort_stably(candidates.begin(), candidates.end(),
+              [](const Candidate& a, const Candidate& b) { return a.ease < b.ease; });
 
   // Whoever gets past a rival gets past one with the same wins or more and no other losses.
-  std::vector<u64> probes;
+  Array<u64> probes;
   for (const Candidate& candidate : candidates) {
     pace.spend(count + words);
     const u64* const own = &all[2 * candidate.row * words];

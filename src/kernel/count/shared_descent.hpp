@@ -18,7 +18,7 @@ struct Descent {
   static constexpr double kRefills = 8;
 
   explicit Descent(Limits& limits, double most_pools)
-      : cache(limits, limits.spare() / 8 * 7, kRefills), most_pools(most_pools) {}
+      : cache(limits.memory.spare() / 8 * 7, kRefills), most_pools(most_pools) {}
 
   Cache cache;
   const double most_pools;
@@ -42,7 +42,7 @@ class DescentThread {
   // Whether this thread reorders the branches at `depth`, and so must not cache what it finds.
   bool scouting(size_t depth) const { return index_ && depth < 4; }
   template <class Branch>
-  void reorder(std::vector<Branch>& branches, size_t depth) {
+  void reorder(Array<Branch>& branches, size_t depth) {
     if (scouting(depth)) random_.shuffle(branches);
   }
   void spend(size_t work) {
@@ -89,7 +89,7 @@ auto descend_together(Limits& limits, bool threaded, size_t depth, double most_p
   // A limit on pools has to fall the same way in every run, and small problems need no threads.
   const bool alone = !threaded || limits.threads == 1 || std::isfinite(most_pools);
   attempt(1, alone ? INFINITY : 1e6);
-  if (!descent.finished) attempt(limits.threads, INFINITY);
+  if (!descent.finished) retry_alone(limits, [&] { attempt(limits.threads, INFINITY); });
   return answer;
 }
 

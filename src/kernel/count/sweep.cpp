@@ -39,8 +39,8 @@ class alignas(64) Shard {
         focus_(focus),
         limits_(limits),
         pace_(limits),
-        flow_(course, numbers, limits),
-        splitter_(cuts, limits),
+        flow_(course, numbers),
+        splitter_(cuts),
         children_(form_, numbers),
         parent_(form_.rows),
         pool_(form_.rows),
@@ -90,14 +90,14 @@ class alignas(64) Shard {
   }
 
   // Files the mail for pools of at most the size `largest`. This is shard number `own`.
-  void receive(const std::vector<std::unique_ptr<Shard>>& senders, size_t own, size_t largest) {
+  void receive(const Array<std::unique_ptr<Shard>>& senders, size_t own, size_t largest) {
     vectorized([&](auto) {
       for (size_t size = 1; size <= std::min(largest, kLargestSorted + 1); ++size)
         for (const auto& sender : senders) file(sender->sent_.box(own, size), size, sender->flow_);
     });
   }
 
-  std::vector<PoolTable> tables;
+  Array<PoolTable> tables;
   Masses<Arithmetic> masses;
   size_t expanded = 0;
 
@@ -230,7 +230,7 @@ class alignas(64) Shard {
       const auto key = key_of(child->members);
       constexpr size_t words = std::tuple_size_v<decltype(key)>;
       Mailbox& box = outbox_.boxes_for(key.data(), Fixed<words>())[count_bits(child->members)];
-      u64* const letter = box.append(Fixed<1 + words>(), limits_);
+      u64* const letter = box.append(Fixed<1 + words>());
       letter[0] = share(child->weight);
       copy_words(key.data(), Fixed<words>(), letter + 1);
     }
@@ -244,7 +244,7 @@ class alignas(64) Shard {
     const auto send = [&, words = code_.words(kept)](auto padded) {
       const bool unsorted = kept > kLargestSorted;
       Mailbox& box = outbox_.boxes_for(key, padded)[unsorted ? kLargestSorted + 1 : kept];
-      u64* letter = box.append(unsorted + 1 + words, limits_);
+      u64* letter = box.append(unsorted + 1 + words);
       if (unsorted) *letter++ = kept;
       letter[0] = mass;
       copy_words(key, padded, letter + 1);
@@ -265,8 +265,8 @@ class alignas(64) Shard {
   Parent parent_;
   size_t cursor_ = 0;
   Pool pool_;
-  std::vector<u64> members_, key_;
-  std::vector<Child> long_children_;
+  Array<u64> members_, key_;
+  Array<Child> long_children_;
   Outbox outbox_, sent_;
 };
 
@@ -277,8 +277,7 @@ Masses<Arithmetic> sweep_by(const Form& form, Arithmetic& numbers, const Questio
   const typename Flow::Course course(form, numbers, limits);
   const bool small = form.rows < 12 || form.columns < 8 || !Arithmetic::kThreaded;
   Team team(limits, small ? 1 : std::min(limits.threads, kMostShards));
-  limits.take(team.size * form.rows * (sizeof(PoolTable) + 16));
-  std::vector<std::unique_ptr<Shard<Arithmetic, Flow>>> shards;
+  Array<std::unique_ptr<Shard<Arithmetic, Flow>>> shards;
   for (unsigned s = 0; s < team.size; ++s)
     shards.push_back(std::make_unique<Shard<Arithmetic, Flow>>(cuts, course, numbers,
                                                                question.focus, team.size, limits));

@@ -23,7 +23,7 @@ class TruncatedFlow {
       for (u32 c : form.column_of) criteria += form.floor(c, form.levels(c) - 1, true) > 0;
       depth = std::min<u32>(form.depth, criteria);
       const u32 all = form.column_of.size(), fewer = std::min(criteria, all - criteria);
-      const std::vector<Value> drawn = among_drawn(fewer, form.depth, all, numbers, limits);
+      const Array<Value> drawn = among_drawn(fewer, form.depth, all, numbers, limits);
       stops.resize(depth + 1);
       for (size_t n = 0; n < drawn.size(); ++n)
         if (const size_t steps = fewer == criteria ? n : form.depth - n; steps <= depth)
@@ -37,11 +37,10 @@ class TruncatedFlow {
     u32 criteria = 0, depth;
     // Per number of steps: the chance that selection takes just so many, that it takes at least so
     // many, and that a given unused criterion comes next.
-    std::vector<Value> stops, reaches, next;
+    Array<Value> stops, reaches, next;
   };
 
-  TruncatedFlow(const Course& course, Arithmetic& numbers, Limits& limits)
-      : course_(course), numbers_(numbers), limits_(limits), written_(&limits), sent_(&limits) {}
+  TruncatedFlow(const Course& course, Arithmetic& numbers) : course_(course), numbers_(numbers) {}
 
   u64 first_letter() {
     Value* const masses = write(0, 1);
@@ -107,9 +106,9 @@ class TruncatedFlow {
 
   // Returns, for each number, the chance that so many of `some` criteria are among `depth` of
   // `all`.
-  static std::vector<Value> among_drawn(u32 some, u32 depth, u32 all, Arithmetic& numbers,
-                                        Limits& limits) {
-    std::vector<Value> chances(std::min(some, depth) + 1);
+  static Array<Value> among_drawn(u32 some, u32 depth, u32 all, Arithmetic& numbers,
+                                  Limits& limits) {
+    Array<Value> chances(std::min(some, depth) + 1);
     chances[0] = numbers.whole(1);
     Pace pace(limits);
     for (u32 placed = 0; placed < some; ++placed, pace.spend(16 * chances.size())) {
@@ -153,7 +152,7 @@ class TruncatedFlow {
     }
     if (left_ <= length) {
       left_ = length + (size_t{1} << std::min<size_t>(9 + 2 * stores_.size(), 19));
-      stores_.emplace_back(&limits_, left_);
+      stores_.emplace_back(left_);
     }
     return stores_.back().data() + (left_ -= 1 + length) + 1;
   }
@@ -165,12 +164,11 @@ class TruncatedFlow {
 
   const Course& course_;
   Arithmetic& numbers_;
-  Limits& limits_;
   Buffer<Value> written_;
   alignas(64) Buffer<Value> sent_;  // Other threads read this.
   alignas(64) size_t words_written_ = 0, left_ = 0;
-  std::vector<Buffer<Value>> stores_;
-  std::vector<Value*> spare_;  // By length.
+  Array<Buffer<Value>> stores_;
+  Array<Value*> spare_;  // By length.
 };
 
 }  // namespace lexprob

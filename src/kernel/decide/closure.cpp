@@ -25,7 +25,7 @@ void find_beside(const Form& form, const Rank* own, Rank* beside) {
 }  // namespace
 
 u32 highest_beside(const Form& form, size_t column, u32 own, bool lenient) {
-  const std::vector<u32>& table = lenient ? form.floors : form.strict_floors;
+  const Array<u32>& table = lenient ? form.floors : form.strict_floors;
   if (table.empty()) return own;
   const u32* const floors = table.data() + form.offsets[column];
   return u32(std::upper_bound(floors + own, floors + form.levels(column), own) - floors - 1);

@@ -24,13 +24,13 @@ class Closure {
 
   // Of the last run: the columns applied, the highest rank that did not block a column, and the
   // lowest that the column was taken to keep.
-  std::vector<u32> order() const { return {order_.begin(), order_.begin() + applied_}; }
+  Array<u32> order() const { return {order_.begin(), order_.begin() + applied_}; }
   bool is_open(size_t column) const { return open_[column]; }
   u32 bearable(size_t column) const { return entry(bearable_, column); }
   u32 reach(size_t column) const { return entry(reach_, column); }
 
  private:
-  u32 entry(const std::vector<u32>& table, size_t column) const {
+  u32 entry(const Array<u32>& table, size_t column) const {
     return form_.with_ranks([&](const auto* ranks) -> u32 {
       return reinterpret_cast<decltype(ranks)>(table.data())[column];
     });
@@ -41,9 +41,9 @@ class Closure {
   const Form& form_;
   u32 row_ = kNoRow;  // Whom `beside_` is for.
   // These hold ranks of the form's own width.
-  std::vector<u32> beside_, bearable_, reach_, highest_, bar_;
-  std::vector<u32> order_, blockers_;
-  std::vector<u8> open_;
+  Array<u32> beside_, bearable_, reach_, highest_, bar_;
+  Array<u32> order_, blockers_;
+  Array<u8> open_;
   Pool removed_;
   size_t applied_ = 0;
 };

@@ -28,8 +28,8 @@ Finding by_closures(const Form& form, u32 row, const Place& top, Limits& limits)
 }
 
 // A search ends once the row is alone, after which the other columns can come in their order.
-void complete(const Form& form, std::vector<Step>& steps) {
-  std::vector<bool> taken(form.columns);
+void complete(const Form& form, Array<Step>& steps) {
+  Array<bool> taken(form.columns);
   for (const Step& step : steps) taken[step.column] = true;
   for (u32 c = 0; steps.size() < form.steps(); ++c)
     if (!taken[c]) steps.push_back({c, true});
@@ -43,7 +43,7 @@ Finding decide_row(const Form& form, u32 row, double effort, Limits& limits) {
   if (finding.verdict != kUnknown) return finding;
   finding.searched = true;
   Team(limits, 1, form.steps()).run([&](unsigned) {
-    Search search(form, limits, [&](u32, const std::vector<Step>& steps) {
+    Search search(form, limits, [&](u32, const Array<Step>& steps) {
       finding.verdict = kYes;
       finding.steps = steps;
     });
@@ -78,7 +78,7 @@ void search_together(const Form& form, Verdicts& verdicts, double effort, Limits
   const Pool rows = verdicts.rows_with(kUnknown);
   if (rows.empty()) return;
   const Place top(form);
-  Cache dead_ends(limits, limits.spare() / 2, INFINITY);
+  Cache dead_ends(limits.memory.spare() / 2, INFINITY);
   std::mutex mutex;
   std::atomic<bool> exhausted{false};
   Team team(limits, threads_for(limits, effort * rows.size()), form.steps());

@@ -9,9 +9,9 @@ enum Verdict : std::int8_t { kUnknown = -1, kNo = 0, kYes = 1 };
 
 struct Finding {
   Verdict verdict = kUnknown;
-  bool searched = false;    // Whether it took more than a closure.
-  std::vector<Step> steps;  // For a yes, a witness. For a no, the steps that the closure took.
-  Pool stuck;               // For a no from the closure, the pool that it was left with.
+  bool searched = false;  // Whether it took more than a closure.
+  Array<Step> steps;      // For a yes, a witness. For a no, the steps that the closure took.
+  Pool stuck;             // For a no from the closure, the pool that it was left with.
 };
 
 // Returns the selectable rows of a plain form.

@@ -16,7 +16,7 @@ constexpr double kGrowth = 1.5, kPasses = 200;
 
 // Rows that take the same steps next, and what the way so far has cost each of them.
 struct Batch {
-  std::vector<Step> steps;
+  Array<Step> steps;
   Pool rows;
   double work;
 };
@@ -32,8 +32,8 @@ class Descent {
         search_(form, limits, [this](u32 row, const auto&) { verdicts_.set(row, kYes); }) {}
 
   // Settles the rows whose way ends here, and returns the others by where they go.
-  std::vector<Batch> disperse(const Place& here, const Pool& rows, double work) {
-    std::vector<Batch> batches;
+  Array<Batch> disperse(const Place& here, const Pool& rows, double work) {
+    Array<Batch> batches;
     if (here.is_final()) return arrive(here, rows), batches;
     const u64 before = pace_.spent();
     survey_.glance(here.pool);
@@ -43,8 +43,7 @@ class Descent {
     if (work > 1e6 + 16.0 * pass_cost(form_, form_.rows)) return batches;
 
     Pool left = rows;
-    std::stable_sort(options_.begin(), options_.end(),
-                     [](auto& a, auto& b) { return a.kept < b.kept; });
+    sort_stably(options_.begin(), options_.end(), [](auto& a, auto& b) { return a.kept < b.kept; });
     for (size_t k = 0; k < options_.size() && !left.empty(); ++k) {
       pace_.spend(4 * left.size());
       const Survey::Option& option = options_[k];
@@ -107,9 +106,9 @@ class Descent {
   Survey survey_;
   Stepper stepper_;
   Search search_;
-  std::vector<const Place*> way_;  // The places between the top and here.
-  std::vector<Survey::Option> options_;
-  std::vector<Step> idle_;
+  Array<const Place*> way_;  // The places between the top and here.
+  Array<Survey::Option> options_;
+  Array<Step> idle_;
 };
 
 }  // namespace
@@ -119,7 +118,7 @@ void descend(const Form& form, Verdicts& verdicts, Limits& limits) {
   if (rows.empty()) return;
   if (form.plain()) return filter_plain(form, verdicts, limits);
   const Place top(form);
-  const std::vector<Batch> batches = Descent(form, verdicts, limits).disperse(top, rows, 0);
+  const Array<Batch> batches = Descent(form, verdicts, limits).disperse(top, rows, 0);
   Dispenser turns(batches.size());
   const double work = 16.0 * pass_cost(form, rows.size());
   Team(limits, threads_for(limits, work), 2 * form.steps()).run([&](unsigned) {

@@ -6,7 +6,7 @@ namespace lexprob {
 namespace {
 
 Pool unrefuted_rows(const Form& form, Limits& limits) {
-  std::vector<std::int8_t> found(form.rows, kUnknown);
+  Array<std::int8_t> found(form.rows, kUnknown);
   Verdicts verdicts(found.data(), form.rows, limits);
   descend(form, verdicts, limits);
   Pool rows = form.everyone();
@@ -32,13 +32,13 @@ Pool essential_rows(const Form& form, Limits& limits) {
   form.with_ranks([&](const auto* ranks) {
     using Rank = std::decay_t<decltype(*ranks)>;
     const Rank* const floors = cuts.of<Rank>(true);
-    std::vector<std::pair<u64, u32>> by_sum(form.rows);
+    Array<std::pair<u64, u32>> by_sum(form.rows);
     for (u32 row = 0; row < form.rows; by_sum[row].second = row, ++row)
       for (size_t c = 0; c < columns; ++c) by_sum[row].first += ranks[row * columns + c];
     std::sort(by_sum.rbegin(), by_sum.rend());
     vectorized([&](auto isa) {
       using Row = Lanes<Rank, decltype(isa)>;
-      std::vector<Rank> own(columns + kPadding);
+      Array<Rank> own(columns + kPadding);
       const auto dominates = [&](u32 rival) {
         const size_t start = rival * columns;
         for (size_t c = 0; c < columns; c += Row::count) {

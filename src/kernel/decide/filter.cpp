@@ -31,10 +31,10 @@ class Index {
         words_(words_for(columns_)),
         blocks_(words_for(pool.size())),
         groups_(words_for(blocks_)),
-        masks_(&limits, pool.size() * words_),
-        best_at_(&limits, columns_ * blocks_),
-        blocks_at_(&limits, columns_ * groups_),
-        alive_(&limits, blocks_),
+        masks_(pool.size() * words_),
+        best_at_(columns_ * blocks_),
+        blocks_at_(columns_ * groups_),
+        alive_(blocks_),
         places_(pool.size()),
         pool_(pool) {
     Pace pace(limits);
@@ -55,14 +55,14 @@ class Index {
     return std::equal(mask(a), mask(a) + words_, mask(b));
   }
   void rule_out(size_t at) { alive_[at / 64].fetch_and(~(u64{1} << at % 64), kRelaxed); }
-  void best_columns(size_t at, std::vector<u32>& bits) const {
+  void best_columns(size_t at, Array<u32>& bits) const {
     bits.clear();
     for_each_bit(mask(at), words_, [&](u32 bit) { bits.push_back(bit); });
   }
 
   // Appends rows before `end` that are best on all of `bits`, nearest first, until there are
   // `enough`. Returns where to go on, which is 0 when there are no more.
-  size_t collect(const std::vector<u32>& bits, size_t end, size_t enough, Pool& found) const {
+  size_t collect(const Array<u32>& bits, size_t end, size_t enough, Pool& found) const {
     while (end) {
       const size_t last = (end - 1) / 64, group = last / 64;
       u64 blocks = narrow(~u64{0} >> (63 - last % 64), &blocks_at_[group], groups_, bits);
@@ -87,7 +87,7 @@ class Index {
 
   const u64* mask(size_t at) const { return &masks_[places_[at] * words_]; }
 
-  static u64 narrow(u64 word, const u64* sets, size_t stride, const std::vector<u32>& bits) {
+  static u64 narrow(u64 word, const u64* sets, size_t stride, const Array<u32>& bits) {
     size_t k = 0;
     for (; word && k + 8 <= bits.size(); k += 8)
       for (size_t j = k; j < k + 8; ++j) word &= sets[bits[j] * stride];
@@ -99,8 +99,8 @@ class Index {
   template <class Rank>
   void mark_best(const Rank* ranks, size_t stride, Pace& pace) {
     const size_t columns = columns_;
-    std::vector<Rank> best(columns);
-    std::vector<u32> counts(columns), order(columns);
+    Array<Rank> best(columns);
+    Array<u32> counts(columns), order(columns);
     for (u32 row : pool_) {
       pace.spend(columns);
       std::transform(best.begin(), best.end(), ranks + row * stride, best.begin(),
@@ -109,8 +109,7 @@ class Index {
     for (size_t k = 0; k < pool_.size(); k += 1 + pool_.size() / 1024)
       for (size_t c = 0; c < columns; ++c) counts[c] += ranks[pool_[k] * stride + c] == best[c];
     for (u32 c = 0; c < columns; ++c) order[c] = c;
-    std::stable_sort(order.begin(), order.end(),
-                     [&](u32 a, u32 b) { return counts[a] < counts[b]; });
+    sort_stably(order.begin(), order.end(), [&](u32 a, u32 b) { return counts[a] < counts[b]; });
     for (size_t k = 0; k < pool_.size(); ++k, pace.spend(columns)) {
       const Rank* own = ranks + pool_[k] * stride;
       for (size_t w = 0; w < words_; ++w) {
@@ -124,7 +123,7 @@ class Index {
 
   // At the first bit where two masks differ, the one that has it comes first.
   void sort(Pace& pace) {
-    std::vector<std::pair<u64, u32>> keys(size());
+    Array<std::pair<u64, u32>> keys(size());
     for (u32 k = 0; k < size(); ++k) keys[k] = {masks_[k * words_], k};
     std::sort(keys.begin(), keys.end(), [&](const auto& a, const auto& b) {
       pace.spend(1);
@@ -142,7 +141,7 @@ class Index {
   Buffer<u64> best_at_;    // Per column: the places of the rows that are best on it.
   Buffer<u64> blocks_at_;  // Per column: the words of `best_at_` that are not zero.
   Buffer<std::atomic<u64>> alive_;
-  std::vector<u32> places_;
+  Array<u32> places_;
   const Pool& pool_;
 };
 
@@ -156,7 +155,7 @@ class Filter {
   template <class Open>
   void decide_runs(Index& index, size_t first, size_t last, int depth, Open open) {
     while (first && first < last && index.same_mask(first - 1, first)) ++first;
-    std::vector<u32> bits;
+    Array<u32> bits;
     Pool rivals, waiting;
     for (size_t end; first < last; first = end) {
       for (end = first + 1; end < index.size() && index.same_mask(first, end);) ++end;
@@ -248,7 +247,7 @@ void filter_plain(const Form& form, Verdicts& verdicts, Limits& limits) {
 }
 
 Pool selectable_rows(const Form& form, Limits& limits) {
-  std::vector<std::int8_t> found(form.rows, kUnknown);
+  Array<std::int8_t> found(form.rows, kUnknown);
   Verdicts verdicts(found.data(), form.rows, limits);
   filter_plain(form, verdicts, limits);
   return verdicts.rows_with(kYes);

@@ -17,7 +17,7 @@ constexpr double kNoise = 0.4;
 
 double gumbel(Random& random) { return -std::log(1e-300 - std::log(1 - random.uniform())); }
 
-double deviation(const std::vector<double>& values) {
+double deviation(const Array<double>& values) {
   const double mean = std::accumulate(values.begin(), values.end(), 0.0) / values.size();
   double squares = 0;
   for (double value : values) squares += (value - mean) * (value - mean);
@@ -51,7 +51,7 @@ void Guide::learn(u32 row, const Pool& stuck, const Closure& closure) {
     count_kept<decltype(isa)>(ranks, form_.columns, stuck.data(), stuck.size(), typed(low_),
                               tally_.data());
   });
-  std::vector<std::pair<double, u32>> blocked;
+  Array<std::pair<double, u32>> blocked;
   for (u32 c = 0; c < form_.columns; ++c)
     if (tally_[c] && tally_[c] < stuck.size() && closure.is_open(c))
       blocked.push_back({tally_[c] + 2 * random_.uniform(), c});
@@ -82,7 +82,7 @@ void Guide::sort(u32 row, const Place& here, const Closure& closure, const Pool&
   const double noise = form_.dynamic ? score_dynamic(row, here, left, options)
                                      : score_fixed(row, here, closure, options);
   pace_.spend(64 * options.size());
-  std::vector<std::pair<double, Survey::Option>> ranked;
+  Array<std::pair<double, Survey::Option>> ranked;
   for (size_t k = 0; k < options.size(); ++k)
     ranked.push_back({noise > 1e-6 ? scores_[k] + noise * gumbel(random_)
                                    : -(options[k].kept * random_.uniform()),
@@ -97,7 +97,7 @@ double Guide::score_fixed(u32 row, const Place& here, const Closure& closure,
   Pool foes;
   for (u32 foe : foes_)
     if (row == row_ && holds(here.pool, foe)) foes.push_back(foe);
-  const std::vector<u32>& staying = count_survivors(foes, options);
+  const Array<u32>& staying = count_survivors(foes, options);
   for (size_t k = 0; k < options.size(); ++k) scores_[k] = foes.size() - staying[k];
   if (*std::max_element(scores_.begin(), scores_.end()) > 0) return kNoise * deviation(scores_);
 
@@ -111,7 +111,7 @@ double Guide::score_fixed(u32 row, const Place& here, const Closure& closure,
   });
   find_helpers(here.pool, kFewHelpers);
   for (const Need& need : needs_) {
-    const std::vector<u32>& kept = count_survivors(need.helpers, options);
+    const Array<u32>& kept = count_survivors(need.helpers, options);
     // No step removes a foe yet, so one on the need's own column would waste it.
     for (size_t k = 0; k < options.size(); ++k)
       if (options[k].step.column != need.column) scores_[k] += need.worth * kept[k] / (kept[k] + 1);
@@ -138,7 +138,7 @@ double Guide::score_dynamic(u32 row, const Place& here, const Pool& left, const 
     std::swap(needs_[random_.below(needs_.size())], needs_.back());
   find_helpers(here.pool, kManyHelpers);
   for (const Need& need : needs_) {
-    const std::vector<u32>& kept = count_survivors(need.helpers, options);
+    const Array<u32>& kept = count_survivors(need.helpers, options);
     // The row survives each option, so one on the need's own column meets the need.
     for (size_t k = 0; k < options.size(); ++k) {
       const double share = std::min((kept[k] + 1e-3) / options[k].kept, kAmpleShare);
@@ -190,7 +190,7 @@ void Guide::find_helpers(const Pool& pool, size_t most) {
 }
 
 // Returns how many of `rivals` each option keeps.
-const std::vector<u32>& Guide::count_survivors(const Pool& rivals, const Options& options) {
+const Array<u32>& Guide::count_survivors(const Pool& rivals, const Options& options) {
   survivors_.assign(options.size(), 0);
   pace_.spend(2 * options.size() * (rivals.size() + 8));
   form_.with_ranks([&](const auto* ranks) {

@@ -12,7 +12,7 @@ namespace lexprob {
 
 class Guide {
  public:
-  using Options = std::vector<Survey::Option>;
+  using Options = Array<Survey::Option>;
 
   Guide(const Form& form, Pace& pace, Random& random);
 
@@ -34,17 +34,17 @@ class Guide {
   double score_fixed(u32 row, const Place& here, const Closure& closure, const Options& options);
   double score_dynamic(u32 row, const Place& here, const Pool& left, const Options& options);
   void find_helpers(const Pool& pool, size_t most);
-  const std::vector<u32>& count_survivors(const Pool& rivals, const Options& options);
+  const Array<u32>& count_survivors(const Pool& rivals, const Options& options);
 
   const Form& form_;
   Pace& pace_;
   Random& random_;
   u32 row_ = kNoRow;
   Pool foes_;
-  std::vector<Need> needs_;
-  std::vector<double> scores_;
-  std::vector<u32> low_, high_;  // These hold ranks of the form's own width.
-  std::vector<u32> tally_, survivors_;
+  Array<Need> needs_;
+  Array<double> scores_;
+  Array<u32> low_, high_;  // These hold ranks of the form's own width.
+  Array<u32> tally_, survivors_;
 };
 
 }  // namespace lexprob

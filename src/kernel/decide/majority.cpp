@@ -25,8 +25,8 @@ bool cannot_pass(const Form& form, const Rank* ranks, u32 row, size_t column, co
   for (u32 j : here.pool) (rank(j) > level ? high : low).push_back(j);
   if (low.size() > kMostAllies) return false;
 
-  std::vector<Ally> allies;
-  std::vector<Rank> bar(columns + kPadding);
+  Array<Ally> allies;
+  Array<Rank> bar(columns + kPadding);
   for (u32 j : low) {
     pace.spend(4 * columns + pass_cost(form, high.size()));
     for_each_bit(here.unused.data(), here.unused.size(), [&](u32 c) {
@@ -61,11 +61,11 @@ bool is_outnumbered(const Form& form, u32 row, const Place& here, const Pool& st
   with_lanes(form, [&](auto isa, const auto* ranks, auto typed) {
     const size_t columns = form.columns;
     const auto* const own = ranks + row * columns;
-    std::vector<u32> best(columns + kPadding), allies(columns);
+    Array<u32> best(columns + kPadding), allies(columns);
     find_highest<decltype(isa)>(ranks, columns, staying.data(), staying.size(), typed(best));
     for (u32 j : here.pool)
       for (size_t c = 0; c < columns; ++c) allies[c] += ranks[j * columns + c] <= own[c];
-    std::vector<std::pair<u32, u32>> hardest;
+    Array<std::pair<u32, u32>> hardest;
     for_each_bit(here.unused.data(), here.unused.size(), [&](u32 c) {
       if (typed(best)[c] > own[c]) hardest.push_back({allies[c], c});
     });

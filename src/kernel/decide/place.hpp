@@ -25,8 +25,7 @@ struct Place {
       : pool(form.everyone()), unused(all_bits(form.columns)), steps_left(form.steps()) {}
 
   // The place that `steps` lead to from another. They must be ones that selection can draw.
-  Place(const Form& form, const Place& from, const std::vector<Step>& steps, Stepper& stepper,
-        Pace& pace)
+  Place(const Form& form, const Place& from, const Array<Step>& steps, Stepper& stepper, Pace& pace)
       : unused(from.unused), steps_left(from.steps_left) {
     if (steps.empty()) pool = from.pool;
     for (const Step& step : steps) {
@@ -48,7 +47,7 @@ struct Place {
   }
 
   Pool pool;
-  std::vector<u64> unused;
+  Array<u64> unused;
   size_t steps_left;
 };
 

@@ -33,7 +33,7 @@ Search::Search(const Form& form, Limits& limits, OnWin on_win)
 // Short attempts in fresh orders find most witnesses. Dead ends are remembered from one attempt to
 // the next, and attempts grow, so the search is complete.
 bool Search::run(const Place& start, u32 row, double effort) {
-  Cache dead_ends(limits_, limits_.spare() / (2 * limits_.threads), INFINITY);
+  Cache dead_ends(limits_.memory.spare() / (2 * limits_.threads), INFINITY);
   begin(start, {row}, effort, dead_ends, row);
   for (double patience = 1; pace_.spent() < stop_at_; patience *= kPatienceGrowth) {
     patience_ = patience;
@@ -76,15 +76,15 @@ bool Search::refutes(u32 row, const Pool& rivals) {
 bool Search::explore(const Place& here, Pool rows) {
   if (here.is_final()) return finish(here, rows), true;
   if (!form_.spent_is_idle()) survey_.glance(here.pool);
-  const std::vector<u64> key = key_of(here);
+  const Array<u64> key = key_of(here);
   if (dead_ends_->find(key, nullptr, 0)) return --patience_, true;
   // One row with a hope is reason enough to go on, so the others are not asked.
   while (!rows.empty() && rows.size() <= kMostAsked && is_hopeless(rows.back(), here))
     rows.pop_back();
   if (rows.empty()) return --patience_, true;
 
-  std::vector<Survey::Option> options;
-  std::vector<Step> idle;
+  Array<Survey::Option> options;
+  Array<Step> idle;
   if (form_.spent_is_idle()) survey_.glance(here.pool);
   const bool all_idle = survey_.list(here.unused.data(), options, idle);
   erase_if(options, [&](const Survey::Option& option) {
@@ -108,7 +108,7 @@ bool Search::explore(const Place& here, Pool rows) {
   return --patience_, true;
 }
 
-bool Search::try_steps(const Place& here, const std::vector<Step>& steps, Pool rows) {
+bool Search::try_steps(const Place& here, const Array<Step>& steps, Pool rows) {
   if (open_.empty() || patience_ <= 0 || pace_.spent() >= stop_at_) return false;
   pace_.spend(16 * rows.size());
   erase_if(rows, [&](u32 row) { return !holds(open_, row); });
@@ -143,8 +143,8 @@ bool Search::is_hopeless(u32 row, const Place& here) {
 }
 
 // Where a spent column is idle, the pool tells which columns can still split it.
-std::vector<u64> Search::key_of(const Place& here) const {
-  std::vector<u64> key;
+Array<u64> Search::key_of(const Place& here) const {
+  Array<u64> key;
   append_pool(key, here.pool);
   if (form_.depth) key.push_back(here.steps_left);
   if (form_.spent_is_idle()) return key;

@@ -9,7 +9,7 @@ namespace lexprob {
 class Search {
  public:
   // Gets a row and the steps by which it wins, once they have been replayed.
-  using OnWin = std::function<void(u32, const std::vector<Step>&)>;
+  using OnWin = std::function<void(u32, const Array<Step>&)>;
 
   Search(const Form& form, Limits& limits, OnWin on_win);
 
@@ -31,10 +31,10 @@ class Search {
  private:
   void begin(const Place& start, const Pool& rows, double effort, Cache& dead_ends, u64 seed);
   bool explore(const Place& here, Pool rows);
-  bool try_steps(const Place& here, const std::vector<Step>& steps, Pool rows);
+  bool try_steps(const Place& here, const Array<Step>& steps, Pool rows);
   void finish(const Place& here, const Pool& rows);
   bool is_hopeless(u32 row, const Place& here);
-  std::vector<u64> key_of(const Place& here) const;
+  Array<u64> key_of(const Place& here) const;
 
   const Form& form_;
   Limits& limits_;
@@ -50,7 +50,7 @@ class Search {
   Pool open_;  // The rows that still have no witness.
   Pool left_;  // Those whom the last closure left.
   Cache* dead_ends_ = nullptr;
-  std::vector<Step> path_;
+  Array<Step> path_;
   double patience_ = 0;  // How many more dead ends this attempt may meet.
   double stop_at_ = 0;
 };

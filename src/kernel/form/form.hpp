@@ -28,30 +28,32 @@ struct Form {
   Buffer<u8> ranks;
 
   // Tables with one entry per rank, column after column. Column c starts at `offsets[c]`.
-  std::vector<size_t> offsets;
-  std::vector<u32> floors;            // The lowest rank that survives beside it; empty for itself.
-  std::vector<u32> strict_floors;     // The same for a step that uses no epsilon.
-  std::vector<double> values;         // Its score, negated if lower is better.
-  std::vector<double> residues;       // If not empty, what a wide integer has over its value.
-  std::vector<Precision> precisions;  // Per column, wherever there are values.
-  std::vector<double> mads;           // Per criterion, where MADs set the floors.
+  Array<size_t> offsets;
+  Array<u32> floors;            // The lowest rank that survives beside it; empty for itself.
+  Array<u32> strict_floors;     // The same for a step that uses no epsilon.
+  Array<double> values;         // Its score, negated if lower is better.
+  Array<double> residues;       // If not empty, what a wide integer has over its value.
+  Array<Precision> precisions;  // Per column, wherever there are values.
+  Array<double> mads;           // Per criterion, where MADs set the floors.
   bool has_nan = false;
 
-  std::vector<u32> row_of;    // Per individual.
-  std::vector<u64> divisors;  // Per individual: it gets one part in this many of its row's wins.
-  std::vector<u32> copies;    // Per row: its individuals.
-  std::vector<u32> tickets;   // Per row: its parts of a final tie.
-  std::vector<u32> tiers;     // Per row: only the lowest tier takes part in a final tie.
+  Array<u32> row_of;    // Per individual.
+  Array<u64> divisors;  // Per individual: it gets one part in this many of its row's wins.
+  Array<u32> copies;    // Per row: its individuals.
+  Array<u32> tickets;   // Per row: its parts of a final tie.
+  Array<u32> tiers;     // Per row: only the lowest tier takes part in a final tie.
 
-  std::vector<u32> column_of;   // Per criterion.
-  std::vector<double> weights;  // Per column, at least 1.
-  std::vector<Phase> phases;    // At least one. A selection uses up each before the next.
+  Array<u32> column_of;   // Per criterion.
+  Array<double> weights;  // Per column, at least 1.
+  Array<Phase> phases;    // At least one. A selection uses up each before the next.
 
   size_t depth = 0;                     // The number of steps, or 0 if no criterion is left out.
   std::array<double, 2> chances{0, 1};  // Of a strict step, and of one that uses epsilon.
   bool dynamic = false, weighted = false;
   // Whether the rows without a say were dropped, so that no count need look for them again.
   bool essential = false;
+  // What Python keeps of the rule beside this form, which so counts wherever the form does.
+  size_t rule_bytes = 0;
 
   size_t levels(size_t column) const { return offsets[column + 1] - offsets[column]; }
   size_t steps() const { return depth ? depth : columns; }
@@ -66,12 +68,9 @@ struct Form {
 
   // The memory that the form holds.
   size_t bytes() const {
-    const auto total = [](const auto&... tables) {
-      return (... + (tables.capacity() * sizeof tables[0]));
-    };
-    return ranks.bytes() + total(offsets, floors, strict_floors, values, residues, precisions, mads,
-                                 row_of, divisors, copies, tickets, tiers, column_of, weights,
-                                 phases);
+    return rule_bytes + ranks.bytes() +
+           bytes_of(offsets, floors, strict_floors, values, residues, precisions, mads, row_of,
+                    divisors, copies, tickets, tiers, column_of, weights, phases);
   }
 
   Phase phase_of(size_t column) const {
@@ -99,7 +98,7 @@ struct Form {
     return with_ranks([&](auto* cells) -> u32 { return cells[row * columns + column]; });
   }
   u32 floor(size_t column, u32 rank, bool lenient) const {
-    const std::vector<u32>& table = lenient ? floors : strict_floors;
+    const Array<u32>& table = lenient ? floors : strict_floors;
     return table.empty() ? rank : table[offsets[column] + rank];
   }
   // Asks the memory for the floor of one rank per column, all at once.
@@ -110,7 +109,7 @@ struct Form {
   }
   void allocate(size_t most_levels) {
     width = most_levels <= 1 << 8 ? 1 : most_levels <= 1 << 16 ? 2 : 4;
-    ranks = Buffer<u8>(nullptr, (rows * columns + kPadding) * width);
+    ranks = Buffer<u8>((rows * columns + kPadding) * width);
   }
   Pool everyone() const {
     Pool pool(rows);
@@ -128,7 +127,7 @@ struct Scores {
 };
 
 struct Epsilon {
-  std::vector<double> sizes;  // Per column, or none for each column's MAD.
+  Array<double> sizes;  // Per column, or none for each column's MAD.
   bool dynamic;
   Precision precision;
 };
@@ -137,7 +136,7 @@ struct Epsilon {
 
 // NaN ranks below everything. An epsilon gives the form floors or, if it is dynamic, values.
 template <class T>
-Form rank_scores(const Scores<T>& scores, const std::vector<bool>& maximize,
+Form rank_scores(const Scores<T>& scores, const Array<bool>& maximize,
                  const std::optional<Epsilon>& epsilon, Limits& limits);
 
 // Drops all but some `rows` from the ranks. The floors tie the same scores as before.
@@ -149,8 +148,8 @@ void make_static(Form& form);
 // Merges equal rows, and equal columns where the rule allows. Empty `tiers`, `weights` and
 // `priorities` mean that all are equal, and of the last two only proportions and order matter.
 // `distinct` gives a final tie's tickets to distinct rows instead of individuals.
-void merge(Form& form, std::vector<u32> tiers, bool distinct, const std::vector<double>& weights,
-           const std::vector<u32>& priorities, Limits& limits);
+void merge(Form& form, Array<u32> tiers, bool distinct, const Array<double>& weights,
+           const Array<u32>& priorities, Limits& limits);
 
 // Returns the form of some rows under a fixed epsilon or none, without any truncation. Rows keep
 // their order and may turn out equal. There are no entries per individual.

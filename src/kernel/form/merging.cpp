@@ -29,15 +29,15 @@ class Classes {
   struct Slot {
     u32 tag, id;
   };
-  std::vector<Slot> slots_;
+  Array<Slot> slots_;
 };
 
 // Merges equal rows in place, and returns where each row went.
-std::vector<u32> merge_rows(Form& form, Pace& pace) {
+Array<u32> merge_rows(Form& form, Pace& pace) {
   const size_t length = form.columns * form.width;
   u8* const cells = form.ranks.data();
   Classes classes(form.rows);
-  std::vector<u32> moved(form.rows);
+  Array<u32> moved(form.rows);
   for (size_t row = 0; row < form.rows; ++row) {
     pace.spend(length / 4 + 16);
     const u8* const own = cells + row * length;
@@ -60,8 +60,8 @@ std::vector<u32> merge_rows(Form& form, Pace& pace) {
 
 // Copies `rows` of `from` to `to`, which may be the same form, with each rank replaced by its
 // entry in `new_ranks`. `offsets` are those of the new ranks.
-void rerank(const Form& from, const Pool& rows, const std::vector<u32>& new_ranks,
-            std::vector<size_t> offsets, Form& to, Pace& pace) {
+void rerank(const Form& from, const Pool& rows, const Array<u32>& new_ranks, Array<size_t> offsets,
+            Form& to, Pace& pace) {
   Form fresh;
   fresh.rows = rows.size();
   const size_t columns = fresh.columns = from.columns;
@@ -88,8 +88,8 @@ void rerank(const Form& from, const Pool& rows, const std::vector<u32>& new_rank
 
 // Static MADCAP tells three levels apart: failing, passing, and the population's best.
 void merge_static_levels(Form& form, Pace& pace) {
-  std::vector<u32> new_ranks(form.floors.size()), floors, strict_floors;
-  std::vector<size_t> offsets{0};
+  Array<u32> new_ranks(form.floors.size()), floors, strict_floors;
+  Array<size_t> offsets{0};
   for (size_t c = 0; c < form.columns; ++c) {
     u32* const ranks = new_ranks.data() + form.offsets[c];
     for (u32 r = 0; r < form.levels(c); ++r) {
@@ -112,8 +112,8 @@ void merge_static_levels(Form& form, Pace& pace) {
 bool merge_levels(Form& form, Pace& pace) {
   if (!form.strict_floors.empty()) return merge_static_levels(form, pace), true;
   if (form.floors.empty() || !form.spent_is_idle()) return false;
-  std::vector<bool> in_classes(form.columns);
-  std::vector<size_t> offsets{0};
+  Array<bool> in_classes(form.columns);
+  Array<size_t> offsets{0};
   for (size_t c = 0; c < form.columns; ++c) {
     const u32* const floors = form.floors.data() + form.offsets[c];
     size_t classes = 0, crossings = 0;
@@ -124,7 +124,7 @@ bool merge_levels(Form& form, Pace& pace) {
   }
   const bool fewer = offsets.back() < form.floors.size();
   if (fewer) {
-    std::vector<u32> new_ranks(form.floors.size());
+    Array<u32> new_ranks(form.floors.size());
     size_t kept = 0;
     for (size_t c = 0; c < form.columns; ++c)
       for (u32 r = 0; r < form.levels(c); ++r) {
@@ -135,23 +135,23 @@ bool merge_levels(Form& form, Pace& pace) {
     form.floors.resize(kept);
     rerank(form, form.everyone(), new_ranks, std::move(offsets), form, pace);
   }
-  if (!std::count(in_classes.begin(), in_classes.end(), false)) form.floors = std::vector<u32>();
+  if (!std::count(in_classes.begin(), in_classes.end(), false)) form.floors = Array<u32>();
   return fewer;
 }
 
 template <class T>
-void keep_entries(std::vector<T>& table, const Form& form, const std::vector<u32>& columns) {
+void keep_entries(Array<T>& table, const Form& form, const Array<u32>& columns) {
   if (table.empty()) return;
-  std::vector<T> kept;
+  Array<T> kept;
   for (u32 c : columns)
     kept.insert(kept.end(), table.begin() + form.offsets[c], table.begin() + form.offsets[c + 1]);
   table = std::move(kept);
 }
 
-void keep_columns(Form& form, const std::vector<u32>& kept, Pace& pace) {
+void keep_columns(Form& form, const Array<u32>& kept, Pace& pace) {
   if (kept.size() == form.columns && std::is_sorted(kept.begin(), kept.end())) return;
   form.with_ranks([&](auto* cells) {
-    std::vector<std::decay_t<decltype(*cells)>> line(kept.size());
+    Array<std::decay_t<decltype(*cells)>> line(kept.size());
     for (size_t row = 0; row < form.rows; ++row) {
       pace.spend(kept.size());
       const auto* own = cells + row * form.columns;
@@ -163,8 +163,8 @@ void keep_columns(Form& form, const std::vector<u32>& kept, Pace& pace) {
   keep_entries(form.strict_floors, form, kept);
   keep_entries(form.values, form, kept);
   keep_entries(form.residues, form, kept);
-  std::vector<size_t> offsets{0};
-  std::vector<Precision> precisions;
+  Array<size_t> offsets{0};
+  Array<Precision> precisions;
   for (u32 c : kept) {
     offsets.push_back(offsets.back() + form.levels(c));
     if (form.dynamic) precisions.push_back(form.precisions[c]);
@@ -189,9 +189,9 @@ bool equal_columns(const Form& form, size_t a, size_t b) {
 
 // Sorts the columns into one phase for each value in `turns`, the lowest first. Where the rule
 // allows, it merges the equal columns of a phase.
-void merge_columns(Form& form, const std::vector<u64>& turns, Pace& pace) {
+void merge_columns(Form& form, const Array<u64>& turns, Pace& pace) {
   const size_t columns = form.columns;
-  std::vector<u32> hashes(columns), kept, moved(columns), order(columns);
+  Array<u32> hashes(columns), kept, moved(columns), order(columns);
   form.with_ranks([&](auto* cells) {
     for (size_t row = 0; row < form.rows; ++row, cells += columns) {
       pace.spend(columns);
@@ -202,12 +202,12 @@ void merge_columns(Form& form, const std::vector<u64>& turns, Pace& pace) {
     }
   });
   Classes classes(columns);
-  std::vector<double> weights;
+  Array<double> weights;
   kept.reserve(columns);
   weights.reserve(columns);
   std::iota(order.begin(), order.end(), 0);
   if (!std::is_sorted(turns.begin(), turns.end()))
-    std::stable_sort(order.begin(), order.end(), [&](u32 a, u32 b) { return turns[a] < turns[b]; });
+    sort_stably(order.begin(), order.end(), [&](u32 a, u32 b) { return turns[a] < turns[b]; });
   form.phases.assign(1, {0, 0});
   for (u32 c : order) {
     if (!kept.empty() && turns[c] != turns[kept.back()]) form.phases.push_back({kept.size(), 0});
@@ -226,21 +226,21 @@ void merge_columns(Form& form, const std::vector<u64>& turns, Pace& pace) {
   keep_columns(form, kept, pace);
 }
 
-std::vector<u32> tally(const std::vector<u32>& row_of, size_t rows) {
-  std::vector<u32> counts(rows);
+Array<u32> tally(const Array<u32>& row_of, size_t rows) {
+  Array<u32> counts(rows);
   for (u32 row : row_of) ++counts[row];
   return counts;
 }
 
 // Returns the ranks and floors of some rows, without the levels that none of them has.
 Form ranks_of(const Form& form, const Pool& rows, Pace& pace) {
-  std::vector<u32> new_ranks(form.offsets.back());
+  Array<u32> new_ranks(form.offsets.back());
   form.with_ranks([&](auto* cells) {
     for (u32 row : rows)
       for (size_t c = 0; c < form.columns; ++c)
         new_ranks[form.offsets[c] + cells[row * form.columns + c]] = 1;
   });
-  std::vector<size_t> offsets(form.columns + 1);
+  Array<size_t> offsets(form.columns + 1);
   Form part;
   for (size_t c = 0; c < form.columns; ++c) {
     u32 levels = 0;
@@ -257,10 +257,10 @@ Form ranks_of(const Form& form, const Pool& rows, Pace& pace) {
 
 }  // namespace
 
-void merge(Form& form, std::vector<u32> tiers, bool distinct, const std::vector<double>& weights,
-           const std::vector<u32>& priorities, Limits& limits) {
+void merge(Form& form, Array<u32> tiers, bool distinct, const Array<double>& weights,
+           const Array<u32>& priorities, Limits& limits) {
   Pace pace(limits);
-  if (!form.dynamic) form.values = std::vector<double>();
+  if (!form.dynamic) form.values = Array<double>();
   form.tiers = std::move(tiers);
   form.tiers.resize(form.rows);
   form.row_of = merge_rows(form, pace);
@@ -270,7 +270,7 @@ void merge(Form& form, std::vector<u32> tiers, bool distinct, const std::vector<
   if (distinct) form.tickets.assign(form.rows, 1);
 
   if (merge_levels(form, pace)) {
-    const std::vector<u32> moved = merge_rows(form, pace);
+    const Array<u32> moved = merge_rows(form, pace);
     for (u32& row : form.row_of) row = moved[row];
     form.copies = tally(form.row_of, form.rows);
     form.tickets = distinct ? tally(moved, form.rows) : form.copies;
@@ -282,7 +282,7 @@ void merge(Form& form, std::vector<u32> tiers, bool distinct, const std::vector<
   std::iota(form.column_of.begin(), form.column_of.end(), 0);
   form.weighted = !weights.empty();
   form.weights.assign(form.columns, 1);
-  std::vector<u64> turns(form.columns);
+  Array<u64> turns(form.columns);
   for (size_t c = 0; c < priorities.size(); ++c) turns[c] = 2 * u64{priorities[c]};
   double unit = INFINITY;
   for (double weight : weights) unit = weight > 0 ? std::min(unit, weight) : unit;
@@ -305,7 +305,7 @@ void keep_rows(Form& form, const Pool& rows, Limits& limits) {
 Form restrict_to(const Form& form, const Pool& rows, Limits& limits) {
   Pace pace(limits);
   Form part = ranks_of(form, rows, pace);
-  std::vector<u64> turns(form.columns);
+  Array<u64> turns(form.columns);
   for (size_t c = 0; c < form.columns; ++c) turns[c] = form.phase_of(c).first;
   for (u32 row : rows) {
     part.copies.push_back(form.copies[row]);

@@ -48,7 +48,7 @@ class Ranker {
   }
 
   // Replaces a column's keys by their ranks, and returns the distinct keys in order.
-  const std::vector<u64>& rank(u64* keys) {
+  const Array<u64>& rank(u64* keys) {
     if (rows_ <= kMostCompared) return compare_all(keys);
     const bool few = hash(keys);
     if (!few) {
@@ -78,7 +78,7 @@ class Ranker {
   static constexpr size_t kMostCompared = 16;
 
   // For a handful of keys, comparing all pairs beats sorting, since it has no branch to mispredict.
-  const std::vector<u64>& compare_all(u64* keys) {
+  const Array<u64>& compare_all(u64* keys) {
     u8 below[kMostCompared], rank_at[kMostCompared] = {};
     for (size_t row = 0; row < rows_; ++row) {
       size_t count = 0;
@@ -139,7 +139,7 @@ class Ranker {
     if (low == high) return;
     const int bits = std::min<int>(highest_bit(count) + 2, 11);
     const int shift = std::max<int>(highest_bit(high - low) + 1 - bits, 0);
-    std::vector<u32> ends(((high - low) >> shift) + 2);
+    Array<u32> ends(((high - low) >> shift) + 2);
     for (size_t k = 0; k < count; ++k) ++ends[((items[k].key - low) >> shift) + 1];
     for (size_t b = 1; b < ends.size(); ++b) ends[b] += ends[b - 1];
     for (size_t k = 0; k < count; ++k) spare[ends[(items[k].key - low) >> shift]++] = items[k];
@@ -150,10 +150,10 @@ class Ranker {
 
   const size_t rows_, most_hashed_;
   unsigned slot_bits_ = 1;
-  std::vector<Item> slots_, items_, spare_;
-  std::vector<u32> ids_;
-  std::vector<size_t> taken_;
-  std::vector<u64> distinct_, rank_of_;
+  Array<Item> slots_, items_, spare_;
+  Array<u32> ids_;
+  Array<size_t> taken_;
+  Array<u64> distinct_, rank_of_;
 };
 
 struct TooNarrow {
@@ -161,25 +161,24 @@ struct TooNarrow {
 };
 
 template <class T>
-std::vector<T> joined(std::vector<std::vector<T>> parts) {
+Array<T> joined(Array<Array<T>> parts) {
   size_t size = 0;
   for (const auto& part : parts) size += part.size();
-  std::vector<T> whole;
+  Array<T> whole;
   whole.reserve(size);
-  prefer_huge_pages(whole.data(), size * sizeof(T));
   for (auto& part : parts) {
     whole.insert(whole.end(), part.begin(), part.end());
-    part = std::vector<T>();
+    part = Array<T>();
   }
   return whole;
 }
 
 template <class T>
-void fill(Form& form, const Scores<T>& scores, const std::vector<bool>& maximize,
+void fill(Form& form, const Scores<T>& scores, const Array<bool>& maximize,
           const std::optional<Epsilon>& epsilon, Limits& limits) {
   const size_t rows = form.rows, columns = form.columns;
-  std::vector<std::vector<double>> values(epsilon ? columns : 0);
-  std::vector<std::vector<u32>> floors(values.size());
+  Array<Array<double>> values(epsilon ? columns : 0);
+  Array<Array<u32>> floors(values.size());
   // Several columns are read in one pass, as far as that keeps the scratch small beside the input.
   const size_t block = std::clamp<size_t>(rows < 4096 ? 8 : columns * sizeof(T) / 64, 1, 8);
   const size_t affordable = 2 + columns * sizeof(T) / (2 * (8 * block + 56));
@@ -189,7 +188,7 @@ void fill(Form& form, const Scores<T>& scores, const std::vector<bool>& maximize
   team.run([&](unsigned) {
     Pace pace(limits);
     Ranker ranker(rows);
-    std::vector<u64> keys(rows * std::min(block, columns));
+    Array<u64> keys(rows * std::min(block, columns));
     for (size_t index; blocks.next(index);) {
       const size_t first = index * block, count = std::min(block, columns - first);
       bool higher[8];
@@ -202,12 +201,12 @@ void fill(Form& form, const Scores<T>& scores, const std::vector<bool>& maximize
       }
       for (size_t c = 0; c < count; ++c) {
         pace.spend(8 * rows);
-        const std::vector<u64>& distinct = ranker.rank(&keys[c * rows]);
+        const Array<u64>& distinct = ranker.rank(&keys[c * rows]);
         if (distinct.size() > size_t{1} << 8 * form.width) throw TooNarrow{distinct.size()};
         if (std::is_floating_point_v<T> && distinct[0] == kNanKey) has_nan = true;
         form.offsets[first + c + 1] = distinct.size();
         if (!epsilon) continue;
-        std::vector<double> own(distinct.size());
+        Array<double> own(distinct.size());
         for (size_t r = 0; r < own.size(); ++r) own[r] = value_of<T>(distinct[r], higher[c]);
         if (epsilon->dynamic) {
           values[first + c] = std::move(own);
@@ -232,7 +231,7 @@ void fill(Form& form, const Scores<T>& scores, const std::vector<bool>& maximize
 }  // namespace
 
 template <class T>
-Form rank_scores(const Scores<T>& scores, const std::vector<bool>& maximize,
+Form rank_scores(const Scores<T>& scores, const Array<bool>& maximize,
                  const std::optional<Epsilon>& epsilon, Limits& limits) {
   Form form;
   form.rows = scores.rows;
@@ -243,22 +242,21 @@ Form rank_scores(const Scores<T>& scores, const std::vector<bool>& maximize,
   // Starting narrow and starting over costs little, since a wide column mostly shows up at once.
   for (size_t levels = 1;;) {
     form.allocate(levels);
-    limits.take(form.ranks.bytes());
     try {
-      if (form.rows) fill(form, scores, maximize, epsilon, limits);
+      if (form.rows) retry_alone(limits, [&] { fill(form, scores, maximize, epsilon, limits); });
       break;
     } catch (TooNarrow narrow) {
       levels = narrow.levels;
-      limits.give(form.ranks.bytes());
+      form.ranks = {};
     }
   }
   for (size_t c = 0; c < form.columns; ++c) form.offsets[c + 1] += form.offsets[c];
   return form;
 }
 
-#define LEXPROB_RANK(T)                                                 \
-  template Form rank_scores(const Scores<T>&, const std::vector<bool>&, \
-                            const std::optional<Epsilon>&, Limits&);
+#define LEXPROB_RANK(T)                                                                          \
+  template Form rank_scores(const Scores<T>&, const Array<bool>&, const std::optional<Epsilon>&, \
+                            Limits&);
 LEXPROB_RANK(float)
 LEXPROB_RANK(double)
 LEXPROB_RANK(std::int8_t)

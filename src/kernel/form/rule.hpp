@@ -6,15 +6,19 @@
 namespace lexprob {
 
 struct Rule {
-  std::vector<bool> maximize;  // Per criterion.
+  Array<bool> maximize;  // Per criterion.
   std::optional<Epsilon> epsilon;
   bool is_static = false;
   std::array<double, 2> chances{0, 1};  // As in a form.
   size_t depth = 0;
-  std::vector<double> weights;  // Per criterion, or none if all are equal.
-  std::vector<u32> tiers;       // Per individual, or none if all are equal.
+  Array<double> weights;  // Per criterion, or none if all are equal.
+  Array<u32> tiers;       // Per individual, or none if all are equal.
   bool distinct = false;
-  std::vector<u32> priorities;  // Per criterion, lowest first, or none if all are equal.
+  Array<u32> priorities;  // Per criterion, lowest first, or none if all are equal.
+
+  size_t bytes() const {
+    return bytes_of(weights, tiers, priorities) + (epsilon ? bytes_of(epsilon->sizes) : 0);
+  }
 };
 
 // Turns the ranks that `rank_scores` gave into the normal form.

@@ -52,11 +52,10 @@ const Splitter::Loop* choose_loops(const Form& form) {
 
 }  // namespace
 
-Splitter::Splitter(const Cuts& cuts, Limits& limits)
+Splitter::Splitter(const Cuts& cuts)
     : cuts_(cuts),
       pitch_((cuts.form.columns / kPadding + 1) * kPadding),
       loops_(choose_loops(cuts.form)),
-      planes_(&limits),
       stepper_(cuts.form) {}
 
 }  // namespace lexprob

@@ -6,15 +6,13 @@ namespace lexprob {
 
 Cuts::Cuts(const Form& form, Limits& limits)
     : form(form), gaps(form.dynamic ? Gaps(form, limits) : Gaps()) {
-  std::vector<u32> lower = form.strict_floors;
+  Array<u32> lower = form.strict_floors;
   for (size_t at = 0; at < lower.size(); ++at) lower[at] = std::min(lower[at], form.floors[at]);
   for (int kind : {0, 1, 2}) {
-    const std::vector<u32>& floors = kind == 0   ? form.strict_floors
-                                     : kind == 1 ? form.floors
-                                                 : lower;
+    const Array<u32>& floors = kind == 0 ? form.strict_floors : kind == 1 ? form.floors : lower;
     if (floors.empty()) continue;
     Pace pace(limits);
-    cells_[kind] = Buffer<u8>(&limits, (form.rows * form.columns + kPadding) * form.width);
+    cells_[kind] = Buffer<u8>((form.rows * form.columns + kPadding) * form.width);
     form.with_ranks([&](auto* ranks) {
       auto* cuts = reinterpret_cast<decltype(ranks)>(cells_[kind].data());
       for (size_t row = 0; row < form.rows; ++row, pace.spend(form.columns))

@@ -74,9 +74,9 @@ class Stepper {
 
  private:
   const Form& form_;
-  std::vector<Level> levels_;
-  std::vector<u32> counts_, individuals_;
-  std::vector<float> sorted_;
+  Array<Level> levels_;
+  Array<u32> counts_, individuals_;
+  Array<float> sorted_;
 };
 
 // Applies every column to a pool, side by side.
@@ -86,7 +86,7 @@ class Splitter {
   using Loop = void (*)(const u8* ranks, const u8* cuts, size_t columns, const u32* pool,
                         size_t size, u8* planes, size_t pitch);
 
-  Splitter(const Cuts& cuts, Limits& limits);
+  explicit Splitter(const Cuts& cuts);
 
   // Under dynamic epsilon only the columns in the bitset `wanted` are computed, if it is given.
   void split(const u32* pool, size_t size, bool lenient, const u64* wanted = nullptr) {
@@ -135,7 +135,7 @@ class Splitter {
   size_t plane_count_ = 0;
   Buffer<u8> planes_;
   Stepper stepper_;
-  std::vector<u32> dynamic_cuts_;  // These are ranks of the form's own width.
+  Array<u32> dynamic_cuts_;  // These are ranks of the form's own width.
 };
 
 // Who shares the win if selection ends with this pool: the rows of `tier`, by their tickets.

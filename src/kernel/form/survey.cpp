@@ -23,7 +23,7 @@ void Survey::glance(const Pool& pool) {
   });
 }
 
-bool Survey::list(const u64* unused, std::vector<Option>& options, std::vector<Step>& idle) {
+bool Survey::list(const u64* unused, Array<Option>& options, Array<Step>& idle) {
   const Pool& pool = *pool_;
   const Phase phase = form_.first_phase([&](size_t c) { return has_bit(unused, c); });
   options.clear();
@@ -59,7 +59,7 @@ bool Survey::list(const u64* unused, std::vector<Option>& options, std::vector<S
 
 Pool Survey::leaders() {
   Pool leaders;
-  std::vector<u32> reached(form_.columns);
+  Array<u32> reached(form_.columns);
   pass([&](auto, const auto* ranks, auto typed) {
     const size_t columns = form_.columns;
     const auto* const best = typed(best_);

@@ -68,9 +68,7 @@ template <class Use>
 void with_lanes(const Form& form, Use use) {
   form.with_ranks([&](const auto* ranks) {
     using Rank = std::decay_t<decltype(*ranks)>;
-    const auto typed = [](std::vector<u32>& words) {
-      return reinterpret_cast<Rank*>(words.data());
-    };
+    const auto typed = [](Array<u32>& words) { return reinterpret_cast<Rank*>(words.data()); };
     vectorized([&](auto isa) { use(isa, ranks, typed); });
   });
 }
@@ -99,7 +97,7 @@ class Survey {
   bool varies(size_t column) const { return tied_[column] < pool_->size(); }
   // Lists the steps that remove someone, and an `idle` one for each column that has one. An idle
   // step stays so in every part of the pool. Returns whether each column of the phase has one.
-  bool list(const u64* unused, std::vector<Option>& options, std::vector<Step>& idle);
+  bool list(const u64* unused, Array<Option>& options, Array<Step>& idle);
   // Returns a few rows, among which is a best one on every column.
   Pool leaders();
 
@@ -111,8 +109,8 @@ class Survey {
   Pace& pace_;
   Stepper stepper_;
   const Pool* pool_ = nullptr;
-  std::vector<u32> best_, cuts_[2];  // These hold ranks of the form's own width.
-  std::vector<u32> tied_, kept_[2];
+  Array<u32> best_, cuts_[2];  // These hold ranks of the form's own width.
+  Array<u32> tied_, kept_[2];
 };
 
 }  // namespace lexprob

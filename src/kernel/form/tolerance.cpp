@@ -56,7 +56,7 @@ class Scale {
     return rounding_explains(exact_excess, best, other, epsilon);
   }
 
-  Tolerance mad(const std::vector<Level>& levels) const {
+  Tolerance mad(const Array<Level>& levels) const {
     size_t total = 0;
     for (const Level& level : levels) total += level.count;
     const size_t middle[2] = {(total - 1) / 2, total / 2};
@@ -218,7 +218,7 @@ u32 last_before(u32 low, u32 high, Beyond beyond) {
 
 }  // namespace
 
-u32 floor_within_mad(const Form& form, size_t column, const std::vector<Level>& levels) {
+u32 floor_within_mad(const Form& form, size_t column, const Array<Level>& levels) {
   const Scale scale(form, column);
   const Tolerance epsilon = scale.mad(levels);
   size_t at = levels.size() - 1;
@@ -239,13 +239,13 @@ u32 highest_like(const Form& form, size_t column, u32 own, u32 best) {
 }
 
 Gaps::Gaps(const Form& form, Limits& limits)
-    : cells(&limits, form.rows * form.columns + kPadding),
+    : cells(form.rows * form.columns + kPadding),
       relative(form.columns + kPadding),
       absolute(relative),
       exact_under(relative) {
   Pace pace(limits);
   // A few columns at a time fill whole cache lines, and keep the table by rank small.
-  std::vector<float> by_rank;
+  Array<float> by_rank;
   for (size_t first = 0; first < form.columns && form.rows; first += 16) {
     const size_t last = std::min(first + 16, form.columns), start = form.offsets[first];
     by_rank.resize(form.offsets[last] - start);
@@ -257,19 +257,19 @@ Gaps::Gaps(const Form& form, Limits& limits)
   }
 }
 
-ColumnFloors floors_within(const Epsilon& epsilon, size_t column, const std::vector<double>& values,
+ColumnFloors floors_within(const Epsilon& epsilon, size_t column, const Array<double>& values,
                            const u64* ranks, size_t rows) {
   const Scale scale(values.data(), nullptr, epsilon.precision);
   Tolerance tolerance;
   if (epsilon.sizes.empty()) {
-    std::vector<Level> levels(values.size());
+    Array<Level> levels(values.size());
     for (u32 rank = 0; rank < levels.size(); ++rank) levels[rank].rank = rank;
     for (size_t row = 0; row < rows; ++row) ++levels[ranks[row]].count;
     tolerance = scale.mad(levels);
   } else if (const double size = epsilon.sizes[column]) {
     tolerance = {size < kInfinity ? Tolerance::fixed : Tolerance::all, size, size};
   }
-  std::vector<u32> floors(values.size());
+  Array<u32> floors(values.size());
   for (u32 rank = 0, floor = 0; rank < floors.size(); floors[rank++] = floor)
     while (!scale.ties(rank, floor, tolerance)) ++floor;
   return {std::move(floors), scale.number(tolerance)};

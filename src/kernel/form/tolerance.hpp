@@ -23,16 +23,16 @@ struct Level {
 };
 
 struct ColumnFloors {
-  std::vector<u32> floors;
+  Array<u32> floors;
   double epsilon;  // What the column's epsilon came to.
 };
 
 // Returns the floors of one column, given its distinct `values` and the rank of each of its `rows`.
-ColumnFloors floors_within(const Epsilon& epsilon, size_t column, const std::vector<double>& values,
+ColumnFloors floors_within(const Epsilon& epsilon, size_t column, const Array<double>& values,
                            const u64* ranks, size_t rows);
 
 // Returns the lowest of the ascending `levels` that is within their MAD of the highest.
-u32 floor_within_mad(const Form& form, size_t column, const std::vector<Level>& levels);
+u32 floor_within_mad(const Form& form, size_t column, const Array<Level>& levels);
 
 // Returns a rank above which no best score can tie with `own`, in any pool that has no rank under
 // `lowest`. By fact 2, `own` has to be in the upper half of the range.
@@ -54,8 +54,8 @@ struct Gaps {
   Gaps() = default;
   Gaps(const Form& form, Limits& limits);
 
-  Buffer<float> cells;                                 // Rows x columns.
-  std::vector<float> relative, absolute, exact_under;  // Per column.
+  Buffer<float> cells;                           // Rows x columns.
+  Array<float> relative, absolute, exact_under;  // Per column.
 };
 
 }  // namespace lexprob

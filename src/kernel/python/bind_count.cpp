@@ -10,10 +10,10 @@ void bind_count(nb::module_& module) {
       "count_floats",
       [](const Form& form, const std::string& engine, std::optional<u32> focus, double most_pools,
          nb::handle budget, nb::handle show) {
-        auto [chances, pools] = within(budget, show, [&](Limits& limits) {
+        auto [chances, pools] = within(budget, form.bytes(), show, [&](Limits& limits) {
           const Job job(form, engine, focus, most_pools, limits);
           limits.restart_count();
-          std::vector<double> found = count_floats(job, form, limits);
+          Array<double> found = count_floats(job, form, limits);
           return std::pair(std::move(found), limits.done());
         });
         return std::tuple(to_numpy(std::move(chances)), pools);
@@ -23,12 +23,12 @@ void bind_count(nb::module_& module) {
   module.def(
       "count_residues",
       [](const Form& form, const std::string& engine, std::optional<u32> focus, u64 prime,
-         const std::vector<u32>& weights, std::array<u64, 2> chances, nb::handle budget,
+         const Array<u32>& weights, std::array<u64, 2> chances, nb::handle budget,
          nb::handle show) {
-        return within(budget, show, [&](Limits& limits) {
+        return within(budget, form.bytes(), show, [&](Limits& limits) {
           const Job job(form, engine, focus, INFINITY, limits);
           Residues numbers(job.form(), prime, weights, chances.data());
-          std::vector<u64> masses = job.run(numbers, limits);
+          Array<u64> masses = job.run(numbers, limits);
           for (u64& mass : masses) mass = numbers.residue(mass);
           return std::tuple(masses, numbers.weight_totals(), numbers.ticket_totals());
         });
@@ -40,11 +40,11 @@ void bind_count(nb::module_& module) {
       "count_tape",
       [](const Form& form, const std::string& engine, std::optional<u32> focus, nb::handle budget,
          nb::handle show) {
-        auto [masses, tape] = within(budget, show, [&](Limits& limits) {
+        auto [masses, tape] = within(budget, form.bytes(), show, [&](Limits& limits) {
           const Job job(form, engine, focus, INFINITY, limits);
-          Tape numbers(job.form(), limits);
-          std::vector<u64> found = job.run(numbers, limits);
-          return std::pair(std::move(found), numbers.words(limits));
+          Tape numbers(job.form());
+          Array<u64> found = job.run(numbers, limits);
+          return std::pair(std::move(found), numbers.words());
         });
         return std::tuple(masses, to_numpy(std::move(tape)));
       },

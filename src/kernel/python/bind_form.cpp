@@ -25,15 +25,14 @@ nb::object view(const Form& form, const T* data, std::initializer_list<size_t> s
 }
 
 template <class T>
-auto viewer(std::vector<T> Form::* member) {
+auto viewer(Array<T> Form::* member) {
   return [member](const Form& form) {
     return view(form, (form.*member).data(), {(form.*member).size()});
   };
 }
 
 template <class T>
-void fill_column(std::vector<T>& table, const Form& form, size_t column,
-                 const std::vector<T>& own) {
+void fill_column(Array<T>& table, const Form& form, size_t column, const Array<T>& own) {
   if (own.size() != form.levels(column))
     throw std::logic_error("a column needs one entry per rank");
   table.resize(form.offsets.back());
@@ -49,14 +48,14 @@ Form rank_cells(const Cells& cells, size_t index, const Rule& rule, Limits& limi
 
 void bind_form(nb::module_& module) {
   using namespace nb::literals;
-  using Given = std::optional<std::tuple<std::vector<double>, bool, int, double>>;
+  using Given = std::optional<std::tuple<Array<double>, bool, int, double>>;
 
   nb::class_<Rule>(module, "Rule")
       .def(
           "__init__",
-          [](Rule* rule, const std::vector<bool>& maximize, const Given& given, bool is_static,
-             std::array<double, 2> chances, size_t depth, const std::vector<double>& weights,
-             const std::vector<u32>& tiers, bool distinct, const std::vector<u32>& priorities) {
+          [](Rule* rule, const Array<bool>& maximize, const Given& given, bool is_static,
+             std::array<double, 2> chances, size_t depth, const Array<double>& weights,
+             const Array<u32>& tiers, bool distinct, const Array<u32>& priorities) {
             std::optional<Epsilon> epsilon;
             if (given) {
               const auto& [sizes, dynamic, digits, smallest] = *given;
@@ -69,7 +68,8 @@ void bind_form(nb::module_& module) {
           "tiers"_a, "distinct"_a, "priorities"_a);
 
   module.def("rank", [](const Cells& matrix, const Rule& rule, nb::handle budget) {
-    return within(budget, {}, [&](Limits& limits) { return rank_cells(matrix, 0, rule, limits); });
+    return within(budget, rule.bytes(), {},
+                  [&](Limits& limits) { return rank_cells(matrix, 0, rule, limits); });
   });
 
   nb::class_<Form>(module, "Form")
@@ -77,11 +77,12 @@ void bind_form(nb::module_& module) {
       .def_ro("columns", &Form::columns)
       .def_prop_ro("phase_sizes",
                    [](const Form& form) {
-                     std::vector<size_t> sizes;
+                     Array<size_t> sizes;
                      for (const Phase& phase : form.phases)
                        sizes.push_back(phase.last - phase.first);
                      return sizes;
                    })
+      .def_rw("rule_bytes", &Form::rule_bytes)
       .def_ro("has_nan", &Form::has_nan)
       .def_ro("depth", &Form::depth)
       .def_ro("chances", &Form::chances)
@@ -104,25 +105,25 @@ void bind_form(nb::module_& module) {
       .def_prop_ro("mads", viewer(&Form::mads))
       .def_prop_ro("nbytes", &Form::bytes)
       .def("set_floors",
-           [](Form& form, size_t column, const std::vector<u32>& floors) {
+           [](Form& form, size_t column, const Array<u32>& floors) {
              fill_column(form.floors, form, column, floors);
            })
       .def("set_mad", [](Form& form, size_t column, double mad) { form.mads.at(column) = mad; })
       .def("keep_rows",
-           [](Form& form, Vector<const u32> rows, nb::handle budget) {
-             within(budget, {}, [&](Limits& limits) {
+           [](Form& form, NumpyVector<const u32> rows, nb::handle budget) {
+             within(budget, form.bytes(), {}, [&](Limits& limits) {
                keep_rows(form, Pool(rows.data(), rows.data() + rows.size()), limits);
              });
            })
       .def("set_wide_values",
-           [](Form& form, size_t column, const std::vector<double>& values,
-              const std::vector<double>& residues) {
+           [](Form& form, size_t column, const Array<double>& values,
+              const Array<double>& residues) {
              fill_column(form.values, form, column, values);
              fill_column(form.residues, form, column, residues);
              form.precisions[column] = {0, 0};
            })
       .def("share_ties",
-           [](Form& form, Vector<const u32> tickets, Vector<const u64> divisors) {
+           [](Form& form, NumpyVector<const u32> tickets, NumpyVector<const u64> divisors) {
              if (tickets.size() != form.rows || divisors.size() != form.divisors.size())
                throw std::logic_error("tickets are per row, and divisors per individual");
              std::copy_n(tickets.data(), form.rows, form.tickets.begin());
@@ -130,9 +131,10 @@ void bind_form(nb::module_& module) {
            })
       .def("complete",
            [](Form& form, const Rule& rule, nb::handle budget) {
-             within(budget, {}, [&](Limits& limits) { complete(form, rule, limits); });
+             within(budget, form.bytes() + rule.bytes(), {},
+                    [&](Limits& limits) { complete(form, rule, limits); });
            })
-      .def("cut", [](const Form& form, Vector<const u32> pool, size_t column, bool lenient) {
+      .def("cut", [](const Form& form, NumpyVector<const u32> pool, size_t column, bool lenient) {
         return Stepper(form).cut(pool.data(), pool.size(), column, lenient);
       });
 }

@@ -69,13 +69,14 @@ struct Lists {
   }
 
   size_t shape[3] = {1, 0, 0};
-  std::vector<double> cells;
+  Array<double> cells;
   bool whole = true;
 };
 
-nb::object read_lists(nb::handle given, size_t dimensions) try {
+nb::object read_lists(nb::handle given, size_t dimensions, double memory) try {
   auto lists = std::make_unique<Lists>();
-  if (!lists->read(given.ptr(), dimensions, kMostRead)) return nb::none();
+  const double most_cells = std::min(kMostRead, memory / sizeof(double));
+  if (!lists->read(given.ptr(), dimensions, most_cells)) return nb::none();
   if (lists->whole)
     for (double& cell : lists->cells) {
       const std::int64_t number = cell;
@@ -90,8 +91,7 @@ nb::object read_lists(nb::handle given, size_t dimensions) try {
   return nb::none();
 }
 
-std::optional<std::vector<double>> count_lists(nb::handle given, nb::handle size,
-                                               nb::handle budget) {
+std::optional<Array<double>> count_lists(nb::handle given, nb::handle size, nb::handle budget) {
   Lists lists;
   double epsilon;
   if (!read_number(size.ptr(), epsilon) || !(epsilon >= 0) ||
@@ -101,21 +101,23 @@ std::optional<std::vector<double>> count_lists(nb::handle given, nb::handle size
   Rule rule;
   rule.maximize.assign(columns, true);
   rule.distinct = true;
-  if (epsilon) rule.epsilon = {std::vector<double>(columns, epsilon), false, {}};
-  return within(budget, {}, [&](Limits& limits) -> std::optional<std::vector<double>> {
-    const Scores<double> scores{lists.cells.data(), rows, columns, std::ptrdiff_t(columns), 1};
-    Form form = rank_scores(scores, rule.maximize, rule.epsilon, limits);
-    if (form.has_nan) return std::nullopt;
-    complete(form, rule, limits);
-    const std::string engine = "sweep";
-    return count_floats(Job(form, engine, std::nullopt, INFINITY, limits), form, limits);
-  });
+  if (epsilon) rule.epsilon = {Array<double>(columns, epsilon), false, {}};
+  return within(
+      budget, bytes_of(lists.cells), {}, [&](Limits& limits) -> std::optional<Array<double>> {
+        const Scores<double> scores{lists.cells.data(), rows, columns, std::ptrdiff_t(columns), 1};
+        Form form = rank_scores(scores, rule.maximize, rule.epsilon, limits);
+        if (form.has_nan) return std::nullopt;
+        complete(form, rule, limits);
+        const std::string engine = "sweep";
+        return count_floats(Job(form, engine, std::nullopt, INFINITY, limits), form, limits);
+      });
 }
 
 }  // namespace
 
 void bind_lists(nb::module_& module) {
-  module.def("read_lists", &read_lists, nb::arg().none(), nb::arg());
+  module.def("read_lists", &read_lists, nb::arg().none(), nb::arg(),
+             nb::arg("memory") = double(INFINITY));
   module.def("count_lists", &count_lists, nb::arg().none(), nb::arg().none(), nb::arg());
 }
 

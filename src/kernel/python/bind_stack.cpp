@@ -17,6 +17,7 @@ class Engines {
     if (known_[kind]) return names_[kind];
     const std::lock_guard lock(mutex_);
     if (known_[kind]) return names_[kind];
+    const ChargeTo nobody(nullptr);
     const nb::gil_scoped_acquire gil;
     names_[kind] = nb::cast<std::string>(engine_for_(nb::cast(form, nb::rv_policy::reference)));
     known_[kind] = true;
@@ -36,16 +37,16 @@ void bind_stack(nb::module_& module) {
   using Rows = nb::ndarray<double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
   module.def(
       "count_stack", [](const Cells& stack, const Rule& rule, nb::handle engine_for, Rows chances,
-                        Vector<bool> done, nb::handle budget, nb::handle show) {
+                        NumpyVector<bool> done, nb::handle budget, nb::handle show) {
         Engines engines(engine_for);
         // This is only a guess, which tells whether threads are worth starting.
         const double cells = double(stack.shape(1)) * stack.shape(2), work = 8e3 + cells * cells;
-        within(budget, show, [&](Limits& whole) {
+        within(budget, rule.bytes(), show, [&](Limits& whole) {
           side_by_side(stack.shape(0), work, whole, [&](size_t k, Limits& limits) {
             Form form = rank_cells(stack, k, rule, limits);
             complete(form, rule, limits);
             const Job job(form, engines.of(form), std::nullopt, INFINITY, limits);
-            const std::vector<double> found = count_floats(job, form, limits);
+            const Array<double> found = count_floats(job, form, limits);
             std::copy(found.begin(), found.end(), chances.data() + k * found.size());
             done.data()[k] = true;
           });

@@ -55,8 +55,8 @@ struct Plain {
 
 // Integers, until the first decimal turns them all into floats.
 struct Numbers {
-  std::vector<int64_t> integers;
-  std::vector<double> floats;
+  Array<int64_t> integers;
+  Array<double> floats;
   bool large = false;  // Whether some integer is too large for a float.
 
   void add(double value) {
@@ -103,7 +103,7 @@ struct Numbers {
 };
 
 nb::object parse_rows(nb::sequence rows, char delimiter, const std::string& decimal,
-                      const std::vector<int>& is_score) {
+                      const Array<int>& is_score) {
   Numbers numbers;
   numbers.integers.reserve(nb::len(rows) * is_score.size());
   nb::list others;

@@ -24,28 +24,31 @@ void bind_lists(nb::module_& module);
 void bind_sample(nb::module_& module);
 
 template <class T>
-using Vector = nb::ndarray<T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+using NumpyVector = nb::ndarray<T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 
 using Cells = nb::ndarray<nb::ro, nb::device::cpu>;
 
 // Returns the ranks of a matrix, or of the one at `index` in a stack of them.
 Form rank_cells(const Cells& cells, size_t index, const Rule& rule, Limits& limits);
 
-// Returns `work(limits)`, run without the GIL and within a `Budget`. Every so often it lets Python
-// handle signals, and calls `show` with the amount done. This is the one place where a limit that
-// was reached becomes Python's LimitExceeded.
+// Returns `work(limits)`, run without the GIL and within a `Budget`, of whose memory the arguments
+// already take `held` bytes. Every so often it lets Python handle signals, and calls `show` with
+// the amount done. This is the one place where a limit that was reached becomes LimitExceeded.
 template <class Work>
-auto within(nb::handle budget, nb::handle show, Work work) {
-  Limits limits(nb::cast<double>(budget.attr("remaining")()),
-                nb::cast<size_t>(budget.attr("memory")), nb::cast<unsigned>(budget.attr("threads")),
-                [show](u64 done) {
-                  const nb::gil_scoped_acquire gil;
-                  if (PyErr_CheckSignals()) throw nb::python_error();
-                  if (show.is_valid()) show(done);
-                });
+auto within(nb::handle budget, size_t held, nb::handle show, Work work) {
+  const auto poll = [show](u64 done) {
+    const nb::gil_scoped_acquire gil;
+    if (PyErr_CheckSignals()) throw nb::python_error();
+    if (show.is_valid()) show(done);
+  };
+  const auto seconds = nb::cast<double>(budget.attr("remaining")());
+  const auto memory = nb::cast<size_t>(budget.attr("memory"));
+  const auto threads = nb::cast<unsigned>(budget.attr("threads"));
   const char* limit = "memory";
   try {
+    if (held > memory) throw Stop::memory;
     const nb::gil_scoped_release free;
+    Limits limits(seconds, memory - held, threads, poll);
     return work(limits);
   } catch (Stop stop) {
     if (stop == Stop::time) limit = "time";
@@ -57,11 +60,18 @@ auto within(nb::handle budget, nb::handle show, Work work) {
   throw nb::python_error();
 }
 
+// The same for work on threads that can start over on one, if their scratch does not fit.
+template <class Work>
+auto within_or_alone(nb::handle budget, size_t held, nb::handle show, Work work) {
+  return within(budget, held, show,
+                [&](Limits& limits) { return retry_alone(limits, [&] { return work(limits); }); });
+}
+
 template <class T>
-nb::object to_numpy(std::vector<T> values) {
+nb::object to_numpy(Array<T> values) {
   values.reserve(1);
-  auto* owned = new std::vector<T>(std::move(values));
-  const nb::capsule owner(owned, [](void* p) noexcept { delete static_cast<std::vector<T>*>(p); });
+  auto* owned = new Array<T>(std::move(values));
+  const nb::capsule owner(owned, [](void* p) noexcept { delete static_cast<Array<T>*>(p); });
   return nb::cast(nb::ndarray<nb::numpy, T>(owned->data(), {owned->size()}, owner));
 }
 

@@ -5,12 +5,12 @@
 
 namespace lexprob {
 
-std::vector<double> count_rows(const Form& form, const std::string& engine,
-                               const std::vector<Order>& orders, Limits& limits) {
+Array<double> count_rows(const Form& form, const std::string& engine, const Array<Order>& orders,
+                         Limits& limits) {
   // Each try gets the same memory for any number of threads, so that it ends the same way.
   constexpr size_t kMostThreads = 16;
-  const size_t memory = limits.spare() / kMostThreads;
-  std::vector<double> chances(orders.size(), NAN);
+  const size_t memory = limits.memory.spare() / kMostThreads;
+  Array<double> chances(orders.size(), NAN);
   Dispenser turns(orders.size());
   const auto count = [&](const Order& order) -> double {
     Limits own(std::min(order.seconds, limits.seconds - limits.elapsed()), memory, 1,

@@ -15,7 +15,7 @@ constexpr size_t kChunk = 256;
 template <class Run>
 void in_chunks(const Form& form, u64 count, Team& team, Limits& limits, Run run) {
   const Leaders leaders(form, limits);
-  const std::vector<u64> entrants = all_bits(form.rows);
+  const Array<u64> entrants = all_bits(form.rows);
   Dispenser chunks((count + kChunk - 1) / kChunk);
   team.run([&](unsigned thread) {
     form.with_ranks([&](const auto* ranks) {
@@ -48,30 +48,30 @@ void select_each(const Form& form, u64 count, u64 seed, Team& team, Limits& limi
 
 }  // namespace
 
-std::vector<u32> draw_rows(const Form& form, size_t count, u64 seed, Limits& limits) {
-  std::vector<u32> rows(count);
+Array<u32> draw_rows(const Form& form, size_t count, u64 seed, Limits& limits) {
+  Array<u32> rows(count);
   Team team(limits, threads_for(limits, count * 400.0));
   select_each(form, count, seed, team, limits, [&](unsigned, u64 k, u32 row) { rows[k] = row; });
   return rows;
 }
 
-std::vector<u64> count_wins(const Form& form, u64 count, u64 seed, Limits& limits) {
+Array<u64> count_wins(const Form& form, u64 count, u64 seed, Limits& limits) {
   Team team(limits, threads_for(limits, count * 400.0));
-  Buffer<u64> tallies(&limits, team.size * form.rows);
+  Buffer<u64> tallies(team.size * form.rows);
   try {
     select_each(form, count, seed, team, limits,
                 [&](unsigned thread, u64, u32 row) { ++tallies[thread * form.rows + row]; });
   } catch (Stop stop) {
     if (stop != Stop::time) throw;
   }
-  std::vector<u64> wins(form.rows);
+  Array<u64> wins(form.rows);
   for (size_t at = 0; at < tallies.size(); ++at) wins[at % form.rows] += tallies[at];
   return wins;
 }
 
-std::vector<u32> draw_orderings(const Form& form, size_t count, u64 seed, bool runners_up,
-                                Limits& limits) {
-  std::vector<u32> rows(count * (1 + runners_up));
+Array<u32> draw_orderings(const Form& form, size_t count, u64 seed, bool runners_up,
+                          Limits& limits) {
+  Array<u32> rows(count * (1 + runners_up));
   Team team(limits, threads_for(limits, count * 400.0));
   in_chunks(form, count, team, limits,
             [&](auto& selector, const u64* entrants, unsigned, u64 first, size_t size) {

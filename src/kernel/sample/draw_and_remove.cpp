@@ -16,7 +16,6 @@ class Successors : public Leaders {
   Successors(const Form& form, Limits& limits)
       : Leaders(form, limits),
         form_(form),
-        limits_(limits),
         pace_(limits),
         left_(all_bits(form.rows)),
         count_(form.rows),
@@ -62,33 +61,31 @@ class Successors : public Leaders {
 
   Buffer<u32> sorted(size_t column) {
     pace_.spend(16 * form_.rows);
-    std::vector<u32> ranks(form_.rows), ends(form_.levels(column));
+    Array<u32> ranks(form_.rows), ends(form_.levels(column));
     for (size_t row = 0; row < form_.rows; ++row) ++ends[ranks[row] = form_.rank(row, column)];
     std::partial_sum(ends.rbegin(), ends.rend(), ends.rbegin());
-    Buffer<u32> rows(&limits_, form_.rows);
+    Buffer<u32> rows(form_.rows);
     for (u32 row = 0; row < form_.rows; ++row) rows[--ends[ranks[row]]] = row;
     return rows;
   }
 
   const Form& form_;
-  Limits& limits_;
   Pace pace_;
-  std::vector<u64> left_;
+  Array<u64> left_;
   size_t count_;
-  std::vector<Line> lines_;
+  Array<Line> lines_;
 };
 
 }  // namespace
 
-std::vector<u32> draw_and_remove(Form& form, const std::vector<u32>& ticket_of, size_t count,
-                                 u64 seed, Limits& limits) {
-  std::vector<u32> row_of_ticket(
-      std::accumulate(form.tickets.begin(), form.tickets.end(), size_t{0}));
+Array<u32> draw_and_remove(Form& form, const Array<u32>& ticket_of, size_t count, u64 seed,
+                           Limits& limits) {
+  Array<u32> row_of_ticket(std::accumulate(form.tickets.begin(), form.tickets.end(), size_t{0}));
   for (size_t i = 0; i < ticket_of.size(); ++i) row_of_ticket.at(ticket_of[i]) = form.row_of.at(i);
   Urns tickets(row_of_ticket, form.rows), holders(ticket_of, row_of_ticket.size());
   Successors leaders(form, limits);
   const size_t led = form.dynamic ? 0 : SIZE_MAX;
-  std::vector<u32> winners(count);
+  Array<u32> winners(count);
   form.with_ranks([&](const auto* ranks) {
     vectorized([&](auto) {
       Selector selector(form, ranks, leaders, limits);

@@ -26,16 +26,13 @@ double seconds_for(size_t size, size_t columns, size_t live) {
 class Prober {
  public:
   Prober(const Cuts& cuts, Limits& limits)
-      : form_(cuts.form),
-        words_(words_for(form_.columns)),
-        splitter_(cuts, limits),
-        pace_(limits) {}
+      : form_(cuts.form), words_(words_for(form_.columns)), splitter_(cuts), pace_(limits) {}
 
   Forecast probe(Random random) {
     Forecast found;
     pool_ = form_.everyone();
     path_.clear();
-    std::vector<u64> unused(words_, ~u64{0});
+    Array<u64> unused(words_, ~u64{0});
     while (pool_.size() > 1) {
       splitter_.split(pool_.data(), pool_.size(), true, unused.data());
       pace_.spend(pool_.size() *
@@ -60,7 +57,7 @@ class Prober {
   // A step's number of live columns, and per member of the present pool those that it survives.
   struct Earlier {
     size_t live;
-    std::vector<u64> survived;
+    Array<u64> survived;
   };
 
   double share_over_chance() const {
@@ -78,7 +75,7 @@ class Prober {
   }
 
   void take_step(u32 column) {
-    path_.push_back({live_.size(), std::vector<u64>(pool_.size() * words_)});
+    path_.push_back({live_.size(), Array<u64>(pool_.size() * words_)});
     size_t kept = 0;
     for (size_t k = 0; k < pool_.size(); ++k) {
       if (!splitter_.survives(column, k)) continue;
@@ -96,7 +93,7 @@ class Prober {
   Splitter splitter_;
   Pace pace_;
   Pool pool_, live_;
-  std::vector<Earlier> path_;
+  Array<Earlier> path_;
 };
 
 }  // namespace

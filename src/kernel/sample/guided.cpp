@@ -17,7 +17,7 @@ template <class Isa, class Rank, class Weight>
 class Round {
  public:
   Round(const Cuts& cuts, const Rank* ranks, Limits& limits)
-      : form_(cuts.form), ranks_(ranks), pace_(limits), options_(cuts, ranks), pools_(&limits) {}
+      : form_(cuts.form), ranks_(ranks), pace_(limits), options_(cuts, ranks) {}
 
   // Writes one estimate per row.
   void run(const u32* rows, size_t count, Random random, double* estimates) {
@@ -122,17 +122,17 @@ class Round {
   Options<Isa, Rank, Weight> options_;
   Random random_{0, 0};
   double* estimates_ = nullptr;
-  std::vector<Draw> draws_;
+  Array<Draw> draws_;
   Buffer<u32> pools_;  // The pools on the way to the present one, end to end.
-  std::vector<Group> groups_;
-  std::vector<u32> path_;
-  std::vector<u8> unused_;
+  Array<Group> groups_;
+  Array<u32> path_;
+  Array<u8> unused_;
 };
 
 }  // namespace
 
-std::vector<Sums> sample_rows(const Form& form, const Pool& rows, size_t batch_size, u64 rounds,
-                              double seconds, u64 seed, Limits& limits) {
+Array<Sums> sample_rows(const Form& form, const Pool& rows, size_t batch_size, u64 rounds,
+                        double seconds, u64 seed, Limits& limits) {
   std::optional<Cuts> cuts;
   Team team(limits, threads_for(limits, 1e3 * rows.size() * rounds));
   // A turn is one batch's part of one round. Turns run in waves and are added up in order, so the
@@ -142,11 +142,11 @@ std::vector<Sums> sample_rows(const Form& form, const Pool& rows, size_t batch_s
   const size_t wave = team.size * std::clamp<size_t>(32768 / batch_size, 8, 256);
   const auto first_of = [&](u64 turn) { return size_t(turn % batches * batch_size); };
   const auto size_of = [&](u64 turn) { return std::min(batch_size, rows.size() - first_of(turn)); };
-  Buffer<double> estimates(&limits, size_t(std::min<u64>(wave, rounds * batches)) * batch_size);
-  std::vector<Sums> sums(rows.size());
+  Buffer<double> estimates(size_t(std::min<u64>(wave, rounds * batches)) * batch_size);
+  Array<Sums> sums(rows.size());
   std::atomic<bool> in_time{true};
   for (u64 start = 0; in_time && start < rounds * batches; start += wave) {
-    std::vector<u8> done(std::min<u64>(wave, rounds * batches - start));
+    Array<u8> done(std::min<u64>(wave, rounds * batches - start));
     Dispenser turns(done.size());
     const auto work = [&](auto isa, const auto* ranks, auto weight) {
       using Rank = std::decay_t<decltype(*ranks)>;
@@ -183,7 +183,7 @@ std::vector<Sums> sample_rows(const Form& form, const Pool& rows, size_t batch_s
 Pool rows_by_likeness(const Form& form, Limits&) {
   Pool rows = form.everyone();
   const size_t bytes = form.columns * form.width;
-  std::stable_sort(rows.begin(), rows.end(), [&](u32 a, u32 b) {
+  sort_stably(rows.begin(), rows.end(), [&](u32 a, u32 b) {
     return std::memcmp(&form.ranks[a * bytes], &form.ranks[b * bytes], bytes) < 0;
   });
   return rows;

@@ -50,12 +50,10 @@ class Learner {
         learned_(proposal_weights),
         random_(random),
         pace_(limits),
-        sets_(&limits, 2 * count_ * words),
-        lessons_(&limits, count_),
-        proposal_weights_(&limits, count_),
-        rivals_(&limits, count_),
-        reach_(&limits),
-        free_(&limits) {
+        sets_(2 * count_ * words),
+        lessons_(count_),
+        proposal_weights_(count_),
+        rivals_(count_) {
     compare(form, row);
     std::iota(rivals_.data(), rivals_.data() + count_, 0);
     const bool fresh = !proposal_weights[0];
@@ -138,8 +136,8 @@ class Learner {
       learned_[rival] = std::max(learned_[rival] / most, kLeastProposalWeight);
       proposal_weights_[rival] = u32(learned_[rival] / kLeastProposalWeight);
     }
-    std::stable_sort(rivals_.data(), rivals_.data() + count_,
-                     [&](u32 a, u32 b) { return proposal_weights_[a] > proposal_weights_[b]; });
+    sort_stably(rivals_.data(), rivals_.data() + count_,
+                [&](u32 a, u32 b) { return proposal_weights_[a] > proposal_weights_[b]; });
   }
 
   size_t foes(Place at) const { return std::min(at.size, learning_ ? kFoesInLesson : kFoes); }
@@ -263,7 +261,7 @@ class Learner {
   Buffer<u64> sets_;
   Buffer<Lesson> lessons_;
   Buffer<u32> proposal_weights_;
-  std::vector<u32> picks_;
+  Array<u32> picks_;
   // For the places on the way to the present one, end to end: the rivals, their running totals of
   // proposal weight, and the free and the blocked criteria.
   Buffer<u32> rivals_;
@@ -299,12 +297,14 @@ void learn_and_draw(const Form& form, Words words, const Order& order, u64 lesso
 
 }  // namespace
 
-std::vector<Sums> sample_apart(const Form& form, const std::vector<Order>& orders,
-                               const std::vector<u64>& lessons, float* proposal_weights, u64 seed,
-                               Limits& limits) {
+Array<Sums> sample_apart(const Form& form, const Array<Order>& orders, const Array<u64>& lessons,
+                         float* proposal_weights, u64 seed, Limits& limits) {
   const size_t words = words_for(form.column_of.size());
-  std::vector<Sums> sums(orders.size());
+  Array<Sums> sums(orders.size());
   Dispenser turns(orders.size());
+  // Running out of memory must undo the lessons, so that another try gives the same draws.
+  const size_t kept = limits.threads > 1 ? orders.size() * form.rows : 0;
+  const Array<float> before(proposal_weights, proposal_weights + kept);
   try {
     Team(limits, std::min<size_t>(limits.threads, orders.size()), std::min(form.rows, form.columns))
         .run([&](unsigned) {
@@ -317,6 +317,7 @@ std::vector<Sums> sample_apart(const Form& form, const std::vector<Order>& order
           }
         });
   } catch (Stop stop) {
+    if (stop == Stop::memory) std::copy(before.begin(), before.end(), proposal_weights);
     if (stop != Stop::time) throw;
   }
   return sums;

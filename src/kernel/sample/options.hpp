@@ -205,11 +205,11 @@ class Options {
   const Rank* const ranks_;
   Stepper stepper_;
   const size_t pitch_, kinds_;
-  std::vector<Rank> cut_, best_, tally_;
-  std::vector<u32> kept_, equal_, proposal_weights_, sums_;
-  std::vector<float> base_;
-  std::vector<Weight> weight_;
-  std::vector<u32> open_;  // All ones or all zeros.
+  Array<Rank> cut_, best_, tally_;
+  Array<u32> kept_, equal_, proposal_weights_, sums_;
+  Array<float> base_;
+  Array<Weight> weight_;
+  Array<u32> open_;        // All ones or all zeros.
   double shares_[2] = {};  // What turns a weight into the chance of a lenient or a strict step.
   u32 ends_ = 0;
 };

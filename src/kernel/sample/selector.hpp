@@ -13,8 +13,8 @@ class Leaders {
   Leaders(const Form& form, Limits& limits)
       : words(words_for(form.rows)),
         kinds_(form.has_epsilon() ? 3 : 1),
-        sets_(&limits, form.columns * kinds_ * words) {
-    std::vector<u32> cuts(form.columns * kinds_);
+        sets_(form.columns * kinds_ * words) {
+    Array<u32> cuts(form.columns * kinds_);
     const Pool everyone = form.everyone();
     Stepper stepper(form);
     Pace pace(limits);
@@ -156,7 +156,7 @@ class Selector {
   const Leaders& leaders_;
   Pace pace_;
   Stepper stepper_;
-  std::vector<u64> set_;
+  Array<u64> set_;
   Pool pool_;
   u32 first_ = kNoRow;
 };

@@ -44,8 +44,8 @@ class Shuffle {
 
  private:
   const Form& form_;
-  std::vector<u32> deck_;
-  std::vector<u32> ends_;  // Per step, where its phase ends in the deck.
+  Array<u32> deck_;
+  Array<u32> ends_;  // Per step, where its phase ends in the deck.
 };
 
 }  // namespace lexprob

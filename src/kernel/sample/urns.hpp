@@ -10,8 +10,7 @@ namespace lexprob {
 class Urns {
  public:
   // The items are numbered from zero, and `urn_of` has the urn of each.
-  Urns(const std::vector<u32>& urn_of, size_t urns)
-      : starts_(urns), sizes_(urns), items_(urn_of.size()) {
+  Urns(const Array<u32>& urn_of, size_t urns) : starts_(urns), sizes_(urns), items_(urn_of.size()) {
     for (u32 urn : urn_of) ++sizes_[urn];
     std::partial_sum(sizes_.begin(), sizes_.end(), starts_.begin());
     for (u32 item = 0; item < urn_of.size(); ++item) items_[--starts_[urn_of[item]]] = item;
@@ -28,7 +27,7 @@ class Urns {
   void remove_top(size_t urn) { --sizes_[urn]; }
 
  private:
-  std::vector<u32> starts_, sizes_, items_;
+  Array<u32> starts_, sizes_, items_;
 };
 
 }  // namespace lexprob

@@ -3,21 +3,19 @@
 // Freeing millions of arrays one by one would delay a time-out or Ctrl-C by seconds.
 #pragma once
 
-#include "support/limits.hpp"
+#include "support/bits.hpp"
 
 namespace lexprob {
 
 class Arena {
  public:
-  explicit Arena(Limits& limits) : limits_(limits) {}
-
   // Returns an array of zeros.
   template <class T>
   T* take(size_t count) {
     const size_t words = (count * sizeof(T) + 7) / 8;
     if (words > left_) {
       left_ = std::max({words, total_ / 8, size_t{256}});
-      next_ = blocks_.emplace_back(&limits_, left_).data();
+      next_ = blocks_.emplace_back(left_).data();
       total_ += left_;
     }
     left_ -= words;
@@ -31,8 +29,7 @@ class Arena {
   void clear() { blocks_.clear(), left_ = total_ = 0; }
 
  private:
-  Limits& limits_;
-  std::vector<Buffer<u64>> blocks_;
+  Array<Buffer<u64>> blocks_;
   u64* next_ = nullptr;
   size_t left_ = 0, total_ = 0;
 };

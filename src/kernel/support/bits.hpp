@@ -5,11 +5,11 @@
 #include <cstdint>
 #include <cstring>
 #include <type_traits>
-#include <vector>
+
+#include "support/memory.hpp"
 
 namespace lexprob {
 
-using std::size_t;
 using u8 = std::uint8_t;
 using u16 = std::uint16_t;
 using u32 = std::uint32_t;
@@ -18,7 +18,7 @@ using u64 = unsigned long long;
 using u128 = unsigned __int128;
 
 // Rows of the normal form, in ascending order unless stated otherwise.
-using Pool = std::vector<u32>;
+using Pool = Array<u32>;
 
 constexpr u32 kNoRow = ~u32{0};
 
@@ -30,8 +30,8 @@ inline bool has_bit(const u64* set, size_t at) { return set[at / 64] >> at % 64 
 inline void set_bit(u64* set, size_t at) { set[at / 64] |= u64{1} << at % 64; }
 inline void clear_bit(u64* set, size_t at) { set[at / 64] &= ~(u64{1} << at % 64); }
 
-inline std::vector<u64> all_bits(size_t count) {
-  std::vector<u64> set(words_for(count), ~u64{0});
+inline Array<u64> all_bits(size_t count) {
+  Array<u64> set(words_for(count), ~u64{0});
   if (count % 64) set.back() >>= 64 - count % 64;
   return set;
 }

@@ -9,13 +9,12 @@ size_t home(u64 hash, size_t slots) { return (hash >> 32) * slots >> 32; }
 
 }  // namespace
 
-Cache::Cache(Limits& limits, size_t bytes, double refills)
-    : limits_(limits),
-      // A stripe's arrays have room to grow, and are copied when they do.
+Cache::Cache(size_t bytes, double refills)
+    :  // A stripe's arrays have room to grow, and are copied when they do.
       stripe_bytes_(std::min<size_t>(bytes / kStripes / 2, kPlace)),
       most_flushes_(refills * kStripes) {}
 
-u64& Cache::slot_for(Stripe& stripe, const std::vector<u64>& key, u64 hash) {
+u64& Cache::slot_for(Stripe& stripe, const Array<u64>& key, u64 hash) {
   const size_t slots = stripe.slots.size();
   for (size_t at = home(hash, slots);; at = at + 1 < slots ? at + 1 : 0) {
     u64& slot = stripe.slots[at];
@@ -26,7 +25,7 @@ u64& Cache::slot_for(Stripe& stripe, const std::vector<u64>& key, u64 hash) {
   }
 }
 
-bool Cache::find(const std::vector<u64>& key, void* values, size_t count) {
+bool Cache::find(const Array<u64>& key, void* values, size_t count) {
   const u64 hash = hash_words(key.data(), key.size());
   Stripe& stripe = stripes_[hash % kStripes];
   const std::lock_guard lock(stripe.mutex);
@@ -36,7 +35,7 @@ bool Cache::find(const std::vector<u64>& key, void* values, size_t count) {
 }
 
 void Cache::grow_slots(Stripe& stripe) {
-  Buffer<u64> slots(&limits_, 2 * stripe.slots.size() + 8);
+  Buffer<u64> slots(2 * stripe.slots.size() + 8);
   for (size_t old = 0; old < stripe.slots.size(); ++old) {
     if (!stripe.slots[old]) continue;
     size_t at = home(stripe.slots[old], slots.size());
@@ -46,7 +45,7 @@ void Cache::grow_slots(Stripe& stripe) {
   stripe.slots = std::move(slots);
 }
 
-void Cache::store(const std::vector<u64>& key, const void* values, size_t count) {
+void Cache::store(const Array<u64>& key, const void* values, size_t count) {
   const u64 hash = hash_words(key.data(), key.size());
   const size_t length = 1 + key.size() + count;
   Stripe& stripe = stripes_[hash % kStripes];
@@ -55,8 +54,8 @@ void Cache::store(const std::vector<u64>& key, const void* values, size_t count)
   if (full && ++flushes_ > most_flushes_) throw Stop::memory;
   if (8 * length > stripe_bytes_) return;
   if (full || !stripe.count) {
-    stripe.slots = Buffer<u64>(&limits_);
-    stripe.entries = Buffer<u64>(&limits_);
+    stripe.slots = {};
+    stripe.entries = {};
     stripe.count = stripe.used = 0;
   }
   if (2 * stripe.count >= stripe.slots.size()) grow_slots(stripe);

@@ -14,7 +14,7 @@ void side_by_side(size_t count, double work, Limits& whole, Task task) {
   if (!count) return;
   Team team(whole, std::min(count, threads_for(whole, count * work)));
   const unsigned threads = std::max<size_t>(whole.threads / count, 1);
-  const size_t memory = whole.spare() / team.size;
+  const size_t memory = whole.memory.spare() / team.size;
   const size_t chunk = size_t(std::clamp(2e5 / work, 1.0, 16.0));
   Dispenser chunks((count + chunk - 1) / chunk);
   std::atomic<bool> crowded{false};

@@ -89,6 +89,7 @@ void Team::start_threads() {
 }
 
 void Team::serve() {
+  const ChargeTo charge(&limits_.memory);
   std::unique_lock lock(mutex_);
   const unsigned self = ++joined_ % size;
   const auto ready = [&] { return unclaimed_ || closing_; };
