@@ -2,6 +2,7 @@ import _thread
 import threading
 
 import cases
+import numpy as np
 import pytest
 
 import lexprob
@@ -9,7 +10,10 @@ import lexprob
 CALLS = {
     "sweep": lexprob.probabilities,
     "fractions": lambda scores, **limits: lexprob.probabilities(scores, fractions=True, **limits),
-    "recursion": lambda scores, **limits: lexprob.probabilities(scores, depth=60, **limits),
+    "recursion": lambda scores, **limits: lexprob.probabilities(
+        scores, method="recursion", **limits
+    ),
+    "truncated": lambda scores, **limits: lexprob.probabilities(scores, depth=60, **limits),
     "one": lambda scores, **limits: lexprob.probability(scores, 0, **limits),
     "tape": lambda scores, **limits: lexprob.probability(scores, 0, fractions=True, **limits),
 }
@@ -49,8 +53,14 @@ def test_progress_goes_to_standard_error_and_only_if_asked_for(capsys):
 
 def test_a_time_out_is_never_a_no():
     scores = cases.hopeless()
-    with pytest.raises(lexprob.LimitExceeded):
+    with pytest.raises(lexprob.LimitExceeded) as caught:
         lexprob.selectable(scores, time_limit=1e-9)
+    partial, truth = caught.value.partial, lexprob.selectable(scores)
+    undecided = np.ma.getmaskarray(partial)
+    assert (undecided & truth).any()
+    assert partial.data[undecided].all()
+    assert partial.filled()[undecided].all()
+    assert (partial.data == truth)[~undecided].all()
 
 
 @pytest.mark.parametrize(
