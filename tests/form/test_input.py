@@ -93,7 +93,7 @@ def test_bad_scores_name_the_place(call, scores, error, place):
 @pytest.mark.parametrize("name", [name for name in CALLS if name != "probabilities"])
 @pytest.mark.parametrize("stack", [np.zeros((2, 2, 2)), [[[1, 2]], [[3, 4]]]])
 def test_only_probabilities_takes_a_stack(name, stack):
-    with pytest.raises(ValueError, match=r"two dimensions.*only lexprob\.probabilities"):
+    with pytest.raises(ValueError, match=r"two dimensions.*give lexprob\.probabilities"):
         CALLS[name](stack)
 
 

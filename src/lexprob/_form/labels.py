@@ -4,6 +4,7 @@ import numbers
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from lexprob._messages import Message, Option
 from lexprob._population import Population, label_text
 
 _PER_CRITERION = ("maximize", "epsilon", "weights", "priority")
@@ -33,7 +34,8 @@ def _aligned(name: str, values: Any, labels: Sequence[str] | None) -> Any:
     if not faults and not len(own) == len(found) == len(labels):
         faults = ["or scores has a label twice"]
     if faults:
-        raise ValueError(f"{name} {', and '.join(faults)}; to go by position, pass a list")
+        fact = (Option(name), " ", ", and ".join(faults))
+        raise ValueError(Message(fact, "to go by position, pass a list"))
     return [found[label] for label in labels]
 
 

@@ -14,11 +14,15 @@ from numpy.typing import NDArray
 from lexprob import _kernel
 from lexprob._form.labels import by_position, find_label
 from lexprob._form.ranking import build
-from lexprob._form.recipe import recipe_for
+from lexprob._form.recipe import recipe_for, rule_bytes
 from lexprob._form.rule import Rule, nearest_float
 from lexprob._limits import Budget
 from lexprob._population import Population
-from lexprob._scores.arrays import as_population
+from lexprob._scores.arrays import read_scores
+
+# Up to this many individuals and criteria, a rule's lists take a few hundred kilobytes at worst.
+# Small calls are spared the sum.
+_LONGEST_UNCOUNTED = 1000
 
 
 class NormalForm:
@@ -82,7 +86,7 @@ class NormalForm:
 
     @property
     def nbytes(self) -> int:
-        """The memory that the form holds. Each kernel call counts it against its budget."""
+        """The memory of the form and its rule. Each kernel call counts it against its budget."""
         return self.native.nbytes
 
     @cached_property
@@ -112,14 +116,23 @@ class NormalForm:
 
 def normalize(scores: Any, given: Mapping[str, Any], budget: Budget | None = None) -> NormalForm:
     """Return the normal form of `scores` under the rule keywords in `given`."""
-    return form_of(as_population(scores), given, budget or Budget.start())
+    population, budget = read_scores(scores, budget or Budget.start())
+    return form_of(population, given, budget)
 
 
 def form_of(population: Population, given: Mapping[str, Any], budget: Budget) -> NormalForm:
-    """Return the normal form of a population that came from `as_population`."""
+    """Return the normal form of a population that came from `read_scores`."""
     matrix = population.scores
-    recipe = recipe_for(by_position(given, population), matrix.dtype, *matrix.shape)
+    individuals, criteria = matrix.shape
+    kept = 0
+    if individuals + criteria > _LONGEST_UNCOUNTED:
+        most, kept = rule_bytes(given, criteria)
+        budget.require_memory(most, "checking the rule")
+        budget = budget.holding(kept, "the rule")
+    recipe = recipe_for(by_position(given, population), matrix.dtype, individuals, criteria)
     native = build(matrix, recipe, budget)
+    if kept:
+        native.rule_bytes = kept
     return NormalForm(native, recipe.rule, population.names, population.criteria)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from lexprob import _kernel
 from lexprob._form.recipe import Recipe
-from lexprob._form.wide import WideColumn
+from lexprob._form.wide import WideColumn, wide_bytes
 from lexprob._limits import Budget, LimitExceeded
 from lexprob._matrix import EXACT_IN_FLOAT, Array
 from lexprob._scores.arrays import nan_error
@@ -34,15 +34,23 @@ def build(matrix: Array, recipe: Recipe, budget: Budget, keep: Array | None = No
 
 def _rank(matrix: Array, recipe: Recipe, budget: Budget) -> _kernel.Form:
     """Return the ranks of `matrix`, with their floors or, for dynamic epsilon, their values."""
-    rule, cells = recipe.rule, for_kernel(matrix)
-    columns = {c: WideColumn(matrix, c, rule, budget) for c in wide_columns(matrix, recipe)}
-    if matrix.dtype.kind == "O":
+    rule, wide, dtype = recipe.rule, wide_columns(matrix, recipe), matrix.dtype
+    if wide or dtype.char in "Oe":
+        # Objects are copied to float64, and float16 to float32.
+        copy = matrix.size * {"O": 8, "e": 4}.get(dtype.char, 0)
+        budget = budget.holding(copy + wide_bytes(len(matrix), len(wide)), "ranking the scores")
+    cells = for_kernel(matrix)
+    columns = {c: WideColumn(matrix, c, rule, budget) for c in wide}
+    if dtype.kind == "O":
         cells = np.empty(matrix.shape, order="F")
         for c in range(matrix.shape[1]):
             cells[:, c] = columns[c].stand_ins() if c in columns else matrix[:, c]
     form = _kernel.rank(cells, recipe.native, budget)
     if form.has_nan and not rule.nan_is_worst:
         raise nan_error(matrix)
+    if columns and rule.dynamic:
+        # The residues of wide values take as much again as the values.
+        budget.require_memory(2 * form.nbytes, "ranking the scores")
     for column in columns.values():
         column.mend(form)
     return form

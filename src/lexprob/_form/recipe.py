@@ -10,13 +10,17 @@ from typing import Any
 import numpy as np
 
 from lexprob import _kernel
-from lexprob._form.rule import Exact, Rule, parse_rule
+from lexprob._form.rule import Exact, Rule, listed_values, parse_rule
 
 # A Fraction compares far faster with an integer than with a float.
 _LARGEST = int(sys.float_info.max)
 _UNCHANGING = frozenset({bool, int, float, str, type(None), np.float64, np.int64})
 # A recipe has lists with one entry per criterion, so wide ones are not worth keeping.
 _MOST_REMEMBERED_CRITERIA = 1000
+# A value that a keyword lists becomes a Python number, which passes through a list, a set and a
+# dict. A keyword with one value for all criteria only fills lists.
+_BYTES_TO_CHECK_VALUE, _BYTES_TO_CHECK_CRITERION = 300, 80
+_BYTES_TO_KEEP_VALUE, _BYTES_TO_KEEP_CRITERION = 64, 16
 
 
 class Recipe:
@@ -47,16 +51,27 @@ class Recipe:
         )
 
 
+def rule_bytes(given: Mapping[str, Any], criteria: int) -> tuple[int, int]:
+    """Return about the memory that it takes to make a recipe, and then to keep its rule."""
+    values = listed_values(given)
+    return (
+        values * _BYTES_TO_CHECK_VALUE + criteria * _BYTES_TO_CHECK_CRITERION,
+        values * _BYTES_TO_KEEP_VALUE + criteria * _BYTES_TO_KEEP_CRITERION,
+    )
+
+
 def recipe_for(
     given: Mapping[str, Any], dtype: np.dtype[Any], individuals: int, criteria: int
 ) -> Recipe:
     """Return the recipe for the rule keywords in `given`. It may be shared, so never change it."""
-    # Simulations repeat one rule, and checking it takes longer than a small count. A chance is
-    # checked every time, since it may give a warning.
+    # Simulations repeat one rule, and checking it takes longer than a small count. What may
+    # give a warning is checked every time.
     if (
         _UNCHANGING.issuperset(map(type, given.values()))
         and criteria <= _MOST_REMEMBERED_CRITERIA
         and "epsilon_chance" not in given
+        and given.get("epsilon") is not True
+        and given.get("downsample") is not True
     ):
         return _remembered(dtype, individuals, criteria, **given)
     return Recipe(parse_rule(given, individuals, criteria), dtype)

@@ -11,10 +11,15 @@ import numpy as np
 
 from lexprob._arguments import whole_number
 from lexprob._keywords import DEFAULT_RULE
+from lexprob._messages import Message, Name, Option
 from lexprob._warnings import warn
 
 Exact = int | Fraction
 _T = TypeVar("_T")
+# A keyword, or one entry of it, as the start of a message.
+_Place = tuple[Name | str, ...]
+_PLACES: dict[str, _Place] = {name: (Option(name),) for name in DEFAULT_RULE}
+_NUMERIC = ("epsilon", "epsilon_chance", "weights", "priority", "downsample", "tie_break")
 
 
 @dataclass(slots=True)
@@ -93,7 +98,15 @@ def parse_rule(given: Mapping[str, Any], individuals: int, criteria: int) -> Rul
     if given.get("tie_break") is not None:
         values = _each("tie_break", given["tie_break"], individuals, "individual", _real)
         rule.tiers = _ranks(values)
+    _warn_of_bools(given)
     return rule
+
+
+def listed_values(given: Mapping[str, Any]) -> int:
+    """Return how many values the rule keywords list one by one."""
+    return sum(
+        len(value) for value in given.values() if _is_sequence(value) or isinstance(value, Mapping)
+    )
 
 
 def as_typed(value: Any) -> Exact | float:
@@ -113,25 +126,50 @@ def nearest_float(size: Exact | float) -> float:
         return math.inf
 
 
-def _real(name: str, value: Any) -> Any:
+def _fault(place: _Place, words: str) -> Message:
+    return Message((*place, f" {words}"))
+
+
+def _warn_of_bools(given: Mapping[str, Any]) -> None:
+    """Say how a bool was taken where a number is expected. epsilon=False plainly means none."""
+    for name in _NUMERIC:
+        if (value := given.get(name)) is None:
+            continue
+        listed = _is_sequence(value)
+        values = value if listed else [value[()] if isinstance(value, np.ndarray) else value]
+        bools = {bool(each) for each in values if isinstance(each, bool | np.bool_)}
+        if not bools or (name == "epsilon" and True not in bools):
+            continue
+        if listed:
+            fact: _Place = (Option(name), " has True or False, which are taken as 1 and 0")
+            remedy = "write numbers for that"
+        else:
+            truth = bools.pop()
+            fact = (Option(name, truth), f" is taken as {truth:d}")
+            remedy = f"write {truth:d} for that"
+        mad = (Option("epsilon", "mad"), " for the median absolute deviation")
+        warn(Message(fact, remedy, mad) if name == "epsilon" else Message(fact, remedy))
+
+
+def _real(place: _Place, value: Any) -> Any:
     if isinstance(value, np.bool_ | np.integer):
         return int(value)
     if not isinstance(value, numbers.Real) and type(value).__name__ != "Decimal":
-        raise TypeError(f"{name} must be a number, not {value!r}")
+        raise TypeError(_fault(place, f"must be a number, not {value!r}"))
     if value != value:
-        raise ValueError(f"{name} must be a number, not NaN")
+        raise ValueError(_fault(place, "must be a number, not NaN"))
     return value
 
 
-def _not_negative(name: str, value: Any) -> Exact | float:
-    if _real(name, value) < 0:
-        raise ValueError(f"{name} must not be negative, but is {value}")
+def _not_negative(place: _Place, value: Any) -> Exact | float:
+    if _real(place, value) < 0:
+        raise ValueError(_fault(place, f"must not be negative, but is {value}"))
     return as_typed(value)
 
 
-def _integer(name: str, value: Any) -> int:
-    if abs(_real(name, value)) == math.inf or value != int(value):
-        raise ValueError(f"{name} must be a whole number, not {value}")
+def _integer(place: _Place, value: Any) -> int:
+    if abs(_real(place, value)) == math.inf or value != int(value):
+        raise ValueError(_fault(place, f"must be a whole number, not {value}"))
     return int(value)
 
 
@@ -140,16 +178,17 @@ def _ranks(values: Sequence[Any]) -> list[int]:
     return [ranks[value] for value in values]
 
 
-def _direction(name: str, value: Any) -> bool:
+def _direction(place: _Place, value: Any) -> bool:
     if not isinstance(value, bool | np.bool_):
-        raise TypeError(f"{name} must be True or False, not {value!r}")
+        raise TypeError(_fault(place, f"must be True or False, not {value!r}"))
     return bool(value)
 
 
 def _choice(given: Mapping[str, Any], name: str, choices: tuple[str, ...]) -> str:
     value = given.get(name, choices[0])
     if not isinstance(value, str) or value not in choices:
-        raise ValueError(f"{name} must be {' or '.join(map(repr, choices))}, not {value!r}")
+        either = " or ".join(map(repr, choices))
+        raise ValueError(Message((Option(name), f" must be {either}, not {value!r}")))
     return value
 
 
@@ -159,22 +198,26 @@ def _is_sequence(value: Any) -> bool:
 
 
 def _each(
-    name: str, values: Any, count: int | None, owner: str, parse: Callable[[str, Any], _T]
+    name: str, values: Any, count: int | None, owner: str, parse: Callable[[_Place, Any], _T]
 ) -> list[_T]:
+    option = Option(name)
     if not _is_sequence(values):
-        raise TypeError(f"{name} must be a sequence with one number per {owner}, not {values!r}")
+        fault = f" must be a sequence with one number per {owner}, not {values!r}"
+        raise TypeError(Message((option, fault)))
     if count is not None and len(values) != count:
-        raise ValueError(f"{name} has {len(values)} values, but needs one per {owner}: {count}")
-    parsed = [parse(f"{name}[{at}]", value) for at, value in enumerate(values)]
+        fault = f" has {len(values)} values, but needs one per {owner}: {count}"
+        raise ValueError(Message((option, fault)))
+    parsed = [parse((option, f"[{at}]"), value) for at, value in enumerate(values)]
     return parsed if count is not None else []
 
 
 def _per_criterion(
-    name: str, value: Any, count: int | None, parse: Callable[[str, Any], _T]
+    name: str, value: Any, count: int | None, parse: Callable[[_Place, Any], _T]
 ) -> list[_T]:
     if type(value) is not bool and _is_sequence(value):
         return _each(name, value, count, "criterion", parse)
-    return [parse(name, value[()] if isinstance(value, np.ndarray) else value)] * (count or 0)
+    single = value[()] if isinstance(value, np.ndarray) else value
+    return [parse(_PLACES[name], single)] * (count or 0)
 
 
 def _parse_epsilon(rule: Rule, given: Mapping[str, Any], count: int | None) -> None:
@@ -182,18 +225,21 @@ def _parse_epsilon(rule: Rule, given: Mapping[str, Any], count: int | None) -> N
     epsilon = given.get("epsilon", 0)
     if isinstance(epsilon, str):
         if epsilon != "mad":
-            raise ValueError(f'epsilon must be a number, one per criterion or "mad": {epsilon!r}')
+            fault = f' must be a number, one per criterion or "mad": {epsilon!r}'
+            raise ValueError(Message((Option("epsilon"), fault)))
         rule.epsilon = "mad"
     else:
         values = _per_criterion("epsilon", epsilon, count, _not_negative)
         rule.epsilon = values if any(values) else None
         if mode == "dynamic":
-            raise ValueError('epsilon_mode="dynamic" recomputes the MAD, so it needs epsilon="mad"')
-    chance = _not_negative("epsilon_chance", given.get("epsilon_chance", 1))
+            dynamic, mad = Option("epsilon_mode", "dynamic"), Option("epsilon", "mad")
+            raise ValueError(Message((dynamic, " recomputes the MAD, so it needs ", mad)))
+    place = _PLACES["epsilon_chance"]
+    chance = _not_negative(place, given.get("epsilon_chance", 1))
     if isinstance(chance, float) or chance > 1:
-        raise ValueError(f"epsilon_chance must be from 0 to 1, not {given['epsilon_chance']}")
+        raise ValueError(_fault(place, f"must be from 0 to 1, not {given['epsilon_chance']}"))
     if chance != 1 and rule.epsilon is None and count:
-        warn("epsilon_chance has no effect without an epsilon above zero")
+        warn(_fault(place, "has no effect without an epsilon above zero"))
     if chance == 0:
         rule.epsilon = None
     rule.static = mode == "static"
@@ -203,17 +249,19 @@ def _parse_epsilon(rule: Rule, given: Mapping[str, Any], count: int | None) -> N
 
 def _weights(given: Any, count: int | None) -> list[int] | None:
     """Return the smallest whole numbers in the same proportions, or None if all are equal."""
+    option = Option("weights")
     weights = []
     for c, weight in enumerate(_each("weights", given, count, "criterion", _not_negative)):
         if isinstance(weight, float):
-            raise ValueError(f"weights[{c}] must be finite, not {weight}")
+            raise ValueError(Message((option, f"[{c}] must be finite, not {weight}")))
         weights.append(weight)
     if weights and not any(weights):
-        raise ValueError("weights are all zero; at least one must be above zero")
+        raise ValueError(Message((option, " are all zero"), "at least one must be above zero"))
     if len(set(weights)) <= 1:
         return None
     if max(weights) > 10**280 * min(filter(None, weights)):
-        raise ValueError("weights differ by a factor of over 1e280; use zero for the smallest")
+        fact = (option, " differ by a factor of over 1e280")
+        raise ValueError(Message(fact, "use zero for the smallest"))
     scale = math.lcm(*(weight.denominator for weight in weights))
     whole = [int(weight * scale) for weight in weights]
     unit = math.gcd(*whole)
@@ -221,20 +269,24 @@ def _weights(given: Any, count: int | None) -> list[int] | None:
 
 
 def _depth(depth: Any, share: Any, rule: Rule, count: int | None) -> int | None:
-    if not 0 < _real("downsample", share) <= 1:
-        raise ValueError(f"downsample is the share of criteria kept, in (0, 1], not {share}")
+    place = _PLACES["downsample"]
+    if not 0 < _real(place, share) <= 1:
+        raise ValueError(_fault(place, f"is the share of criteria kept, in (0, 1], not {share}"))
     if share != 1:
         if depth is not None:
-            raise ValueError("depth and downsample both limit the criteria used; give only one")
+            both = (Option("depth"), " and ", *place, " both limit the criteria used")
+            raise ValueError(Message(both, "give only one"))
         if not rule.uniform:
             unequal = "unequal weights" if rule.weighted else "levels of priority"
-            raise ValueError(
-                f"downsample does not combine with {unequal}, since a uniform down-sample "
-                "is then no prefix of the shuffle; use depth"
+            fault = (
+                f" does not combine with {unequal}, since a uniform down-sample "
+                "is then no prefix of the shuffle"
             )
+            raise ValueError(Message((*place, fault), ("use ", Option("depth"))))
         depth = max(1, round(share * (count or 0)))
     elif depth is not None:
         depth = whole_number("depth", depth, 1)
         if count is not None and depth > count:
-            raise ValueError(f"depth must be at most the number of criteria, {count}, not {depth}")
+            fault = f" must be at most the number of criteria, {count}, not {depth}"
+            raise ValueError(Message((Option("depth"), fault)))
     return int(depth) if depth is not None and depth < (count or 0) else None

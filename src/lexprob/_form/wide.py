@@ -17,9 +17,18 @@ from numpy.typing import NDArray
 from lexprob import _kernel
 from lexprob._form.rule import Rule, as_typed, nearest_float
 from lexprob._limits import Budget
+from lexprob._messages import Message, Option
 
 # The kernel holds a wide integer as the sum of two floats.
 _LOW_BITS, _MOST_BITS = 52, 104
+# Per cell, a column keeps a rank, and a level that may be a Fraction in a list. To be sorted or
+# mended, one column at a time also needs a set, a dict and several lists of such numbers.
+_KEPT_BYTES, _SCRATCH_BYTES = 130, 450
+
+
+def wide_bytes(individuals: int, columns: int) -> int:
+    """Return about the most memory that so many wide columns take."""
+    return individuals * (columns * _KEPT_BYTES + _SCRATCH_BYTES) if columns else 0
 
 
 class WideColumn:
@@ -102,8 +111,7 @@ def _as_integers(levels: list[Any], column: int) -> list[Any]:
     finite = [level for level in levels if not _infinite(level)]
     scale = math.lcm(*(level.denominator for level in finite))
     if finite and (finite[-1] - finite[0]) * scale >= 2**_MOST_BITS:
-        raise ValueError(
-            f'epsilon_mode="dynamic" needs the exact scores of column {column} to span fewer than '
-            f"{_MOST_BITS} bits; convert them to floats, or use another mode"
-        )
+        need = f" needs the exact scores of column {column} to span fewer than {_MOST_BITS} bits"
+        fact = (Option("epsilon_mode", "dynamic"), need)
+        raise ValueError(Message(fact, "convert them to floats", "use another mode"))
     return [level if _infinite(level) else int((level - finite[0]) * scale) for level in levels]

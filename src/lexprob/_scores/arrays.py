@@ -10,35 +10,53 @@ from typing import Any
 import numpy as np
 
 from lexprob import _kernel
+from lexprob._limits import Budget
 from lexprob._matrix import Array, from_numbers, has_large, stack, unmasked
+from lexprob._messages import Function, Message, Option, Phrase
 from lexprob._population import Population
+from lexprob._scores import sizes
 
 _MOST_ROWS = 2**31 - 1
 # NumPy joins these without spelling out a narrow float's rounding error, or dropping a mask.
 _PLAIN = {int, float, bool, np.float64, np.int64, np.bool_}
-_HINTS = {
-    1: "; for a single criterion write [[a], [b], ...]",
-    3: "; only lexprob.probabilities takes a stack of populations, as an array or nested lists",
+_HINTS: dict[int, tuple[Phrase, ...]] = {
+    1: ("for a single criterion write [[a], [b], ...]",),
+    3: (
+        "give one population at a time",
+        ("give ", Function("probabilities"), " the whole stack as one three-dimensional array"),
+    ),
 }
+# A copy this small is within the slack of any limit, and small calls are spared the sum.
+_MOST_UNCOUNTED_BYTES = 2**16
 
 
-def as_population(scores: Any) -> Population:
+def read_scores(scores: Any, budget: Budget) -> tuple[Population, Budget]:
+    """Return the population of `scores`, and the budget that is left while it is kept."""
+    population = as_population(scores, budget)
+    if population.scores.nbytes > _MOST_UNCOUNTED_BYTES:
+        budget = budget.holding(sizes.kept_bytes(scores, population), "a copy of the scores")
+    return population, budget
+
+
+def as_population(scores: Any, budget: Budget | None = None) -> Population:
     """Return `scores` with a matrix of a real dtype, or of objects where none fits.
 
-    Its names and criteria are empty lists where `scores` has no labels.
+    Its names and criteria are empty lists where `scores` has no labels. A conversion that would
+    not fit the `budget` is refused.
     """
     if isinstance(scores, Population):
-        matrix = as_population(scores.scores).scores
+        matrix = as_population(scores.scores, budget).scores
         for what, count in zip(("names", "criteria"), matrix.shape, strict=True):
             if (found := len(getattr(scores, what))) not in (0, count):
                 raise ValueError(f"the population has {found} {what}, but its scores have {count}")
         return replace(scores, scores=matrix)
     if not _has_columns(scores):
-        return Population(as_matrix(scores), [], [])
+        return Population(as_matrix(scores, budget), [], [])
     from lexprob._scores.frames import from_frame, warn_of_doubts
 
+    _require(budget, sizes.frame_bytes(scores))
     population = from_frame(scores)
-    population = replace(population, scores=as_matrix(population.scores))
+    population = replace(population, scores=as_matrix(population.scores, budget))
     warn_of_doubts(population)
     return population
 
@@ -51,26 +69,36 @@ def _has_columns(scores: Any) -> bool:
     return hasattr(scores, "columns") and any(hasattr(scores, x) for x in ("to_numpy", "schema"))
 
 
-def as_matrix(scores: Any) -> Array:
+def _require(budget: Budget | None, size: int) -> None:
+    if budget is not None:
+        budget.require_memory(size, "converting the scores")
+
+
+def as_matrix(scores: Any, budget: Budget | None = None) -> Array:
     """Return the matrix of scores that have no labels."""
-    if (matrix := _kernel.read_lists(scores, 2)) is not None:
+    memory = math.inf if budget is None else budget.memory
+    if (matrix := _kernel.read_lists(scores, 2, memory)) is not None:
         return matrix
+    if size := sizes.matrix_bytes(scores):
+        _require(budget, size)
     matrix = unmasked(scores) if isinstance(scores, np.ndarray) else _from_rows(scores)
     if matrix.shape == (0,):
         return np.empty((0, 0))
     if matrix.ndim == 1 and matrix.dtype == object and np.ndim(matrix[0]):
-        return as_matrix(list(matrix))
+        return as_matrix(list(matrix), budget)
     if matrix.ndim != 2:
-        hint = _HINTS.get(matrix.ndim, "")
-        need = "two dimensions, individuals x criteria"
-        raise ValueError(f"scores must have {need}, not shape {matrix.shape}{hint}")
+        fact = f"scores must have two dimensions, individuals x criteria, not shape {matrix.shape}"
+        raise ValueError(Message(fact, *_HINTS.get(matrix.ndim, ())))
     check_size(matrix)
     if matrix.dtype.kind not in "biuf":
-        return _from_objects(matrix)
+        return _from_objects(matrix, budget)
     if matrix.itemsize > 8:
         with np.errstate(over="ignore"):
             narrow = matrix.astype(float)
-        return narrow if np.array_equal(narrow, matrix, equal_nan=True) else matrix.astype(object)
+        if np.array_equal(narrow, matrix, equal_nan=True):
+            return narrow
+        _require(budget, matrix.size * sizes.NEW_OBJECT)
+        return matrix.astype(object)
     return in_native_layout(matrix)
 
 
@@ -121,12 +149,14 @@ def _describe_ragged(rows: Any) -> str:
     return "scores must be rows of numbers, all of one length"
 
 
-def _from_objects(matrix: Array) -> Array:
+def _from_objects(matrix: Array, budget: Budget | None) -> Array:
     """Check that every cell is a real number, and move to a real dtype if that changes none."""
     if matrix.size and matrix.dtype != object:
         raise TypeError(f"scores must be real numbers, but row 0, column 0 is {matrix[0, 0]!r}")
+    _require(budget, matrix.size * sizes.PLAIN_OBJECT)
     cells = matrix.ravel().tolist()
     if not set(map(type, cells)) <= {int, float, bool}:
+        _require(budget, matrix.size * sizes.NEW_OBJECT)
         cells = [_as_number(cell, *divmod(at, matrix.shape[1])) for at, cell in enumerate(cells)]
     return from_numbers(cells, matrix.shape)
 
@@ -150,8 +180,8 @@ def _as_number(cell: Any, row: int, column: int) -> Any:
 
 def nan_error(matrix: Array) -> ValueError:
     """Return the error for a matrix that holds a NaN."""
-    row, column = np.argwhere(matrix != matrix)[0]
-    return ValueError(
-        f"scores row {row}, column {column} is NaN; replace it, or rank it below everything "
-        'with the rule keyword nan="worst"'
-    )
+    missing = matrix != matrix
+    row = missing.any(axis=1).argmax()
+    fact = f"scores row {row}, column {missing[row].argmax()} is NaN"
+    worst = ("rank it below everything with ", Option("nan", "worst"))
+    return ValueError(Message(fact, "replace it", worst))

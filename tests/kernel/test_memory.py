@@ -1,0 +1,181 @@
+"""Whatever grows with the input counts against the memory limit. benchmarks/memory.py has peaks."""
+
+import math
+import re
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import lexprob
+from lexprob import _kernel
+from lexprob._form.normal import normalize
+from lexprob._limits import Budget
+from lexprob._scores.arrays import read_scores
+
+DYNAMIC = {"epsilon": "mad", "epsilon_mode": "dynamic"}
+
+
+def reals(*shape):
+    return np.random.default_rng(0).random(shape)
+
+
+def limited(memory, threads=1):
+    return Budget.start(memory_limit=memory, threads=threads)
+
+
+def assert_refused(call, *arguments, match=None):
+    with pytest.raises(lexprob.LimitExceeded, match=match) as caught:
+        call(*arguments)
+    assert caught.value.limit == "memory"
+
+
+def test_the_kernel_has_no_container_that_escapes_the_limit():
+    sources = list((Path(__file__).parents[2] / "src" / "kernel").glob("*/*pp"))
+    standard = re.compile(r"std::(vector|deque|list|(unordered_)?(map|set))<|std::stable_sort")
+    # A team's lists have one entry per thread.
+    users = {path.name for path in sources if standard.search(path.read_text())}
+    assert users == {"memory.hpp", "team.hpp"}
+
+
+@pytest.mark.parametrize(
+    ("shape", "rule"),
+    [((200, 1000), DYNAMIC), ((250, 1000), {"epsilon": "mad"}), ((50_000, 2), {})],
+    ids=["values", "floors", "scratch"],
+)
+def test_building_a_form_counts_more_than_its_ranks(shape, rule):
+    scores = reals(*shape)
+    assert normalize(scores, rule).ranks.nbytes <= 250_000
+    assert_refused(normalize, scores, rule, limited(1e6), match="ranking the scores")
+
+
+def unknown(form):
+    return np.full(form.rows, -1, np.int8)
+
+
+CALLS = {
+    "descend": lambda form, budget: _kernel.descend(form, unknown(form), budget, int),
+    "search_each": lambda form, budget: _kernel.search_each(form, unknown(form), 1, budget, int),
+    "decide_row": lambda form, budget: _kernel.decide_row(form, 0, 1, budget),
+    "essential_part": _kernel.essential_part,
+    "count": lambda form, budget: _kernel.count_floats(form, "sweep", None, math.inf, budget, int),
+    "forecast": lambda form, budget: _kernel.forecast(form, 4, 0, budget),
+    "draw_rows": lambda form, budget: _kernel.draw_rows(form, 1, 0, budget),
+    "count_wins": lambda form, budget: _kernel.count_wins(form, 1, 0, budget, int),
+    "sample_rows": lambda form, budget: _kernel.sample_rows(form, [0], 1, 1, 9, 0, budget, int),
+    "rows_by_likeness": _kernel.rows_by_likeness,
+}
+
+
+@pytest.mark.parametrize("call", CALLS.values(), ids=CALLS)
+def test_a_call_counts_its_form_and_its_own_arrays(call):
+    form = normalize(reals(20_000, 3), {})
+    # A pool of everyone takes 80 kB.
+    assert_refused(call, form.native, limited(form.nbytes + 50_000))
+    call(form.native, limited(20 * form.nbytes))
+
+
+def test_a_result_counts():
+    form = normalize([[0, 1], [1, 0]], {})
+    assert_refused(_kernel.draw_rows, form.native, 10**6, 0, limited(3e6))
+    assert len(_kernel.draw_rows(form.native, 10**6, 0, limited(5e6))) == 10**6
+
+
+def least_memory(call):
+    """Return a limit that is at most a tenth above the least that `call` takes on one thread."""
+    memory = 1e5
+    while True:
+        try:
+            call(limited(memory))
+        except lexprob.LimitExceeded:
+            memory *= 1.1
+        else:
+            return memory
+
+
+def learned_draws(form, budget):
+    orders = [(row, 64, math.inf) for row in range(4)]
+    proposal_weights = np.zeros(len(orders) * form.rows, np.float32)
+    return _kernel.sample_apart(form, orders, [64] * 4, proposal_weights, 0, budget, int)
+
+
+THREADED = {
+    "ranking": lambda scores, form, budget: normalize(scores, {}, budget).ranks,
+    "wins": lambda scores, form, budget: _kernel.count_wins(form, 5000, 0, budget, int),
+    "guided": lambda scores, form, budget: _kernel.sample_rows(
+        form, range(100), 10, 10, math.inf, 0, budget, int
+    ),
+    "learned": lambda scores, form, budget: learned_draws(form, budget),
+}
+
+
+@pytest.mark.parametrize("call", THREADED.values(), ids=THREADED)
+def test_what_fits_on_one_thread_gives_the_same_on_many(call):
+    scores = np.random.default_rng(0).integers(0, 2, (20_000, 40))
+    form = normalize(scores, {}).native
+    memory = least_memory(lambda budget: call(scores, form, budget))
+    alone = call(scores, form, limited(memory))
+    assert np.array_equal(call(scores, form, limited(memory, threads=8)), alone)
+
+
+def test_memory_that_was_freed_is_free_again():
+    form = normalize(np.random.default_rng(0).integers(0, 4, (2000, 30)), {"epsilon": 1}).native
+    tight, roomy = unknown(form), unknown(form)
+    # Each row takes a pool of 8 kB or more, which makes 16 MB in all.
+    _kernel.search_each(form, tight, 1e4, limited(1e6, threads=2), int)
+    _kernel.search_each(form, roomy, 1e4, limited(1e9), int)
+    assert (tight != -1).any()
+    assert np.array_equal(tight, roomy)
+
+
+COPIED = {
+    "lists": lambda cells: cells.tolist(),
+    "rows": list,
+    "bools": lambda cells: np.tile(cells > 0.5, 8),
+    "swapped": lambda cells: cells.astype(cells.dtype.newbyteorder()),
+    "masked": lambda cells: np.ma.masked_less(cells, 0.1),
+    "objects": lambda cells: cells.astype(object),
+    "mixed frame": lambda cells: pd.DataFrame(cells).astype({0: np.float32}),
+    "records": lambda cells: [dict(enumerate(row)) for row in cells.tolist()],
+}
+
+
+@pytest.mark.parametrize("wrap", COPIED.values(), ids=COPIED)
+def test_a_copy_of_the_scores_counts(wrap):
+    scores = wrap(reals(200, 500))
+    assert_refused(read_scores, scores, limited(7e5), match="converting the scores")
+    population, left = read_scores(scores, limited(1e8))
+    assert left.memory <= 1e8 - population.scores.nbytes
+
+
+@pytest.mark.parametrize("wrap", [np.asarray, np.transpose, pd.DataFrame])
+def test_scores_that_need_no_copy_do_not_count(wrap):
+    _, left = read_scores(wrap(reals(200, 500)), limited(2e5))
+    assert left.memory > 1e5
+
+
+@pytest.mark.parametrize(
+    ("scores", "rule"),
+    [
+        (np.zeros((1000, 500), np.float16), {}),
+        (np.full((1000, 50), 2**60), {"epsilon": 1}),
+        (np.full((100, 100), Fraction(1, 3)), {}),
+        (np.zeros((10_000, 1), np.int8), {"tie_break": range(10_000)}),
+        (np.zeros((1, 10_000), np.int8), {"weights": np.linspace(1, 2, 10_000)}),
+    ],
+    ids=["float16", "wide integers", "fractions", "tie_break", "weights"],
+)
+def test_what_python_makes_for_a_form_counts(scores, rule):
+    normalize(np.zeros(scores.shape, np.int8), {}, limited(1.4e6))
+    assert_refused(normalize, scores, rule, limited(1.4e6))
+
+
+def test_the_lists_of_a_rule_count_with_its_form():
+    scores = reals(10_000, 2)
+    plain, listed = normalize(scores, {}), normalize(scores, {"tie_break": range(10_000)})
+    assert listed.nbytes > plain.nbytes + 8 * 10_000
+    budget = replace(Budget.start(), memory=listed.nbytes - 1)
+    assert_refused(_kernel.rows_by_likeness, listed.native, budget)
