@@ -17,6 +17,7 @@ from lexprob._population import Population
 from lexprob._scores import sizes
 
 _MOST_ROWS = 2**31 - 1
+_LISTS = (list, tuple)
 # NumPy joins these without spelling out a narrow float's rounding error, or dropping a mask.
 _PLAIN = {int, float, bool, np.float64, np.int64, np.bool_}
 _HINTS: dict[int, tuple[Phrase, ...]] = {
@@ -64,8 +65,9 @@ def as_population(scores: Any, budget: Budget | None = None) -> Population:
 def _has_columns(scores: Any) -> bool:
     if isinstance(scores, np.ndarray):
         return scores.ndim == 1 and scores.dtype.names is not None
-    if isinstance(scores, list | tuple):
-        return bool(scores) and isinstance(scores[0], Mapping)
+    if isinstance(scores, _LISTS):
+        # Asking for a Mapping is slow beside a small call, so the usual rows are ruled out first.
+        return bool(scores) and type(scores[0]) not in _LISTS and isinstance(scores[0], Mapping)
     return hasattr(scores, "columns") and any(hasattr(scores, x) for x in ("to_numpy", "schema"))
 
 
@@ -76,11 +78,13 @@ def _require(budget: Budget | None, size: int) -> None:
 
 def as_matrix(scores: Any, budget: Budget | None = None) -> Array:
     """Return the matrix of scores that have no labels."""
+    if type(scores) is np.ndarray and scores.ndim == 2 and sizes.needs_no_copy(scores):
+        check_size(scores)
+        return scores
     memory = math.inf if budget is None else budget.memory
     if (matrix := _kernel.read_lists(scores, 2, memory)) is not None:
         return matrix
-    if size := sizes.matrix_bytes(scores):
-        _require(budget, size)
+    _require(budget, sizes.matrix_bytes(scores))
     matrix = unmasked(scores) if isinstance(scores, np.ndarray) else _from_rows(scores)
     if matrix.shape == (0,):
         return np.empty((0, 0))

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from lexprob._matrix import Array
 from lexprob._population import Population
 
 # Bytes per cell. A conversion holds up to two arrays of 8-byte cells, and a mask.
@@ -23,16 +24,19 @@ _LABEL = 110
 _FEW_CELLS = 2**13
 
 
+def needs_no_copy(cells: Array) -> bool:
+    """Return whether an array's cells are real numbers in the bytes that the kernel expects."""
+    dtype = cells.dtype
+    return dtype.kind in "iuf" and dtype.itemsize <= 8 and dtype.isnative and cells.flags.aligned
+
+
 def matrix_bytes(scores: Any) -> int:
     """Return the most that it takes to make a matrix of scores that have no labels."""
-    if type(scores) is not np.ndarray:
-        is_whole_array = isinstance(scores, np.ndarray) and not np.ma.is_masked(scores)
-        if not is_whole_array:
-            return math.prod(_shape(scores)) * _CONVERTED
+    if not isinstance(scores, np.ndarray) or (hasattr(scores, "mask") and scores.mask.any()):
+        return math.prod(_shape(scores)) * _CONVERTED
     if scores.itemsize > 8:
         return int(scores.size * (_CONVERTED + scores.itemsize))
-    is_ready = scores.dtype.kind != "b" and scores.dtype.isnative and scores.flags.aligned
-    return 0 if is_ready else int(scores.nbytes)
+    return 0 if needs_no_copy(scores) else int(scores.nbytes)
 
 
 def frame_bytes(frame: Any) -> int:
