@@ -41,7 +41,7 @@ class Rule:
 class Form:
     """The normal form. src/kernel/form/form.hpp describes the fields."""
 
-    rule_bytes: int
+    python_bytes: int
     @property
     def depth(self) -> int: ...
     @property

@@ -13,14 +13,14 @@ from lexprob._decide.verdicts import NO, UNKNOWN
 from lexprob._form.labels import by_position
 from lexprob._form.normal import NormalForm, form_of, normalize
 from lexprob._form.ranking import build
-from lexprob._form.recipe import Recipe
+from lexprob._form.recipe import Recipe, rule_bytes
 from lexprob._form.rule import Rule
 from lexprob._keywords import RuleKeywords, Scores
 from lexprob._limits import Budget
 from lexprob._matrix import Array
 from lexprob._results.subject import Subject
 from lexprob._sample.exact import Essential, essential_part
-from lexprob._scores.arrays import as_population
+from lexprob._scores.arrays import take_population
 
 Indices = NDArray[np.intp]
 _T = TypeVar("_T")
@@ -44,6 +44,8 @@ class Problem:
 
     scores: Array
     form: NormalForm
+    copied_bytes: int
+    """What a copy of the caller's scores takes. That of a part counts as part of its form."""
     kinds: NDArray[np.uint32]
     """Per individual, a number that it shares only with those of equal scores."""
     subject: Subject
@@ -55,16 +57,17 @@ class Problem:
     @classmethod
     def of(cls, scores: Any, rule: Mapping[str, Any], budget: Budget) -> "Problem":
         """Check a caller's scores and rule keywords, however long that takes."""
-        population, budget = as_population(scores), budget.without_deadline()
-        form = ranked = form_of(population, rule, budget)
-        budget = _holding(form, budget)
+        population, left = take_population(scores, budget.without_deadline())
+        form = ranked = form_of(population, rule, left)
+        copied = budget.memory - left.memory
+        budget = _holding(form, copied, budget.without_deadline())
         if not form.rule.only_winners_matter or form.rule.tiers:
             # Epsilon and tie-breaks change which individuals share a row of the form.
             ranked = normalize(population.scores, {"nan": "worst"}, budget)
         kinds = ranked.row_of.copy()
         keywords = by_position(rule, population)
         subject = Subject.of(population, keywords, kinds, form.epsilons, scores)
-        return cls(population.scores, form, kinds, subject)
+        return cls(population.scores, form, copied, kinds, subject)
 
     @property
     def size(self) -> int:
@@ -89,7 +92,7 @@ class Problem:
 
     def spare(self, budget: Budget) -> Budget:
         """Return the budget that is left while this problem is held."""
-        return _holding(self.form, budget)
+        return _holding(self.form, self.copied_bytes, budget)
 
     def essential(self, budget: Budget) -> Essential:
         """Return the part of the form that has a say in who wins. It is found only once."""
@@ -105,43 +108,35 @@ class Problem:
         return never
 
     def without(self, individual: int, budget: Budget, hold_epsilon: bool = False) -> "Problem":
-        """Return the population that lacks one individual, with its own MADs unless held."""
-        part = Part(np.delete(np.arange(self.size), individual))
-        if not hold_epsilon:
-            return self.part(part, budget)
-        rule = _restricted(self.form.rule, part)
-        recipe = Recipe(rule, self.scores.dtype)
-        native = build(self.scores, recipe, budget.without_deadline(), keep=part.individuals)
-        return self._with_form(part, self._cells(part, budget), NormalForm(native, rule))
+        """Return the population that lacks one individual."""
+        return self.part(Part(np.delete(np.arange(self.size), individual)), budget, hold_epsilon)
 
-    def part(self, part: Part, budget: Budget) -> "Problem":
-        """Return a part as a population of its own, whose MADs and best scores are its own."""
-        scores, rule = self._cells(part, budget), _restricted(self.form.rule, part)
-        budget = budget.without_deadline()
-        budget.memory -= scores.nbytes
-        native = build(scores, Recipe(rule, scores.dtype), budget)
-        return self._with_form(part, scores, NormalForm(native, rule))
+    def part(self, part: Part, budget: Budget, hold_epsilon: bool = False) -> "Problem":
+        """Return a part as a population of its own, however long that takes.
 
-    def _cells(self, part: Part, budget: Budget) -> Array:
-        """Return a copy of the part's scores."""
-        individuals, criteria = self.scores.shape
-        individuals = individuals if part.individuals is None else len(part.individuals)
-        criteria = criteria if part.criteria is None else len(part.criteria)
-        budget.require_memory(individuals * criteria * self.scores.itemsize, "a part of the scores")
-        if part.individuals is None:
-            return self.scores if part.criteria is None else self.scores[:, part.criteria]
-        if part.criteria is None:
-            return self.scores[part.individuals]
-        return self.scores[part.individuals[:, None], part.criteria]
-
-    def _with_form(self, part: Part, scores: Array, form: NormalForm) -> "Problem":
+        Its best scores are its own. So are its MADs, unless it has all criteria and holds them.
+        """
         everyone = part.individuals is None
+        individuals = self.size if part.individuals is None else len(part.individuals)
+        criteria = self.scores.shape[1] if part.criteria is None else len(part.criteria)
+        copied = individuals * criteria * self.scores.itemsize
+        held = copied + rule_bytes(self.subject.rule, criteria)[1]
+        budget = budget.holding(held, "a part of the population").without_deadline()
+
+        scores, rule = _cells(self.scores, part), _restricted(self.form.rule, part)
+        recipe = Recipe(rule, scores.dtype)
+        if hold_epsilon:
+            native = build(self.scores, recipe, budget, keep=part.individuals)
+        else:
+            native = build(scores, recipe, budget)
+        native.python_bytes = held
+
         kinds = self.kinds if everyone else self.kinds[part.individuals]
         hidden = self.has_hidden_criteria if part.criteria is None else everyone
-        problem = Problem(scores, form, kinds, self.subject, hidden)
-        if hidden and form.rule.distinct:
+        problem = Problem(scores, NormalForm(native, rule), 0, kinds, self.subject, hidden)
+        if hidden and rule.distinct:
             classes = self if everyone else problem
-            _share_ties_by_class(form, classes.copies[classes.clones])
+            _share_ties_by_class(problem.form, classes.copies[classes.clones])
         return problem
 
 
@@ -156,9 +151,17 @@ def describe(
     return Problem.of(scores, rule, Budget.start(None, memory_limit, threads)).subject
 
 
-def _holding(form: NormalForm, budget: Budget) -> Budget:
-    size = form.nbytes + _BYTES_PER_INDIVIDUAL * len(form.row_of)
+def _holding(form: NormalForm, copied_bytes: int, budget: Budget) -> Budget:
+    size = copied_bytes + form.nbytes + _BYTES_PER_INDIVIDUAL * len(form.row_of)
     return budget.holding(size, "holding the ranked scores")
+
+
+def _cells(scores: Array, part: Part) -> Array:
+    if part.individuals is None:
+        return scores if part.criteria is None else scores[:, part.criteria]
+    if part.criteria is None:
+        return scores[part.individuals]
+    return scores[part.individuals[:, None], part.criteria]
 
 
 def _share_ties_by_class(form: NormalForm, copies: Indices) -> None:

@@ -14,7 +14,7 @@ import lexprob
 from lexprob import _kernel
 from lexprob._form.normal import normalize
 from lexprob._limits import Budget
-from lexprob._scores.arrays import read_scores
+from lexprob._scores.arrays import take_population
 
 DYNAMIC = {"epsilon": "mad", "epsilon_mode": "dynamic"}
 
@@ -146,14 +146,14 @@ COPIED = {
 @pytest.mark.parametrize("wrap", COPIED.values(), ids=COPIED)
 def test_a_copy_of_the_scores_counts(wrap):
     scores = wrap(reals(200, 500))
-    assert_refused(read_scores, scores, limited(7e5), match="converting the scores")
-    population, left = read_scores(scores, limited(1e8))
+    assert_refused(take_population, scores, limited(7e5), match="converting the scores")
+    population, left = take_population(scores, limited(1e8))
     assert left.memory <= 1e8 - population.scores.nbytes
 
 
 @pytest.mark.parametrize("wrap", [np.asarray, np.transpose, pd.DataFrame])
 def test_scores_that_need_no_copy_do_not_count(wrap):
-    _, left = read_scores(wrap(reals(200, 500)), limited(2e5))
+    _, left = take_population(wrap(reals(200, 500)), limited(2e5))
     assert left.memory > 1e5
 
 

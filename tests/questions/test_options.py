@@ -127,7 +127,7 @@ def test_a_task_that_does_not_fit_its_share_of_the_memory_runs_alone():
 
     sizes, grant = [10] * 20 + [900, 20, 800, 30], Grant(Budget.start(None, 1000, 4))
     assert list(in_order(task, sizes, grant)) == sizes
-    assert set(shares) == {250, 1000}
+    assert set(shares) == {62, 1000}
     with pytest.raises(lexprob.LimitExceeded, match=r"a task needs about 1\.1 kB"):
         list(in_order(task, [*sizes, 1100], grant))
 

@@ -52,8 +52,8 @@ struct Form {
   bool dynamic = false, weighted = false;
   // Whether the rows without a say were dropped, so that no count need look for them again.
   bool essential = false;
-  // What Python keeps of the rule beside this form, which so counts wherever the form does.
-  size_t rule_bytes = 0;
+  // What Python keeps for this form, such as the rule's lists. It counts wherever the form does.
+  size_t python_bytes = 0;
 
   size_t levels(size_t column) const { return offsets[column + 1] - offsets[column]; }
   size_t steps() const { return depth ? depth : columns; }
@@ -68,7 +68,7 @@ struct Form {
 
   // The memory that the form holds.
   size_t bytes() const {
-    return rule_bytes + ranks.bytes() +
+    return python_bytes + ranks.bytes() +
            bytes_of(offsets, floors, strict_floors, values, residues, precisions, mads, row_of,
                     divisors, copies, tickets, tiers, column_of, weights, phases);
   }

@@ -82,7 +82,7 @@ void bind_form(nb::module_& module) {
                        sizes.push_back(phase.last - phase.first);
                      return sizes;
                    })
-      .def_rw("rule_bytes", &Form::rule_bytes)
+      .def_rw("python_bytes", &Form::python_bytes)
       .def_ro("has_nan", &Form::has_nan)
       .def_ro("depth", &Form::depth)
       .def_ro("chances", &Form::chances)

@@ -22,7 +22,7 @@ from lexprob._messages import message_of
 from lexprob._results.decision import Decision, with_details
 from lexprob._results.explanation import DecisionDetails
 from lexprob._results.reasons import blocked_reason, conclusion, refuted_reason, tie_reason
-from lexprob._scores.arrays import as_population
+from lexprob._scores.arrays import take_population
 
 # A pool with its indices, or the sorting that finds the first individual of each row.
 _BYTES_PER_INDIVIDUAL = 40
@@ -75,7 +75,7 @@ def decide(
     {0: 0, 1: 1}
     """
     budget = Budget.start(time_limit, memory_limit, threads, progress, Purpose("the decision"))
-    population = as_population(scores)
+    population, budget = take_population(scores, budget)
     form = form_of(population, rule, budget.without_deadline())
     index = check_individual(form, i)
     solver = check_solver(form, solver)

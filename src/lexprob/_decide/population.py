@@ -13,7 +13,7 @@ from lexprob._help import with_shared_help
 from lexprob._keywords import RuleKeywords, Scores
 from lexprob._limits import Budget, LimitExceeded, Purpose
 from lexprob._messages import Option
-from lexprob._scores.arrays import as_population
+from lexprob._scores.arrays import take_population
 
 # The attribute is named as an option, so that a reader who has none is not given this remedy.
 _USE_PARTIAL = ("take the verdicts so far from this error's ", Option("partial"))
@@ -56,7 +56,7 @@ def selectable(
     [True, True, False]
     """
     budget = Budget.start(time_limit, memory_limit, threads, progress, _EVERY_VERDICT)
-    population = as_population(scores)
+    population, budget = take_population(scores, budget)
     verdicts: Verdicts | None = None
     try:
         form = form_of(population, rule, budget)

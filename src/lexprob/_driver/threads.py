@@ -19,6 +19,9 @@ _Result = TypeVar("_Result")
 _SECONDS_WORTH_A_THREAD = 4e-4
 # The tasks run alone for this long, which shows how long a call takes.
 _SECONDS_ALONE = 0.02
+# malloc keeps what a thread has freed for that thread. So the threads share only this much of the
+# memory, and what they leave behind stays small beside a task that is then run alone.
+_SHARED_MEMORY = 1 / 4
 
 
 def in_order(
@@ -27,7 +30,7 @@ def in_order(
     grant: Grant,
     calls: int = 1,
 ) -> Generator[_Result, None, None]:
-    """Yield `task(item, its_grant)` for each item. Closing this stops the tasks under way.
+    """Yield `task(item, its_grant)`, which is not None, for each item. Closing this stops them.
 
     No result depends on how many threads there are. Each task has one, and a share of the memory.
     Once a task does not fit its share, it and all later ones are run alone, with all the memory.
@@ -54,21 +57,32 @@ def _side_by_side(
         if closed.is_set():
             raise CancelledError
 
-    budget = replace(grant.budget.alone(), memory=grant.budget.memory // threads)
+    memory = int(_SHARED_MEMORY * grant.budget.memory) // threads
+    budget = replace(grant.budget.alone(), memory=memory)
     share = replace(grant, budget=budget, poll=poll, shares_memory=True)
-    running = collections.deque[tuple[_Item, Future[_Result]]]()
+
+    def if_it_fits(item: _Item) -> _Result | None:
+        # The error ends here, since its traceback would keep the task's memory alive.
+        try:
+            return task(item, share)
+        except LimitExceeded as error:
+            if error.limit != "memory":
+                raise
+            return None
+
+    running = collections.deque[tuple[_Item, Future[_Result | None]]]()
     pool = ThreadPoolExecutor(threads, "lexprob")
     try:
         while True:
             # Each thread has its next task waiting, so that none idles while a result is used.
             for item in itertools.islice(items, 2 * threads - len(running)):
-                running.append((item, pool.submit(task, item, share)))
+                running.append((item, pool.submit(if_it_fits, item)))
             if not running:
                 return []
-            error = running[0][1].exception()
-            if isinstance(error, LimitExceeded) and error.limit == "memory":
+            if (result := running[0][1].result()) is None:
                 return [item for item, _ in running]
-            yield running.popleft()[1].result()
+            running.popleft()
+            yield result
     finally:
         closed.set()
         pool.shutdown(cancel_futures=True)

@@ -18,7 +18,7 @@ from lexprob._form.recipe import recipe_for, rule_bytes
 from lexprob._form.rule import Rule, nearest_float
 from lexprob._limits import Budget
 from lexprob._population import Population
-from lexprob._scores.arrays import read_scores
+from lexprob._scores.arrays import take_population
 
 # Up to this many individuals and criteria, a rule's lists take a few hundred kilobytes at worst.
 # Small calls are spared the sum.
@@ -116,12 +116,12 @@ class NormalForm:
 
 def normalize(scores: Any, given: Mapping[str, Any], budget: Budget | None = None) -> NormalForm:
     """Return the normal form of `scores` under the rule keywords in `given`."""
-    population, budget = read_scores(scores, budget or Budget.start())
+    population, budget = take_population(scores, budget or Budget.start())
     return form_of(population, given, budget)
 
 
 def form_of(population: Population, given: Mapping[str, Any], budget: Budget) -> NormalForm:
-    """Return the normal form of a population that came from `read_scores`."""
+    """Return the normal form of a population that came from `take_population`."""
     matrix = population.scores
     individuals, criteria = matrix.shape
     kept = 0
@@ -132,7 +132,7 @@ def form_of(population: Population, given: Mapping[str, Any], budget: Budget) ->
     recipe = recipe_for(by_position(given, population), matrix.dtype, individuals, criteria)
     native = build(matrix, recipe, budget)
     if kept:
-        native.rule_bytes = kept
+        native.python_bytes = kept
     return NormalForm(native, recipe.rule, population.names, population.criteria)
 
 

@@ -65,16 +65,6 @@ class Rule:
         """Whether the solvers can be asked who is selectable."""
         return not self.dynamic
 
-    @property
-    def variant(self) -> str:
-        """The options because of which the pool is not the state, in words."""
-        options = {
-            "dynamic epsilon": self.dynamic,
-            "MADCAP (epsilon_chance)": self.chance != 1,
-            "truncation (depth or downsample)": self.depth is not None,
-        }
-        return " with ".join(name for name, chosen in options.items() if chosen)
-
 
 def parse_rule(given: Mapping[str, Any], individuals: int, criteria: int) -> Rule:
     """Return the rule that the keywords in `given` describe, or raise and name the wrong one."""

@@ -75,10 +75,7 @@ class Average(Question):
         total = self._zeros()
         for part in self.scheme.draw(rng):
             grant.poll(0)
-            question = self._on(part, grant)
-            values = _count_if_cheap(question, grant) if counts else None
-            if values is None:
-                values = question.simulate(rng, grant)
+            values = self._values_in(part, rng, grant, counts)
             total[self._places(part, values)] += self._share(part) * values
         if self.quantity.axis is not INDIVIDUALS:
             return total
@@ -121,6 +118,13 @@ class Average(Question):
         """Return the same question about a part."""
         return replace(self.question, problem=self.problem.part(part, grant.budget))
 
+    def _values_in(
+        self, part: Part, rng: "np.random.Generator", grant: Grant, counts: bool
+    ) -> Floats:
+        question = self._on(part, grant)
+        values = _count_if_cheap(question, grant) if counts else None
+        return question.simulate(rng, grant) if values is None else values
+
     def _share(self, part: Part) -> float:
         """Return how much the values of a part count for in its generation."""
         if part.individuals is None or not self.question.is_about_one_selection:
@@ -146,8 +150,8 @@ class Average(Question):
         counted: list[bool] = []
         with contextlib.suppress(LimitExceeded):
             while len(counted) < _TRIALS and not (counted and grant.budget.expired()):
-                question = self._on(self.scheme.draw(rng)[0], grant)
-                counted.append(_count_if_cheap(question, grant) is not None)
+                part = self.scheme.draw(rng)[0]
+                counted.append(_count_if_cheap(self._on(part, grant), grant) is not None)
         return bool(counted) and 2 * sum(counted) >= len(counted)
 
 

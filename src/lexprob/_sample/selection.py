@@ -16,7 +16,7 @@ from lexprob._matrix import Floats
 from lexprob._meter import Grant
 from lexprob._sample.exact import chances_within, essential_part, is_out_of_reach
 from lexprob._sample.seeds import generator, kernel_seed
-from lexprob._scores.arrays import as_population
+from lexprob._scores.arrays import take_population
 
 # Below this many parents, setting up the counter costs more than it can save.
 _FEW_PARENTS = 4096
@@ -64,7 +64,7 @@ def select(
         raise TypeError(f"replace must be True or False, not {replace!r}")
     rng = generator(seed)
     budget = Budget.start(threads=threads, purpose=_SELECTING)
-    population = as_population(scores)
+    population, budget = take_population(scores, budget)
     matrix, given = population.scores, dict(by_position(rule, population))
     if not replace and k > len(matrix):
         raise ValueError(

@@ -31,7 +31,7 @@ _HINTS: dict[int, tuple[Phrase, ...]] = {
 _MOST_UNCOUNTED_BYTES = 2**16
 
 
-def read_scores(scores: Any, budget: Budget) -> tuple[Population, Budget]:
+def take_population(scores: Any, budget: Budget) -> tuple[Population, Budget]:
     """Return the population of `scores`, and the budget that is left while it is kept."""
     population = as_population(scores, budget)
     if population.scores.nbytes > _MOST_UNCOUNTED_BYTES:
