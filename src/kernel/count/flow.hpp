@@ -14,11 +14,11 @@ class FullFlow {
   using Value = typename Arithmetic::Value;
 
  public:
-  struct Course {
-    Course(const Form&, Arithmetic&, Limits&) {}
+  struct Shared {
+    Shared(const Form&, Arithmetic&, Limits&) {}
   };
 
-  FullFlow(const Course&, Arithmetic& numbers) : numbers_(numbers) {}
+  FullFlow(const Shared&, Arithmetic& numbers) : numbers_(numbers) {}
 
   u64 first_letter() { return same_bits<u64>(numbers_.certain()); }
   // Makes the letters written since the last call the ones that can be filed.

@@ -13,7 +13,7 @@ class Job {
  public:
   Job(const Form& whole, const std::string& engine, std::optional<u32> focus, double most_pools,
       Limits& limits)
-      : whole_(whole), engine_(engine), question_{focus.value_or(kNoRow), most_pools} {
+      : whole_(whole), engine_(engine), scope_{focus.value_or(kNoRow), most_pools} {
     if (engine != "sweep" || whole.essential) return;
     // A tiny population is swept sooner than it is thinned out.
     if (!focus && whole.rows * whole.columns <= 128) return;
@@ -23,20 +23,20 @@ class Job {
     if (!focus) return;
     const auto place = std::lower_bound(rows_.begin(), rows_.end(), *focus);
     dropped_ = place == rows_.end() || *place != *focus;
-    question_.focus = place - rows_.begin();
+    scope_.focus = place - rows_.begin();
   }
 
   const Form& form() const { return part_ ? *part_ : whole_; }
 
   template <class Arithmetic>
   Masses<Arithmetic> run(Arithmetic& numbers, Limits& limits) const {
-    if (engine_ == "one") return count_one(whole_, numbers, question_, limits);
-    if (engine_ == "recursion") return recurse(whole_, numbers, question_, limits);
-    if (engine_ == "ledgers") return sweep_ledgers(whole_, numbers, question_, limits);
-    if (!part_) return sweep(whole_, numbers, question_, limits);
+    if (engine_ == "one") return count_one(whole_, numbers, scope_, limits);
+    if (engine_ == "recursion") return recurse(whole_, numbers, scope_, limits);
+    if (engine_ == "ledgers") return sweep_ledgers(whole_, numbers, scope_, limits);
+    if (!part_) return sweep(whole_, numbers, scope_, limits);
     Masses<Arithmetic> masses(whole_.rows);
     if (dropped_) return masses;
-    const Masses<Arithmetic> found = sweep(*part_, numbers, question_, limits);
+    const Masses<Arithmetic> found = sweep(*part_, numbers, scope_, limits);
     for (size_t k = 0; k < rows_.size(); ++k) masses[rows_[k]] = found[k];
     return masses;
   }
@@ -44,7 +44,7 @@ class Job {
  private:
   const Form& whole_;
   const std::string& engine_;
-  Question question_;
+  Scope scope_;
   Pool rows_;
   std::optional<Form> part_;
   bool dropped_ = false;

@@ -27,11 +27,11 @@ class LedgerSweep {
   using Value = typename Arithmetic::Value;
 
  public:
-  LedgerSweep(const Form& form, Arithmetic& numbers, const Question& question, Limits& limits)
+  LedgerSweep(const Form& form, Arithmetic& numbers, const Scope& scope, Limits& limits)
       : form_(form),
         cuts_(form, limits),
         numbers_(numbers),
-        question_(question),
+        scope_(scope),
         limits_(limits),
         team_(limits,
               Arithmetic::kThreaded ? threads_for(limits, 1e3 * form.rows * form.columns) : 1),
@@ -90,13 +90,12 @@ class LedgerSweep {
     while (outflows_.size() < batch_.size()) outflows_.emplace_back(form_, numbers_);
     Dispenser turns(batch_.size());
     each_shard([&](unsigned s) {
-      for (size_t k; turns.next(k);)
-        outflows_[k].open(*batch_[k], question_.focus, shards_[s].desk);
+      for (size_t k; turns.next(k);) outflows_[k].open(*batch_[k], scope_.focus, shards_[s].desk);
     });
     size_t opened = 0;
     for (const Ledger* ledger : batch_) opened += ledger->entries.size();
     limits_.advance(opened);
-    if ((opened_ += opened) > question_.most_pools) throw Stop::work;
+    if ((opened_ += opened) > scope_.most_pools) throw Stop::work;
     each_shard([&](unsigned s) {
       for (size_t k = 0; k < batch_.size(); ++k) pass_on(outflows_[k], s);
     });
@@ -141,7 +140,7 @@ class LedgerSweep {
   const Form& form_;
   const Cuts cuts_;
   Arithmetic& numbers_;
-  const Question& question_;
+  const Scope& scope_;
   Limits& limits_;
   Team team_;
   Masses<Arithmetic> masses_;
@@ -156,7 +155,7 @@ class LedgerSweep {
 }  // namespace
 
 template <class Arithmetic>
-Masses<Arithmetic> sweep_ledgers(const Form& form, Arithmetic& numbers, const Question& question,
+Masses<Arithmetic> sweep_ledgers(const Form& form, Arithmetic& numbers, const Scope& scope,
                                  Limits& limits) {
   // A dominated row moves the median, and under static MADCAP no step is sure to remove it.
   const bool thins = !form.dynamic && form.strict_floors.empty();
@@ -165,9 +164,9 @@ Masses<Arithmetic> sweep_ledgers(const Form& form, Arithmetic& numbers, const Qu
   Masses<Arithmetic> masses(form.rows);
   if (top.size() == 1) masses[top[0]] = numbers.certain();
   if (top.size() < 2 ||
-      (question.focus != kNoRow && !std::binary_search(top.begin(), top.end(), question.focus)))
+      (scope.focus != kNoRow && !std::binary_search(top.begin(), top.end(), scope.focus)))
     return masses;
-  return LedgerSweep(form, numbers, question, limits).from(top);
+  return LedgerSweep(form, numbers, scope, limits).from(top);
 }
 
 LEXPROB_ENGINE(sweep_ledgers)

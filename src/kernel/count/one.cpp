@@ -138,21 +138,21 @@ class Counter {
 }  // namespace
 
 template <class Arithmetic>
-Masses<Arithmetic> count_one(const Form& form, Arithmetic& numbers, const Question& question,
+Masses<Arithmetic> count_one(const Form& form, Arithmetic& numbers, const Scope& scope,
                              Limits& limits) {
   Masses<Arithmetic> masses(form.rows);
   Pool pool = form.everyone();
   Pace pace(limits);
   // Past this check every set of rivals can be got past, so no branch is a dead end.
-  if (!Closure(form).run(question.focus, pool, Removal::sure, form.columns, nullptr, pace))
+  if (!Closure(form).run(scope.focus, pool, Removal::sure, form.columns, nullptr, pace))
     return masses;
 
-  const Rivals rivals(form, question.focus, limits);
+  const Rivals rivals(form, scope.focus, limits);
   const Graph graph(rivals, form.columns);
   Set all(words_for(rivals.count));
   for (size_t rival = 0; rival < rivals.count; ++rival) set_bit(all.data(), rival);
-  masses[question.focus] = descend_together(
-      limits, Arithmetic::kThreaded, std::min(rivals.count, form.columns), question.most_pools,
+  masses[scope.focus] = descend_together(
+      limits, Arithmetic::kThreaded, std::min(rivals.count, form.columns), scope.most_pools,
       [&](DescentThread& thread) { return Counter(graph, numbers, thread).past_all(all, 0); });
   return masses;
 }

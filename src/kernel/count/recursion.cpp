@@ -289,12 +289,12 @@ class Recursion {
 }  // namespace
 
 template <class Arithmetic>
-Masses<Arithmetic> recurse(const Form& form, Arithmetic& numbers, const Question& question,
+Masses<Arithmetic> recurse(const Form& form, Arithmetic& numbers, const Scope& scope,
                            Limits& limits) {
   const Cuts cuts(form, limits);
-  return descend_together(limits, Arithmetic::kThreaded, 2 * form.steps(), question.most_pools,
+  return descend_together(limits, Arithmetic::kThreaded, 2 * form.steps(), scope.most_pools,
                           [&](DescentThread& thread) {
-                            return Recursion(cuts, numbers, question.focus, thread).from_the_top();
+                            return Recursion(cuts, numbers, scope.focus, thread).from_the_top();
                           });
 }
 

@@ -29,7 +29,7 @@ class alignas(64) Shard {
   using Child = typename Children<Arithmetic>::Child;
 
  public:
-  Shard(const Cuts& cuts, const typename Flow::Course& course, Arithmetic& numbers, u32 focus,
+  Shard(const Cuts& cuts, const typename Flow::Shared& shared, Arithmetic& numbers, u32 focus,
         size_t shards, Limits& limits)
       : tables(cuts.form.rows + 1),
         masses(cuts.form.rows),
@@ -39,7 +39,7 @@ class alignas(64) Shard {
         focus_(focus),
         limits_(limits),
         pace_(limits),
-        flow_(course, numbers),
+        flow_(shared, numbers),
         splitter_(cuts),
         children_(form_, numbers),
         parent_(form_.rows),
@@ -271,23 +271,23 @@ class alignas(64) Shard {
 };
 
 template <class Flow, class Arithmetic>
-Masses<Arithmetic> sweep_by(const Form& form, Arithmetic& numbers, const Question& question,
+Masses<Arithmetic> sweep_by(const Form& form, Arithmetic& numbers, const Scope& scope,
                             Limits& limits) {
   const Cuts cuts(form, limits);
-  const typename Flow::Course course(form, numbers, limits);
+  const typename Flow::Shared shared(form, numbers, limits);
   const bool small = form.rows < 12 || form.columns < 8 || !Arithmetic::kThreaded;
   Team team(limits, small ? 1 : std::min(limits.threads, kMostShards));
   Array<std::unique_ptr<Shard<Arithmetic, Flow>>> shards;
   for (unsigned s = 0; s < team.size; ++s)
-    shards.push_back(std::make_unique<Shard<Arithmetic, Flow>>(cuts, course, numbers,
-                                                               question.focus, team.size, limits));
+    shards.push_back(std::make_unique<Shard<Arithmetic, Flow>>(cuts, shared, numbers, scope.focus,
+                                                               team.size, limits));
   shards[0]->start_with_everyone();
 
   bool started = false;
   for (size_t size = form.rows; size;) {
     size_t waiting = 0, expanded = 0;
     for (auto& shard : shards) waiting += shard->waiting(size), expanded += shard->expanded;
-    if (expanded > question.most_pools) throw Stop::work;
+    if (expanded > scope.most_pools) throw Stop::work;
     if (!waiting) {
       --size;
       continue;
@@ -313,10 +313,10 @@ Masses<Arithmetic> sweep_by(const Form& form, Arithmetic& numbers, const Questio
 }  // namespace
 
 template <class Arithmetic>
-Masses<Arithmetic> sweep(const Form& form, Arithmetic& numbers, const Question& question,
+Masses<Arithmetic> sweep(const Form& form, Arithmetic& numbers, const Scope& scope,
                          Limits& limits) {
-  return form.depth ? sweep_by<TruncatedFlow<Arithmetic>>(form, numbers, question, limits)
-                    : sweep_by<FullFlow<Arithmetic>>(form, numbers, question, limits);
+  return form.depth ? sweep_by<TruncatedFlow<Arithmetic>>(form, numbers, scope, limits)
+                    : sweep_by<FullFlow<Arithmetic>>(form, numbers, scope, limits);
 }
 
 LEXPROB_ENGINE(sweep)

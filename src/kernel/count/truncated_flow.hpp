@@ -18,8 +18,8 @@ class TruncatedFlow {
   using Value = typename Arithmetic::Value;
 
  public:
-  struct Course {
-    Course(const Form& form, Arithmetic& numbers, Limits& limits) {
+  struct Shared {
+    Shared(const Form& form, Arithmetic& numbers, Limits& limits) {
       for (u32 c : form.column_of) criteria += form.floor(c, form.levels(c) - 1, true) > 0;
       depth = std::min<u32>(form.depth, criteria);
       const u32 all = form.column_of.size(), fewer = std::min(criteria, all - criteria);
@@ -40,7 +40,7 @@ class TruncatedFlow {
     Array<Value> stops, reaches, next;
   };
 
-  TruncatedFlow(const Course& course, Arithmetic& numbers) : course_(course), numbers_(numbers) {}
+  TruncatedFlow(const Shared& shared, Arithmetic& numbers) : shared_(shared), numbers_(numbers) {}
 
   u64 first_letter() {
     Value* const masses = write(0, 1);
@@ -49,22 +49,22 @@ class TruncatedFlow {
   }
   void send() { std::swap(written_, sent_), words_written_ = 0; }
   size_t words_written() const { return words_written_; }
-  bool has_steps_left(u64 held) const { return span(masses_of(held)).first < course_.depth; }
+  bool has_steps_left(u64 held) const { return span(masses_of(held)).first < shared_.depth; }
 
   template <class End>
   auto part(u64 held, Value total, End end) {
     Value* const own = masses_of(held);
     const auto [first, length] = span(own);
-    const u32 idle = course_.criteria - numbers_.count(total);
-    const u32 last = std::min(course_.depth, idle);
-    Value* const passed = write(first + 1, std::min(course_.depth, idle + 1) + 1);
+    const u32 idle = shared_.criteria - numbers_.count(total);
+    const u32 last = std::min(shared_.depth, idle);
+    Value* const passed = write(first + 1, std::min(shared_.depth, idle + 1) + 1);
     Value here{}, ended{}, won{};
     for (u32 k = first; k <= last; ++k) {
       if (k < length) here = numbers_.add(here, std::exchange(own[k], Value{}));
-      ended = numbers_.add(ended, numbers_.times(here, course_.stops[k]));
-      if (k == course_.depth) break;
-      const Value each = passed[k + 1] = numbers_.times(here, course_.next[k]);
-      won = numbers_.add(won, numbers_.times(each, course_.reaches[k + 1]));
+      ended = numbers_.add(ended, numbers_.times(here, shared_.stops[k]));
+      if (k == shared_.depth) break;
+      const Value each = passed[k + 1] = numbers_.times(here, shared_.next[k]);
+      won = numbers_.add(won, numbers_.times(each, shared_.reaches[k + 1]));
       here = numbers_.scale(each, numbers_.whole(idle - k));
     }
     passed[kWon] = won;
@@ -136,7 +136,7 @@ class TruncatedFlow {
   // Most pools are reached in far fewer steps than the depth, so each has only the room it needs.
   [[gnu::noinline]] void lengthen(u64& held, u32 length) {
     Value* const masses = allocate(length);
-    set_span(masses, {course_.depth, length});
+    set_span(masses, {shared_.depth, length});
     if (Value* const old = masses_of(std::exchange(held, reinterpret_cast<u64>(masses)))) {
       set_span(masses, {span(old).first, length});
       std::swap_ranges(old, old + span(old).length, masses);
@@ -162,7 +162,7 @@ class TruncatedFlow {
     masses[kSpan] = same_bits<Value>(std::exchange(spare_[span(masses).length / kBlock], masses));
   }
 
-  const Course& course_;
+  const Shared& shared_;
   Arithmetic& numbers_;
   Buffer<Value> written_;
   alignas(64) Buffer<Value> sent_;  // Other threads read this.
