@@ -28,6 +28,8 @@ _T = TypeVar("_T")
 # What Python holds for an individual: its subject, its class of clones, and the three arrays of a
 # result, each with the temporaries that make it. benchmarks/memory.py checks that this is enough.
 _BYTES_PER_INDIVIDUAL = 104
+# Of that, the subject alone: an individual's kind, and its total with the two sums that give it.
+_BYTES_TO_DESCRIBE = 28
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +62,7 @@ class Problem:
         population, left = take_population(scores, budget.without_deadline())
         form = ranked = form_of(population, rule, left)
         copied = budget.memory - left.memory
-        budget = _holding(form, copied, budget.without_deadline())
+        budget = _holding(form, left, _BYTES_TO_DESCRIBE)
         if not form.rule.only_winners_matter or form.rule.tiers:
             # Epsilon and tie-breaks change which individuals share a row of the form.
             ranked = normalize(population.scores, {"nan": "worst"}, budget)
@@ -92,7 +94,8 @@ class Problem:
 
     def spare(self, budget: Budget) -> Budget:
         """Return the budget that is left while this problem is held."""
-        return _holding(self.form, self.copied_bytes, budget)
+        budget = budget.holding(self.copied_bytes, "a copy of the scores")
+        return _holding(self.form, budget, _BYTES_PER_INDIVIDUAL)
 
     def essential(self, budget: Budget) -> Essential:
         """Return the part of the form that has a say in who wins. It is found only once."""
@@ -151,8 +154,8 @@ def describe(
     return Problem.of(scores, rule, Budget.start(None, memory_limit, threads)).subject
 
 
-def _holding(form: NormalForm, copied_bytes: int, budget: Budget) -> Budget:
-    size = copied_bytes + form.nbytes + _BYTES_PER_INDIVIDUAL * len(form.row_of)
+def _holding(form: NormalForm, budget: Budget, per_individual: int) -> Budget:
+    size = form.nbytes + per_individual * len(form.row_of)
     return budget.holding(size, "holding the ranked scores")
 
 

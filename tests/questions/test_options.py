@@ -64,6 +64,29 @@ def test_so_many_samples_are_fine_where_a_precision_ends_them():
     assert lexprob.survival(np.eye(4), downsample=0.5, **options).precision_reached
 
 
+@pytest.mark.parametrize("generations", [1, 10])
+@pytest.mark.parametrize("limit", [{"time_limit": None}, {"samples": 10**14}])
+def test_one_who_is_never_picked_does_not_keep_a_precision_waiting(generations, limit):
+    scores, options = [[0, 0], [1, 2], [1, 2], [1, 2]], {"precision": 0.2, "try_exact": False}
+    found = lexprob.survival(scores, cohorts=2, generations=generations, seed=0, **options, **limit)
+    assert (found.value[0], found.precision_reached) == (0, False)
+
+
+def test_too_many_selections_to_simulate_are_refused_with_that_remedy():
+    options = {"downsample": 0.5, "selections": 10**14, "try_exact": False}
+    with pytest.raises(ValueError, match="never finish; make fewer selections"):
+        lexprob.survival(SCORES, samples=1, **options)
+    with pytest.raises(lexprob.LimitExceeded, match="time_limit, or make fewer selections"):
+        lexprob.survival(SCORES, time_limit=0.01, **options)
+
+
+@pytest.mark.filterwarnings("ignore:the time ran out", "error::RuntimeWarning")
+def test_a_removal_that_was_never_tried_may_have_any_effect():
+    options = {"confidence": 1e-300, "time_limit": 1e-9, "try_exact": False}
+    found = lexprob.interactions(SCORES, epsilon=1, **options)
+    assert (found.low.min(), found.high.max()) == (-1, 1)
+
+
 @pytest.mark.parametrize("ask", QUESTIONS)
 def test_a_doubtful_switch_is_warned_of_and_keeps_its_meaning(ask):
     with pytest.warns(UserWarning, match="try_exact='no' is taken as True") as caught:

@@ -10,7 +10,7 @@ from lexprob._driver.settings import Settings
 from lexprob._limits import LimitExceeded, Purpose
 from lexprob._matrix import Floats
 from lexprob._messages import Message, Option, Phrase, message_of
-from lexprob._meter import MOST_STEPS, STEP, CountMeter, Grant, Meter
+from lexprob._meter import MOST_STEPS, CountMeter, Grant, Meter
 from lexprob._results.estimate import Estimate
 from lexprob._sample.intervals import Interval
 from lexprob._sample.rounds import Sampler, Sampling
@@ -75,7 +75,7 @@ def solve(question: Question, settings: Settings, goal: Goal | None) -> Solution
     sampling = Sampling(meter, settings.rng, bool(settings.try_exact), goal is not None)
     sampler = question.sampler(sampling)
     if settings.precision is None:
-        _refuse_endless_samples(meter)
+        _refuse_endless_samples(meter, question.remedies)
     with budget.bar("sampling", sampler.unit) as sampling.show:
         if goal is not None:
             return _sample_to_goal(question, sampler, sampling, goal, tried)
@@ -144,9 +144,11 @@ def _count_or_raise(question: Question, settings: Settings) -> Solution:
         raise LimitExceeded(message, limit=error.limit) from None
 
 
-def _refuse_endless_samples(meter: Meter) -> None:
-    if isinstance(meter, CountMeter) and meter.left() > MOST_STEPS * STEP:
+def _refuse_endless_samples(meter: Meter, remedies: tuple[Phrase, ...]) -> None:
+    if isinstance(meter, CountMeter) and meter.is_endless():
         most = MOST_STEPS // meter.sample_size
+        if not most:
+            raise ValueError(Message("even one sample would never finish", *remedies))
         fact = " is so large that the draws would never finish; for this population it may be"
         raise ValueError(Message((Option("samples"), f"{fact} at most {most:,}")))
 

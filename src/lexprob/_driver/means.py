@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from lexprob._driver.threads import in_order
 from lexprob._limits import LimitExceeded, Purpose
 from lexprob._matrix import Floats
+from lexprob._messages import Phrase
 from lexprob._meter import Grant
 from lexprob._sample.intervals import Interval, interval_of_means
 from lexprob._sample.rounds import Sampling, Shortfall
@@ -22,7 +23,6 @@ Simulation = Callable[["np.random.Generator", Grant], Floats]
 _GRACE_SECONDS = 1.0
 # The spread of fewer generations is too uncertain to stop by.
 _FIRST_LOOK = 64
-_ONE_GENERATION = Purpose("one generation")
 
 
 class Means:
@@ -38,14 +38,17 @@ class Means:
         sampling: Sampling,
         calls: int = 1,
         known_zero: NDArray[np.bool_] | None = None,
+        remedies: tuple[Phrase, ...] = (),
     ) -> None:
         """A generation counts as so many `steps`, and makes about so many `calls` of the kernel.
 
         Its values are from `least` to 1. Some may be `known_zero`, which needs no interval.
+        The `remedies` would make a generation quicker.
         """
         self._simulate, self._least, self._calls = simulate, least, calls
         self._sampling, self._known_zero = sampling, known_zero
         self._steps, self._seed = max(steps, 1), kernel_seed(sampling.rng)
+        self._purpose = Purpose("one generation", remedies)
         self._count, self._work = 0, 0.0
         sampling.meter.set_sample_size(self._steps)
 
@@ -54,7 +57,7 @@ class Means:
         meter = self._sampling.meter
         began = meter.spent()
         budget = meter.grant(math.inf, at_least=_GRACE_SECONDS).budget
-        self._sums = self._generation(0, Grant(budget.alone().spent_on(_ONE_GENERATION)))
+        self._sums = self._generation(0, Grant(budget.alone().spent_on(self._purpose)))
         self._squares = self._sums**2
         self._count = 1
         meter.charge(self._steps)
@@ -67,7 +70,7 @@ class Means:
         awaited = shortfall.open
         if self._sampling.meter.is_endless():
             # A value that is still zero may truly be so, and then nothing would end the wait.
-            awaited = awaited & np.isfinite(shortfall.widths)
+            awaited = awaited & self._sums.reshape(len(awaited), -1).any(axis=1)
         if not awaited.any():
             return 0
         one_generation = self._work / self._count

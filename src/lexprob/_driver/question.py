@@ -10,6 +10,7 @@ import numpy as np
 from lexprob._driver.attempt import Attempt
 from lexprob._driver.means import Means
 from lexprob._matrix import Floats
+from lexprob._messages import Phrase
 from lexprob._meter import Grant
 from lexprob._problem import Problem
 from lexprob._results.quantities import Quantity
@@ -51,6 +52,11 @@ class Question(ABC):
         return 2 * self.problem.size
 
     @property
+    def remedies(self) -> tuple[Phrase, ...]:
+        """What would make a simulation quicker, for the error if not even one fits the limits."""
+        return ()
+
+    @property
     def populations(self) -> float:
         """How many an exact answer has to count."""
         return 1
@@ -62,7 +68,8 @@ class Question(ABC):
 
     def sampler(self, sampling: Sampling) -> Sampler:
         """Return the sampler. Unless a question knows better, it averages simulations."""
-        return Means(self.simulate, self.problem.size, self.quantity.least, sampling)
+        steps, least = self.simulated_selections // 2, self.quantity.least
+        return Means(self.simulate, steps, least, sampling, remedies=self.remedies)
 
     def reported(self, values: Floats) -> Floats:
         """Return what the result shows for `values`. This must not change their order."""

@@ -26,7 +26,6 @@ _ENDLESS = Message(
     "sampling needs to know when to stop",
     ("give a finite ", Option("time_limit")),
     ("give ", Option("samples")),
-    ("give ", Option("precision")),
 )
 
 

@@ -13,6 +13,7 @@ from lexprob._driver.means import Means
 from lexprob._driver.question import Question
 from lexprob._limits import LimitExceeded
 from lexprob._matrix import Floats
+from lexprob._messages import Phrase
 from lexprob._meter import Grant
 from lexprob._problem import Part, Problem
 from lexprob._questions.schemes import Scheme
@@ -46,6 +47,10 @@ class Average(Question):
     @property
     def quantity(self) -> Quantity:
         return self.question.quantity
+
+    @property
+    def remedies(self) -> tuple[Phrase, ...]:
+        return self.question.remedies
 
     @property
     def populations(self) -> float:
@@ -89,13 +94,16 @@ class Average(Question):
         if self.scheme.follows_the_rule and self.quantity.axis is INDIVIDUALS:
             never = self.problem.never_selected(budget.portion(_PREPARING_SHARE))
         counts = sampling.may_count and self._counting_pays(sampling)
+        # Counting a generation takes about as long however many selections it has.
+        selections = 0 if counts else self.question.simulated_selections // 2
         return Means(
             partial(self.simulate, counts=counts),
-            self.problem.size,
+            max(self.problem.size, selections),
             self.quantity.least,
             sampling,
             calls=self.scheme.parts_per_generation,
             known_zero=never,
+            remedies=self.remedies,
         )
 
     def reported(self, values: Floats) -> Floats:

@@ -27,6 +27,7 @@ from lexprob._results.summary import Mask
 from lexprob._sample.intervals import Interval
 from lexprob._sample.rounds import Sampler, Sampling
 from lexprob._sample.seeds import kernel_seed
+from lexprob._warnings import warn
 
 # The result has three floats per pair, and the work up to as many again.
 _BYTES_PER_PAIR = 48
@@ -96,7 +97,13 @@ def interactions(
     size = _BYTES_PER_PAIR * problem.size**2
     budget = settings.budget.holding(size, matrix, "take fewer individuals")
     question = Interactions(problem, hold_epsilon and problem.form.rule.epsilon == "mad")
-    return answer(question, replace(settings, budget=budget))
+    found = answer(question, replace(settings, budget=budget))
+    if not found.exact and (missed := question.untried()):
+        warn(
+            f"the time ran out before the removal of {missed:,} of the least likely was tried; "
+            "their effects are given as 0, with intervals that hold any effect"
+        )
+    return found
 
 
 @dataclass(eq=False)
@@ -175,13 +182,16 @@ class Interactions(Question):
     def subject(self) -> Subject:
         chances = self._chances
         if chances is None and self._sampler is not None:
-            self._sampler.warn_of_gaps()
             chances = self._sampler.chances()
         return replace(self.problem.subject, chances=chances, clones=self.problem.clones)
 
     def own_settings(self) -> Mapping[str, int | None] | None:
         has_mads = self.problem.form.rule.epsilon == "mad"
         return {"hold_epsilon": self.hold_epsilon} if has_mads else None
+
+    def untried(self) -> int:
+        """Return how many individuals' removal sampling never got to."""
+        return 0 if self._sampler is None else self._sampler.untried()
 
     def _find_harmless(self, budget: Budget) -> Mask:
         """Return, for each class of clones, whether its removal is known to change nothing."""

@@ -21,7 +21,6 @@ from lexprob._sample.intervals import Interval, interval_of_means
 from lexprob._sample.rounds import Sampling, Shortfall
 from lexprob._sample.seeds import kernel_seed
 from lexprob._sample.selection import members
-from lexprob._warnings import warn
 
 # A batch of orderings doubles until it takes this long, so that the last overruns by little.
 _BATCH_SECONDS = 0.05
@@ -71,8 +70,8 @@ class Removals(ABC):
         """Return each individual's share of the wins."""
 
     @abstractmethod
-    def warn_of_gaps(self) -> None:
-        """Warn if the work ran out before every class had its turn."""
+    def untried(self) -> int:
+        """Return how many individuals are in classes that have had no turn."""
 
     @abstractmethod
     def _effects(self, c: int, confidence: float) -> Interval:
@@ -141,8 +140,8 @@ class RunnersUp(Removals):
         shares: Floats = self._pairs.sum(axis=1) / self._problem.copies / self._draws
         return shares[self._problem.clones]
 
-    def warn_of_gaps(self) -> None:
-        """Every class has had every draw."""
+    def untried(self) -> int:
+        return 0
 
     def _run(self, grant: Grant, least: int = 0) -> None:
         native, budget = self._problem.form.native, grant.budget.without_deadline()
@@ -210,12 +209,8 @@ class Replays(Removals):
         shares: Floats = (self._shares / self._problem.copies)[self._problem.clones]
         return shares
 
-    def warn_of_gaps(self) -> None:
-        if missed := int(self._problem.copies[self._draws == 0].sum()):
-            warn(
-                f"the time ran out before the removal of {missed:,} of the least likely "
-                "was tried; their effects are given as 0, with intervals that hold any effect"
-            )
+    def untried(self) -> int:
+        return int(self._problem.copies[self._draws == 0].sum())
 
     def _replay_each(self, total: float, grant: Grant, weights: Floats) -> None:
         """Share up to `total` draws by `weights`. The likeliest classes go first."""

@@ -14,7 +14,7 @@ from lexprob._driver.settings import DEFAULT_SECONDS, Settings, TryExact
 from lexprob._help import with_shared_help
 from lexprob._keywords import RuleKeywords, Scores
 from lexprob._matrix import Floats
-from lexprob._messages import Message, Option
+from lexprob._messages import Message, Option, Phrase
 from lexprob._meter import Grant, whole_count
 from lexprob._problem import Problem
 from lexprob._questions.averages import Average
@@ -145,6 +145,10 @@ class Survival(Question):
     @property
     def simulated_selections(self) -> int:
         return whole_count(2 * self._selections)
+
+    @property
+    def remedies(self) -> tuple[Phrase, ...]:
+        return () if self.cohorts else (("make fewer ", Option("selections")),)
 
     def count(self, attempt: Attempt) -> Floats:
         return self._at_least_once(attempt.chances(self.problem))

@@ -54,6 +54,7 @@ class Findings:
         """The number that each criterion's epsilon came to: under "mad", its MAD.
 
         It is None where there is no one number: under dynamic epsilon, and for MADs in cohorts.
+        A MAD is rounded to a float here, so to repeat the rule exactly, use `rule`.
         """
         return copy.copy(self._about.epsilons)
 

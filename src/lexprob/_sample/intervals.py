@@ -60,12 +60,16 @@ def interval_of_means(
     The spread of the draws says nothing of an outcome that none of them met. So a few draws at
     either bound are added, as Agresti and Coull (1998) do for a proportion.
     """
+    if not draws:
+        return Interval(
+            np.zeros(sums.shape), np.full(sums.shape, float(least)), np.ones(sums.shape)
+        )
     z = normal_reach(confidence)
     added, size = z * z / 2, draws + z * z
     centre = (sums + added * (least + 1)) / size
     variance = (squares + added * (least * least + 1)) / size - centre**2
     reach = z * np.sqrt(np.maximum(variance, 0) / size)
-    value = np.clip(sums / max(draws, 1), least, 1)
+    value = np.clip(sums / draws, least, 1)
     return Interval(value, np.clip(centre - reach, least, value), np.clip(centre + reach, value, 1))
 
 

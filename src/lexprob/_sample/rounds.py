@@ -33,7 +33,7 @@ class Shortfall:
     open: NDArray[np.bool_]
     """Which are not yet good enough."""
     widths: Floats
-    """How far each reaches, as a share of its value. That is infinite for a value of zero."""
+    """How far each reaches, as a share of its value. For a value of zero that is vast."""
     wanted: Floats
     """About how far each may reach."""
     confidence: float
