@@ -83,6 +83,7 @@ class ChanceSampler:
         self._verdicts[self._rows] = YES if form.native.plain else UNKNOWN
         self._can_learn = form.native.plain and not form.rule.weighted
         self._power = _LEARNERS_POWER if self._can_learn else _POWER
+        self._favours_plain = view is not None
         self._has_plan = False
         self._steering = Tally.none(size)
         """The draws by which the work is planned."""
@@ -164,11 +165,9 @@ class ChanceSampler:
         """Go on without a plan, since there are only a few draws per row, or none."""
         drawer, tally, rows = self._drawer, self._steering, self._open_rows()
         end = self._meter.spent() + work
-        if tally.guided.count.all():
-            favours_plain = self._favours_plain(self._estimate())
-            guided = work * (1 - _UNPLANNED_GUIDED if favours_plain else _UNPLANNED_GUIDED)
-            if len(rows) / drawer.guided_rate < guided:
-                tally.guided += drawer.guided(rows, guided)
+        guided = work * (1 - _UNPLANNED_GUIDED if self._favours_plain else _UNPLANNED_GUIDED)
+        if tally.guided.count.all() and len(rows) / drawer.guided_rate < guided:
+            tally.guided += drawer.guided(rows, guided)
         tally.wins += drawer.plain(end - self._meter.spent())
 
     def _draw_once(self, work: float) -> None:
@@ -271,7 +270,4 @@ class ChanceSampler:
         rates = np.where(estimate.learns, drawer.learned_rate, drawer.guided_rate)
         yields = estimate.chances * drawer.plain_rate
         costs = estimate.variances / rates
-        return Needs(weights[rows], yields[rows], costs[rows], self._favours_plain(estimate))
-
-    def _favours_plain(self, estimate: PilotEstimate) -> bool:
-        return estimate.misses_tails or self._view is not None
+        return Needs(weights[rows], yields[rows], costs[rows], self._favours_plain)

@@ -52,8 +52,6 @@ class PilotEstimate:
     """Relative, of one draw of the row's own."""
     learns: NDArray[np.bool_]
     """Whether those are learned draws, and not guided ones."""
-    misses_tails: bool
-    """Whether guided draws fall far short of what plain selections show, as under steep weights."""
 
 
 @dataclass
@@ -73,7 +71,8 @@ class Tally:
         """Return what the draws suggest, if a learned one costs `learned_cost` guided ones."""
         guided, learned = self.guided.evidence(), self.learned.evidence()
         plain = Evidence.of_selections(self.wins)
-        missing = _missing_factor(guided, plain)
+        # A row without a win has only its guided draws to go by, however poor they are.
+        missing = np.where(plain.hits > 0, _missing_factor(guided, plain), 1)
         # A log-normal draw whose median is so many times under its mean has this variance.
         by_guide = _variances(guided) + (missing**2 - 1) * guided.draws
         doubted = by_guide * (1 + by_guide / _HALF_SEEN_VARIANCE)
@@ -90,7 +89,7 @@ class Tally:
         # Few draws miss much of a heavy tail, so the chances are taken a standard error low.
         chances = own.value * np.exp(-np.sqrt(own.variance + 1 / np.maximum(own.hits, 1)))
         chances = np.where(own.hits > 0, missing * chances, (wins + _UNSEEN_WINS) / selections)
-        return PilotEstimate(np.clip(chances, least, most), variances, learns, missing > 1)
+        return PilotEstimate(np.clip(chances, least, most), variances, learns)
 
     def own_draws(self, estimate: PilotEstimate) -> tuple[Evidence, Floats]:
         """Return each row's guided or learned draws, whichever are better, with their weight."""
