@@ -15,6 +15,14 @@ namespace {
 // thread, and threads help from this much on.
 constexpr size_t kBatchWork = 1 << 18, kWorthThreads = 1 << 14;
 
+// Returns the number of shards. Each adds to the batch, which holds about a row's index per unit of
+// work, and has a bit of scratch per cell.
+size_t shards_for(const Form& form, const Limits& limits) {
+  const size_t cells = size_t{form.rows} * form.columns;
+  return threads_that_fit(limits, threads_for(limits, 1e3 * cells),
+                          [&](size_t) { return kBatchWork * sizeof(u32) + cells / 8; });
+}
+
 // The pools of one size in one shard.
 struct Shelf {
   Arena arena;
@@ -33,8 +41,7 @@ class LedgerSweep {
         numbers_(numbers),
         scope_(scope),
         limits_(limits),
-        team_(limits,
-              Arithmetic::kThreaded ? threads_for(limits, 1e3 * form.rows * form.columns) : 1),
+        team_(limits, Arithmetic::kThreaded ? shards_for(form, limits) : 1),
         masses_(form.rows) {
     // Only the arithmetic knows whether two weights are equal in full.
     Map<std::pair<size_t, Value>, u32> firsts;

@@ -14,6 +14,9 @@ constexpr size_t kPaddedKey = 4;
 
 class alignas(64) Mailbox {
  public:
+  // A box that has had any mail keeps room for this many more words.
+  static constexpr size_t kLeastWords = 62;
+
   const u64* begin() const { return words_.data(); }
   const u64* end() const { return end_; }
   void clear() { end_ = words_.data(); }
@@ -31,7 +34,7 @@ class alignas(64) Mailbox {
 
   [[gnu::noinline]] void grow(size_t more) {
     const size_t used = end() - begin();
-    Buffer<u64> larger(2 * used + more + 62);
+    Buffer<u64> larger(2 * used + more + kLeastWords);
     std::copy(begin(), end(), larger.data());
     words_ = std::move(larger);
     end_ = words_.data() + used;
@@ -46,11 +49,16 @@ class alignas(64) Mailbox {
 class Outbox {
  public:
   Outbox(size_t rows, size_t shards)
-      : sizes_(std::min(rows, kLargestSorted + 1) + 1), boxes_(sizes_ * shards), routes_(kRoutes) {
+      : sizes_(sizes_for(rows)), boxes_(sizes_ * shards), routes_(kRoutes) {
     for (size_t route = 0, shard = 0; route < kRoutes; ++route) {
       routes_[route] = &boxes_[shard * sizes_];
       shard = shard + 1 < shards ? shard + 1 : 0;
     }
+  }
+
+  // Returns about what an outbox holds once each of its boxes has had a letter.
+  static size_t bytes(size_t rows, size_t shards) {
+    return sizes_for(rows) * shards * (sizeof(Mailbox) + Mailbox::kLeastWords * sizeof(u64));
   }
 
   const Mailbox& box(size_t shard, size_t size) const { return boxes_[shard * sizes_ + size]; }
@@ -76,6 +84,8 @@ class Outbox {
 
  private:
   static constexpr size_t kRoutes = 256;
+
+  static size_t sizes_for(size_t rows) { return std::min(rows, kLargestSorted + 1) + 1; }
 
   size_t sizes_;
   Array<Mailbox> boxes_;

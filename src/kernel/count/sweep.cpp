@@ -270,13 +270,23 @@ class alignas(64) Shard {
   Outbox outbox_, sent_;
 };
 
+// Returns the number of shards, each of which takes memory however few the pools are.
+size_t shards_for(const Form& form, const Limits& limits) {
+  return threads_that_fit(limits, std::min(limits.threads, kMostShards), [&](size_t shards) {
+    // A box grows to twice its mail.
+    const size_t outbox = Outbox::bytes(form.rows, shards) + 2 * kBatchWords * sizeof(u64);
+    // Per row there is a table, a few words, and a bit for each column.
+    return 2 * outbox + form.rows * (sizeof(PoolTable) + 4 * sizeof(u64) + form.columns / 8);
+  });
+}
+
 template <class Flow, class Arithmetic>
 Masses<Arithmetic> sweep_by(const Form& form, Arithmetic& numbers, const Scope& scope,
                             Limits& limits) {
   const Cuts cuts(form, limits);
   const typename Flow::Shared shared(form, numbers, limits);
   const bool small = form.rows < 12 || form.columns < 8 || !Arithmetic::kThreaded;
-  Team team(limits, small ? 1 : std::min(limits.threads, kMostShards));
+  Team team(limits, small ? 1 : shards_for(form, limits));
   Array<std::unique_ptr<Shard<Arithmetic, Flow>>> shards;
   for (unsigned s = 0; s < team.size; ++s)
     shards.push_back(std::make_unique<Shard<Arithmetic, Flow>>(cuts, shared, numbers, scope.focus,

@@ -26,6 +26,7 @@ class Account {
   explicit Account(size_t limit) : limit_(limit) {}
   ~Account();
 
+  size_t limit() const { return limit_; }
   size_t spare() const { return std::clamp<std::ptrdiff_t>(limit_ - held_.load(), 0, limit_); }
   // Adds `bytes`, which may be negative, and returns whether the limit still holds.
   bool add(std::ptrdiff_t bytes) noexcept;

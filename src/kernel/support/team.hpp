@@ -61,4 +61,13 @@ inline size_t threads_for(const Limits& limits, double work) {
   return size_t(std::clamp(work / 2e5, 1.0, double(limits.threads)));
 }
 
+// Returns how many threads, up to `most`, leave seven eighths of the memory to the work itself.
+// `bytes_each(threads)` is what each of so many holds. This goes by the limit, because what is
+// spare varies a little from run to run.
+template <class Bytes>
+size_t threads_that_fit(const Limits& limits, size_t most, Bytes bytes_each) {
+  while (most > 1 && most * bytes_each(most) > limits.memory.limit() / 8) --most;
+  return most;
+}
+
 }  // namespace lexprob
