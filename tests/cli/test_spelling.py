@@ -35,18 +35,30 @@ from lexprob._messages import Function, Message, Option
         ("survival f", Option("try_exact", "only"), "--exact"),
         ("survival f --method count", Option("try_exact", "only"), "--method count"),
         ("survival f", Option("try_exact", False), "--method sampling"),
-        ("survival f --exact", Option("try_exact", True), "'lexprob survival' without --exact"),
         ("filter f", Option("try_exact", "only"), None),
-        (
-            "probabilities f --fractions --time-limit inf",
-            Function("estimate"),
-            "'lexprob probabilities' without --fractions and --time-limit inf",
-        ),
+        ("filter f", Function("estimate"), "'lexprob probabilities'"),
     ],
 )
 def test_a_remedy_is_spelled_or_dropped(command, name, spelled):
     found = spell(Message("time_limit", ("use ", name)), parse(command.split()))
     assert found == ("time_limit" if spelled is None else f"time_limit; use {spelled}")
+
+
+@pytest.mark.parametrize(
+    ("flags", "listed"),
+    [
+        ("--method recursion", "--method recursion"),
+        ("--fractions --time-limit inf", "--fractions and --time-limit inf"),
+        (
+            "--fractions --method recursion --time-limit inf",
+            "--fractions, --method recursion and --time-limit inf",
+        ),
+    ],
+)
+def test_the_way_to_estimates_is_to_leave_flags_out(flags, listed):
+    message = Message("no", ("call ", Function("estimate"), " for values with intervals"))
+    found = spell(message, parse(f"probabilities f {flags}".split()))
+    assert found == f"no; leave out {listed} to get estimates"
 
 
 @pytest.mark.parametrize("name", ["run time_limit 5.csv", "compact=True", 'a solver="auto".csv'])
@@ -61,7 +73,7 @@ def test_an_error_names_the_file_and_the_cell_as_they_are(run, command, name):
 
 def test_a_missing_tie_break_column_is_not_blamed_on_another_flag(run):
     message = run("filter named.csv --tie-break absent", code=1).err
-    assert "--tie-break: named.csv: there is no column 'absent' for the tie-break;" in message
+    assert "--tie-break: named.csv: there is no column 'absent';" in message
     assert "--columns" not in message
 
 
@@ -71,7 +83,7 @@ def test_an_error_from_a_worker_is_spelled(run, monkeypatch):
     flags = "--fractions --time-limit 0.5 --jobs 2 --format json"
     [failure] = run(f"probabilities helper.csv hard.npy {flags}", code=3).json["failures"]
     assert "raise --time-limit" in failure["message"]
-    assert "'lexprob probabilities' without --fractions" in failure["message"]
+    assert "leave out --fractions to get estimates" in failure["message"]
 
 
 @pytest.mark.parametrize("kind", ["table", "csv", "json"])

@@ -72,6 +72,8 @@ def test_a_failure_keeps_its_status(streams, arguments, code):
     [
         (">&-", "standard output is closed"),
         ("-o /dev/stdout >&-", "standard output is closed"),
+        ("-o /dev/fd/1 >&-", "standard output is closed"),
+        ("-o /dev/stdin <&-", "standard input is closed"),
         ("- <&-", "standard input is closed"),
         pytest.param(">/dev/full", "No space left", marks=needs_full),
     ],
@@ -81,6 +83,13 @@ def test_a_stream_that_is_needed_gives_an_error(streams, words):
     assert done.returncode == 1
     assert f"lexprob: error: {words}" in done.stderr
     assert "Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize("target", ["/dev/stderr", "/dev/fd/2", "link"])
+def test_a_result_for_a_closed_standard_error_is_a_failure(target):
+    Path("link").symlink_to("/dev/stderr")
+    assert shell(f"filter named.csv -o {target} 2>&-").returncode == 1
+    assert shell(f"filter named.csv -o {target} >&-").returncode == 0
 
 
 def test_progress_bars_survive_a_terminal_that_fails(run, monkeypatch):

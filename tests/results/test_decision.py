@@ -70,3 +70,9 @@ def test_a_name_cannot_be_taken_for_the_conclusion():
     records = [{"name": "a: b", "x: y": 1}, {"name": "c", "x: y": 0}]
     lines = lexprob.decide(records, "c").explain().splitlines()
     assert lines[1] == "A rival blocks each criterion below, and no criterion can come first."
+
+
+def test_the_reason_of_a_time_out_is_plain_text():
+    decision = lexprob.decide(cases.hopeless(), 0, epsilon=1, solver="sat", time_limit=1e-9)
+    assert decision.selectable is None
+    assert type(decision.reason) is type(decision.summary()["reason"]) is str

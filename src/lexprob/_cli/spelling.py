@@ -5,7 +5,7 @@ from argparse import Namespace
 from functools import partial
 
 from lexprob._cli import status
-from lexprob._messages import Function, Message, Name, Option, message_of
+from lexprob._messages import Function, Message, Name, Option, Phrase, message_of
 
 _COMMAND_OF = {
     "decide": "explain",
@@ -29,7 +29,10 @@ _OTHER_NAMES = {
 
 def spell(text: str, args: Namespace) -> str:
     """Return a `Message` as the command of `args` says it, and any other text as it is."""
-    return text.spelled(partial(_name, args)) if isinstance(text, Message) else text
+    if not isinstance(text, Message):
+        return text
+    remedies = (_for_command(remedy, args) for remedy in text.remedies)
+    return Message(text.fact, *remedies).spelled(partial(_name, args))
 
 
 def error_text(error: BaseException, args: Namespace) -> str:
@@ -45,9 +48,7 @@ def error_text(error: BaseException, args: Namespace) -> str:
 def _name(args: Namespace, name: Name) -> str | None:
     """Return what stands for `name` on the command line, or None if nothing does."""
     if "exact" in args and name == Option("try_exact", "only"):
-        return " and ".join(_exact_flags(args)) or "--exact"
-    if "exact" in args and name in (Function("estimate"), Option("try_exact", True)):
-        return _command_for_estimates(args)
+        return _listed(_exact_flags(args))
     if isinstance(name, Function):
         return _command(_COMMAND_OF.get(name.name))
     words = _as_flag(name)
@@ -78,9 +79,17 @@ def _exact_flags(args: Namespace) -> list[str]:
     return flags
 
 
-def _command_for_estimates(args: Namespace) -> str:
-    """Return the same command, less all that keeps it from sampling."""
+def _for_command(remedy: Phrase, args: Namespace) -> Phrase:
+    """Return `remedy`. A command that can sample is told how, in place of calling `estimate`."""
+    if isinstance(remedy, str) or Function("estimate") not in remedy or "exact" not in args:
+        return remedy
     flags = _exact_flags(args)
     if args.time_limit == math.inf and not args.samples and not args.precision:
         flags.append("--time-limit inf")
-    return f"'lexprob {args.command}' without {' and '.join(flags) or '--exact'}"
+    return f"leave out {_listed(flags)} to get estimates"
+
+
+def _listed(flags: list[str]) -> str:
+    """Return flags that rule out sampling as "A, B and C"."""
+    *others, last = flags or ["--exact"]
+    return f"{', '.join(others)} and {last}" if others else last

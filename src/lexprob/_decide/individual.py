@@ -18,7 +18,7 @@ from lexprob._help import with_shared_help
 from lexprob._keywords import RuleKeywords, Scores
 from lexprob._limits import Budget, LimitExceeded, Purpose
 from lexprob._matrix import Array
-from lexprob._messages import message_of
+from lexprob._messages import Message, message_of
 from lexprob._results.decision import Decision, with_details
 from lexprob._results.explanation import DecisionDetails
 from lexprob._results.reasons import blocked_reason, conclusion, refuted_reason, tie_reason
@@ -27,7 +27,8 @@ from lexprob._scores.arrays import take_population
 # A pool with its indices, or the sorting that finds the first individual of each row.
 _BYTES_PER_INDIVIDUAL = 40
 # A criterion's Python objects: its step, its places in the order, its scores and its blocker.
-_BYTES_PER_CRITERION = 500
+# tracemalloc finds up to 130 for a yes, 170 for a no, and 290 under MADCAP.
+_BYTES_PER_CRITERION, _BYTES_PER_MADCAP_CRITERION = 200, 340
 
 
 @dataclass(frozen=True)
@@ -79,17 +80,21 @@ def decide(
     form = form_of(population, rule, budget.without_deadline())
     index = check_individual(form, i)
     solver = check_solver(form, solver)
-    size = _BYTES_PER_INDIVIDUAL * len(form.row_of) + _BYTES_PER_CRITERION * len(form.column_of)
+    each = _BYTES_PER_CRITERION if form.rule.chance == 1 else _BYTES_PER_MADCAP_CRITERION
+    size = _BYTES_PER_INDIVIDUAL * len(form.row_of) + each * len(form.column_of)
     budget = budget.holding(size, "the evidence for a decision")
+    time_out = None
     try:
         finding = _find(form, int(form.row_of[index]), solver, budget)
     except LimitExceeded as error:
         if error.limit != "time":
             raise
-        decision, ending = Decision(None, None, message_of(error), solver), ""
+        time_out = message_of(error)
+        decision, ending = Decision(None, None, str(time_out), solver), ""
     else:
         decision, ending = _in_words(form, finding)
-    return with_details(decision, _details(population.scores, form, index, decision, ending))
+    details = _details(population.scores, form, index, decision, ending, time_out)
+    return with_details(decision, details)
 
 
 def _in_words(form: NormalForm, finding: _Finding) -> tuple[Decision, str]:
@@ -109,7 +114,12 @@ def _in_words(form: NormalForm, finding: _Finding) -> tuple[Decision, str]:
 
 
 def _details(
-    scores: Array, form: NormalForm, i: int, decision: Decision, ending: str
+    scores: Array,
+    form: NormalForm,
+    i: int,
+    decision: Decision,
+    ending: str,
+    time_out: Message | None,
 ) -> DecisionDetails:
     survived = np.zeros(0, np.intp)
     if decision.order is not None:
@@ -124,6 +134,7 @@ def _details(
         conclusion=ending,
         depth=form.rule.depth or scores.shape[1],
         steps_survived=survived,
+        time_out=time_out,
     )
 
 

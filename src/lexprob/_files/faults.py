@@ -18,10 +18,6 @@ class Doubt(str):
         note.sentence = sentence
         return note
 
-    def __reduce__(self) -> tuple[type[str], tuple[str]]:
-        # A stored population must not depend on a private class.
-        return str, (str(self),)
-
 
 def file_title(path: str) -> str:
     """Return how a message names a file."""

@@ -11,7 +11,14 @@ from lexprob._files.faults import FileError, flag, listing, quote
 
 SPACE = " "
 _WORDS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " ", "whitespace": " "}
-_TYPES = {"header": bool, "transpose": bool, "delimiter": str, "decimal": str, "encoding": str}
+_TYPES = {
+    "own_columns": bool,
+    "header": bool,
+    "transpose": bool,
+    "delimiter": str,
+    "decimal": str,
+    "encoding": str,
+}
 _RIVALS = [("columns", "vector_column"), ("long", "vector_column"), ("long", "transpose")]
 
 
@@ -98,17 +105,18 @@ def expand(item: str | int, labels: Sequence[str]) -> Sequence[int]:
 
 
 def find_columns(
-    option: str, items: Sequence[str | int], labels: Sequence[str], purpose: str | None = None
+    option: str, items: Sequence[str | int], labels: Sequence[str], is_flag: bool = True
 ) -> list[int]:
     """Return the columns that the items of an option pick, in its order.
 
-    An error names the option, or in its place the `purpose` if there is one.
+    A missing column is blamed on the option only if it `is_flag`, which the user gave.
     """
     picked: dict[int, None] = {}
     for item in items:
         if not (found := (expand if option in ("columns", "exclude") else _find)(item, labels)):
             known = f"the columns are {listing(labels)}, with the indices 0 to {len(labels) - 1}"
-            raise FileError(f"there is no column {item!r} for {purpose or flag(option)}; {known}")
+            blamed = f" for {flag(option)}" if is_flag else ""
+            raise FileError(f"there is no column {item!r}{blamed}; {known}")
         if option != "exclude" and (twice := picked.keys() & found):
             raise FileError(f"{flag(option)} picks {quote(labels[min(twice)])} twice")
         picked |= dict.fromkeys(found)

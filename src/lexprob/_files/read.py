@@ -58,7 +58,7 @@ def read_populations(
         key: The JSON key (dotted, if nested), .npz member or sheet that holds the scores.
         nan: "raise" makes an empty, NA or NaN cell an error, and "worst" reads it as NaN.
     """
-    return _with_warnings(read(**locals()))
+    return _with_warnings(*read(**locals()))
 
 
 @with_arguments_of(read_populations)
@@ -84,36 +84,35 @@ def read_scores(
 
     A column is given by its label, or by its index from 0. A likely misreading is a `UserWarning`.
     """
-    found = read(**locals())
+    found, doubts = read(**locals())
     if len(found) > 1:
         groups = f"{len(found)} populations ({listing([str(p.group) for p in found])})"
         remedy = "pick one with generation= (--generation), or " * (generation is None)
         remedy += "read them all with read_populations"
         raise ValueError(f"{file_title(found[0].source)} holds {groups}; {remedy}")
-    return _with_warnings(found)[0]
+    return _with_warnings(found, doubts)[0]
 
 
-def _with_warnings(found: list[Population]) -> list[Population]:
-    for note in found[0].notes:
-        if isinstance(note, Doubt):
-            warnings.warn(f"{file_title(found[0].source)}: {note.sentence}", stacklevel=3)
+def _with_warnings(found: list[Population], doubts: list[str]) -> list[Population]:
+    for doubt in doubts:
+        warnings.warn(f"{file_title(found[0].source)}: {doubt}", stacklevel=3)
     return found
 
 
 def read(
     path: str | os.PathLike[str],
     spare: str | None = None,
-    columns_for: str | None = None,
+    own_columns: bool = False,
     **given: Any,
-) -> list[Population]:
-    """Return the populations, with warnings only as notes.
+) -> tuple[list[Population], list[str]]:
+    """Return the populations, and the doubts among their notes. Nothing is warned of.
 
-    No rule doubts the criterion `spare`. If the caller chose the `columns` for a purpose of its
-    own, `columns_for` names that in errors.
+    No rule doubts the criterion `spare`. With `own_columns`, the caller and not the user chose
+    the `columns`, so errors do not name that option.
     """
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be the name of a file, or '-', not a {type(path).__name__}")
-    options = Options({**given, "spare": spare, "columns_for": columns_for})
+    options = Options({**given, "spare": spare, "own_columns": own_columns})
     name, notes = os.fsdecode(path), list[str]()
     with open_source(name) as source:
         t = Layout(read_table(source, os.path.basename(name), options, notes), options, notes)
@@ -125,7 +124,10 @@ def read(
         unused = set(range(t.table.width)) - {t.names, t.group, t.generation, t.case, *t.scores}
         left_out = [t.labels[c] for c in sorted(unused) if t.written[c] or any(t.cells(c))]
         notes = list(dict.fromkeys(notes))
-        return [_finish(t, draft, name, left_out + draft.left_out, notes) for draft in drafts]
+        doubts = [note.sentence for note in notes if isinstance(note, Doubt)]
+        notes = list(map(str, notes))
+        found = [_finish(t, draft, name, left_out + draft.left_out, notes) for draft in drafts]
+        return found, doubts
 
 
 def _finish(t: Layout, draft: Draft, source: str, out: list[str], notes: list[str]) -> Population:

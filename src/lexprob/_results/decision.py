@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from lexprob._messages import Message
 from lexprob._results.explanation import DecisionDetails, as_lines
 from lexprob._results.text import label
 
@@ -77,3 +78,8 @@ def with_details(decision: Decision, details: DecisionDetails) -> Decision:
     """Return `decision`, which from now on can explain itself."""
     object.__setattr__(decision, "_details", details)
     return decision
+
+
+def time_out_of(decision: Decision) -> Message | None:
+    """Return the reason of a decision whose time ran out, with its advice as data."""
+    return decision._known_details().time_out

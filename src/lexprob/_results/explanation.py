@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lexprob._messages import Message
 from lexprob._results.text import abridged, aligned, counted, label, number_text, printable
 
 
@@ -29,6 +30,8 @@ class DecisionDetails:
     """How many steps a selection takes."""
     steps_survived: NDArray[np.intp]
     """For a yes, per individual. A winner has one more than there are."""
+    time_out: Message | None = None
+    """If the time ran out, the reason with its advice as data."""
 
     def winners(self) -> list[int]:
         """Return the individuals that win by the ordering of a yes."""

@@ -14,6 +14,7 @@ from lexprob._cli.warned import collecting_warnings, say_warnings
 from lexprob._cli.writing.output import Output, check_targets
 from lexprob._cli.writing.report import csv_cell, heading, json_members, provenance, rule_cells
 from lexprob._cli.writing.text import separator
+from lexprob._results.decision import time_out_of
 from lexprob._results.subject import rule_sentence
 
 _STEP = ("step", "criterion", "criterion_index", "score", "used_epsilon", "pool_size")
@@ -50,11 +51,11 @@ def run(args: Namespace) -> int:
 
 def _with_reason_spelled(decision: lexprob.Decision, args: Namespace) -> lexprob.Decision:
     """Return the decision with the advice of a time-out in the command's terms."""
-    if decision.reason is None:
+    if (time_out := time_out_of(decision)) is None:
         return decision
     # Unlike `dataclasses.replace`, a copy keeps what the decision knows of its population.
     spelled = copy.copy(decision)
-    vars(spelled)["reason"] = spell(decision.reason, args)
+    vars(spelled)["reason"] = spell(time_out, args)
     return spelled
 
 

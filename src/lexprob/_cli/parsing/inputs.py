@@ -55,7 +55,8 @@ def read_inputs(path: str, args: Namespace) -> list[Input]:
             for population, tie_break in _read_with_column(path, options, args.tie_break)
         ]
     else:
-        inputs = [Input(population, dict(rule)) for population in read(path, **options)]
+        populations, _ = read(path, **options)
+        inputs = [Input(population, dict(rule)) for population in populations]
     for item in inputs:
         item.given.setdefault("maximize", item.population.maximize is not False)
     _announce(path, inputs, args)
@@ -66,7 +67,7 @@ def _read_with_column(
     path: str, options: dict[str, Any], column: str
 ) -> list[tuple[Population, list[Any]]]:
     """Return each population without the tie-break column, and the values of that column."""
-    populations = read(path, **options, spare=column)
+    populations, _ = read(path, **options, spare=column)
     if all(population.criteria.count(column) == 1 for population in populations):
         name = column
         values = [p.scores[:, p.criteria.index(name)].tolist() for p in populations]
@@ -82,7 +83,7 @@ def _read_with_column(
             "exclude": None,
         }
         try:
-            alone = read(path, **only, columns_for="the tie-break")
+            alone, _ = read(path, **only, own_columns=True)
         except ValueError as error:
             raise ValueError(message_of(error).at("--tie-break")) from None
         name = alone[0].criteria[0]

@@ -11,6 +11,9 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import BinaryIO
 
+# Linux follows no more symbolic links than this either.
+_MOST_LINKS = 40
+
 
 def _identity(path: str) -> tuple[int, int] | None:
     """Return what tells a regular file from all others, under any of its names."""
@@ -39,10 +42,32 @@ def check_targets(inputs: Sequence[str], targets: dict[str, str | None]) -> None
         taken[place] = flag
 
 
+def _descriptor(path: str) -> int | None:
+    """Return the number of the descriptor that `path` names, through any links, or None."""
+    descriptors = os.path.realpath("/dev/fd")
+    for _ in range(_MOST_LINKS):
+        folder, name = os.path.split(path)
+        if name.isdecimal() and os.path.realpath(folder) == descriptors:
+            return int(name)
+        if not os.path.islink(path):
+            break
+        path = os.path.join(folder, os.readlink(path))
+    return None
+
+
+def _require_open(path: str) -> None:
+    """Refuse a standard stream that was closed at the start, and so now leads nowhere."""
+    streams = {0: ("input", sys.stdin), 1: ("output", sys.stdout), 2: ("error", sys.__stderr__)}
+    descriptor = 1 if path == "-" else _descriptor(path)
+    if descriptor is not None and descriptor in streams:
+        name, stream = streams[descriptor]
+        if stream is None:
+            raise OSError(f"standard {name} is closed; name a file to write to")
+
+
 def _is_stream(path: str) -> bool:
     """Return whether `path` is a device, a pipe or an open descriptor, which cannot be replaced."""
-    is_descriptor = path.startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/"))
-    return is_descriptor or (os.path.exists(path) and not os.path.isfile(path))
+    return _descriptor(path) is not None or (os.path.exists(path) and not os.path.isfile(path))
 
 
 class Output:
@@ -57,8 +82,7 @@ class Output:
         self._partial: str | None = None
         self._file: BinaryIO | None = None
         self._compressor: gzip.GzipFile | None = None
-        if path in ("-", "/dev/stdout") and sys.stdout is None:
-            raise OSError("standard output is closed; name a file to write to")
+        _require_open(path)
         if path == "-":
             return
         try:

@@ -67,8 +67,8 @@ class Layout:
 
     def find(self, option: str, items: Sequence[str | int], labels: Sequence[str]) -> list[int]:
         """Return the places among `labels` of what `columns` or `exclude` lists."""
-        purpose = self.options.columns_for if option == "columns" else None
-        return find_columns(option, items, labels, purpose)
+        is_flag = option != "columns" or not self.options.own_columns
+        return find_columns(option, items, labels, is_flag)
 
     def listed(self, option: str) -> list[int]:
         """Return the columns that an option lists. Criteria that are no columns wait in `later`."""
