@@ -52,6 +52,16 @@ def test_agrees_with_the_toolbox(epsilon):
         assert LexicaseFitnessIndividual(pop, i, epsilon) == pytest.approx(theirs)
 
 
+@pytest.mark.parametrize("true", [True, np.True_])
+@pytest.mark.parametrize("wrap", [list, np.array])
+def test_an_epsilon_of_true_is_warned_of_in_the_toolbox_s_terms(wrap, true):
+    pop = wrap([[2, 1], [0, 2], [1, 0]])
+    with pytest.warns(UserWarning, match="taken as 1.*epsilon_type=3") as caught:
+        found = LexicaseFitness(pop, true)[0], LexicaseFitnessIndividual(pop, 0, true)
+    assert found == (0.75, 0.75)
+    assert [each.filename for each in caught] == [__file__] * 2
+
+
 def test_index_out_of_range():
     with pytest.raises(IndexError):
         LexicaseFitnessIndividual([[1], [2]], 2)
@@ -95,6 +105,7 @@ CELLS = [
 ]
 
 
+@pytest.mark.filterwarnings("ignore:epsilon=True is taken as 1")
 @pytest.mark.parametrize("cells", CELLS)
 def test_lists_give_the_bits_and_errors_of_the_general_way(cells):
     rng = random.Random(0)

@@ -94,7 +94,8 @@ nb::object read_lists(nb::handle given, size_t dimensions, double memory) try {
 std::optional<Array<double>> count_lists(nb::handle given, nb::handle size, nb::handle budget) {
   Lists lists;
   double epsilon;
-  if (!read_number(size.ptr(), epsilon) || !(epsilon >= 0) ||
+  // Python warns of an epsilon of True.
+  if (size.ptr() == Py_True || !read_number(size.ptr(), epsilon) || !(epsilon >= 0) ||
       !lists.read(given.ptr(), 2, kMostCounted))
     return std::nullopt;
   const size_t rows = lists.shape[1], columns = lists.shape[2];

@@ -15,7 +15,8 @@ from lexprob._count.counting import count, count_individual
 from lexprob._form.normal import normalize
 from lexprob._keywords import RuleKeywords
 from lexprob._limits import Budget, Purpose
-from lexprob._messages import Function
+from lexprob._messages import Function, Message
+from lexprob._warnings import warn
 from lexprob.compat._fitness import places_by_shared_sum, places_by_sum, scores_to_sum
 
 __all__ = ["LexicaseFitness", "LexicaseFitnessIndividual", "SharingFitness", "TournamentFitness"]
@@ -28,6 +29,7 @@ _EXACT_ANSWER = Purpose(
     ),
     has_limits=False,
 )
+_NUMPY_TRUE: object = np.True_
 _EPSILON_TYPES: list[RuleKeywords] = [
     {},
     {},
@@ -69,6 +71,8 @@ def LexicaseFitness(
     # Simulations make many small calls, where arrays and keywords cost more than counting.
     if not variant and (chances := _kernel.count_lists(pop, epsilon, budget)) is not None:
         return chances
+    if "epsilon" not in variant:
+        epsilon = _as_number(epsilon)
     form = normalize(pop, {"epsilon": epsilon, "ties": "distinct", **variant}, budget)
     return [float(p) for p in count(form, None, "auto", False, budget)]
 
@@ -92,8 +96,17 @@ def LexicaseFitnessIndividual(
     0.5
     """
     budget = Budget.start(purpose=_EXACT_ANSWER)
-    form = normalize(pop, {"epsilon": epsilon, "ties": "distinct"}, budget)
+    form = normalize(pop, {"epsilon": _as_number(epsilon), "ties": "distinct"}, budget)
     return float(count_individual(form, i, "auto", False, budget))
+
+
+def _as_number(epsilon: float) -> float:
+    """Return `epsilon`, with 1 for True. The library's own warning would name its own keywords."""
+    if epsilon is not True and epsilon is not _NUMPY_TRUE:
+        return epsilon
+    mad = "give LexicaseFitness epsilon_type=3 for the median absolute deviation"
+    warn(Message("epsilon=True is taken as 1", "write 1 for that", mad))
+    return 1
 
 
 def TournamentFitness(pop: Sequence[Sequence[float]], t_size: int = 2) -> list[float]:
