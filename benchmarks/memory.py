@@ -64,6 +64,26 @@ RULES = {
 }
 
 
+def as_frame(scores):
+    import pandas as pd
+
+    return pd.DataFrame(scores)
+
+
+# Each turns an array into what a caller might pass in its place.
+CONTAINERS = {
+    "array": lambda scores: scores,
+    "lists": lambda scores: scores.tolist(),
+    "ranges": lambda scores: [range(i, i + scores.shape[1]) for i in range(len(scores))],
+    "frame": as_frame,
+    "objects": lambda scores: as_frame(scores).astype(object),
+    "stack": lambda scores: np.array([scores, scores]),
+    "mixed stack": lambda scores: [scores.astype(np.int8), *[scores.astype(float)] * 1000],
+    "masked stack": lambda scores: np.ma.masked_less([scores.astype(float)] * 190, -2),
+    "frames": lambda scores: [as_frame(scores)] * 2,
+}
+
+
 class Case(NamedTuple):
     name: str
     function: str
@@ -72,6 +92,13 @@ class Case(NamedTuple):
     megabytes: float
     options: tuple[tuple[str, object], ...] = ()
     time_limit: float = TIME_LIMIT
+    container: str = "array"
+
+
+def contained(container, shape, rule="plain", options=()):
+    """Return the case of `probabilities` on scores in a container, under the tight limit."""
+    name = container.replace(" ", "-")
+    return Case(name, "probabilities", shape, rule, MEGABYTES[0], options, container=container)
 
 
 # Each of these has a large allocation of its own kind.
@@ -88,6 +115,14 @@ NAMED = (
         1,
     ),
     Case("many-phases", "selectable", (3, 40_000, 2), "priority", 100, (("solver", "sat"),), 1),
+    contained("lists", (10_000, 100, None)),
+    contained("ranges", (900, 1000, 2)),
+    contained("frame", (20_000, 100, None)),
+    contained("objects", (50_000, 100, None)),
+    contained("stack", (400_000, 1, None), "tie_break"),
+    contained("mixed stack", (100, 100, None)),
+    contained("masked stack", (100, 100, None), options=(("nan", "worst"),)),
+    contained("frames", (400_000, 1, 2)),
 )
 
 
@@ -98,6 +133,7 @@ def make_call(case, individuals, criteria):
         scores = rng.integers(0, levels, (individuals, criteria), np.int8)
     else:
         scores = rng.standard_normal((individuals, criteria), np.float32)
+    scores = CONTAINERS[case.container](scores)
     arguments = (scores, 0) if case.function == "decide" else (scores,)
     options = RULES[case.rule](individuals, criteria) | dict(case.options)
     options |= {"time_limit": case.time_limit, "memory_limit": case.megabytes * 1e6}
@@ -122,7 +158,9 @@ def run(call):
         call()
         ending = "answered"
     except lexprob.LimitExceeded as error:
-        ending = "refused" if "memory" in str(error) else "out of time"
+        # The last release's error has no `limit`.
+        limit = getattr(error, "limit", None) or ("memory" if "memory" in str(error) else "time")
+        ending = "refused" if limit == "memory" else "out of time"
     return ending, peak_bytes() - before
 
 

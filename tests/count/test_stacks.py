@@ -183,7 +183,7 @@ def test_a_rule_warns_once():
     [({"time_limit": 0.5}, r"time limit of 0\.5 s"), ({"memory_limit": 4e6}, r"limit of 4\.0 MB")],
 )
 def test_a_limit_names_the_population(limit, words, options):
-    with pytest.raises(LimitExceeded, match=rf"population 1: .*{words}.*lexprob\.estimate"):
+    with pytest.raises(LimitExceeded, match=rf"population 1: .*{words}.*lexprob\.estimate on each"):
         probabilities(with_one_hopeless(1), **limit, **options)
 
 

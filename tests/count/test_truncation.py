@@ -99,6 +99,7 @@ def test_the_recursion_steps_in_where_the_sweep_runs_out_of_memory():
     assert lexprob.probabilities(scores, fractions=True, **options) == expected
     estimate = lexprob.estimate(scores, samples=10**5, **options)
     assert estimate.exact
-    stacked = lexprob.probabilities([scores, scores], **options)
+    # A list would be copied into one array, which alone takes 384 kB of the limit.
+    stacked = lexprob.probabilities(np.array([scores, scores]), **options)
     for found in lexprob.probabilities(scores, **options), estimate.value, *stacked:
         np.testing.assert_allclose(found, np.array(expected, float), rtol=1e-12)

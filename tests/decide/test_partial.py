@@ -121,3 +121,10 @@ def test_a_bar_leaves_the_start_method_open():
         "print(multiprocessing.get_start_method(), '_lock' in vars(tqdm.tqdm))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "spawn False\n"
+
+
+@pytest.mark.parametrize("wrap", [list, lambda rows: lexprob.Population(rows, [], [])])
+def test_scores_too_large_to_convert_leave_everyone_undecided(wrap):
+    with pytest.raises(lexprob.LimitExceeded, match="converting") as caught:
+        lexprob.selectable(wrap(np.ones((2000, 100)).tolist()), memory_limit=1e6)
+    assert caught.value.partial.mask.tolist() == [True] * 2000

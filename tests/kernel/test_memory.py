@@ -2,6 +2,7 @@
 
 import math
 import re
+import tracemalloc
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
@@ -179,3 +180,62 @@ def test_the_lists_of_a_rule_count_with_its_form():
     assert listed.nbytes > plain.nbytes + 8 * 10_000
     budget = replace(Budget.start(), memory=listed.nbytes - 1)
     assert_refused(_kernel.rows_by_likeness, listed.native, budget)
+
+
+def zeros(*shape):
+    return np.zeros(shape, np.int8)
+
+
+TOO_LARGE = {
+    "narrow first": lambda: ([zeros(50, 50), *reals(300, 50, 50)], {}),
+    "tie_break": lambda: (zeros(2, 40_000, 1), {"tie_break": np.arange(40_000.0)}),
+    "weights": lambda: (zeros(2, 2, 30_000), {"weights": reals(30_000)}),
+    "frames": lambda: ([pd.DataFrame(zeros(40_000, 1))] * 2, {}),
+    "masked": lambda: (np.ma.masked_less(reals(96, 50, 50), 0.01), {"nan": "worst"}),
+    "rows": lambda: ([list(matrix) for matrix in reals(96, 50, 50)], {}),
+    "lists": lambda: (reals(200, 50, 50).tolist(), {}),
+    "objects": lambda: (reals(96, 50, 50).astype(object), {}),
+    "one large population": lambda: (reals(1, 400, 400).astype(object), {}),
+    "frame of objects": lambda: (pd.DataFrame(reals(4000, 100)).astype(object), {}),
+    "ranges": lambda: ([range(i, i + 1000) for i in range(110)], {}),
+}
+
+
+def traced_peak(scores, error, match, **options):
+    """Return the most that Python and NumPy held during a call, which must raise `error`."""
+    # Loading code must not count.
+    lexprob.probabilities([pd.DataFrame([[1]])])
+    tracemalloc.start()
+    try:
+        with pytest.raises(error, match=match):
+            lexprob.probabilities(scores, **options)
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize("make", TOO_LARGE.values(), ids=TOO_LARGE)
+def test_input_is_refused_before_it_passes_the_limit(make):
+    scores, rule = make()
+    assert traced_peak(scores, lexprob.LimitExceeded, "memory", memory_limit=2e6, **rule) < 2e6
+
+
+@pytest.mark.parametrize("shape", [(2000, 1000), (1, 2000, 1000)])
+def test_a_nan_is_found_without_a_mask_of_all_scores(shape):
+    scores = np.zeros(shape, np.float32)
+    scores[..., 1500, 7:] = np.nan
+    assert traced_peak(scores, ValueError, "row 1500, column 7 is NaN") < 5e5
+
+
+def test_many_threads_count_in_the_memory_of_a_few():
+    scores = np.random.default_rng(0).integers(0, 8, (300, 9))
+    for rule in {}, {"epsilon": 1, "epsilon_chance": 0.5}:
+        options = {"method": "count", "memory_limit": 4e6, **rule}
+        alone = lexprob.probabilities(scores, threads=1, **options)
+        assert np.array_equal(lexprob.probabilities(scores, threads=64, **options), alone)
+
+
+def test_what_fits_is_not_refused_by_an_estimate():
+    assert lexprob.decide(np.eye(3, 50_000), 0, memory_limit=2e7).selectable
+    wide = 2**60 + np.arange(20_000)[:, None]
+    assert lexprob.probabilities(wide, epsilon=1, memory_limit=1e7)[-2:].tolist() == [0.5, 0.5]

@@ -23,6 +23,10 @@ from lexprob._scores.stacks import is_stack
 EXACT_ANSWER = Purpose(
     "the exact answer", (("call ", Function("estimate"), " for values with intervals"),)
 )
+_EXACT_STACK = Purpose(
+    "the exact answer",
+    (("call ", Function("estimate"), " on each population for values with intervals"),),
+)
 
 # A stack gives one list of fractions per population.
 Fractions = list[Fraction] | list[Any]
@@ -77,9 +81,11 @@ def probabilities(
     >>> probabilities([[[2, 0], [0, 2]], [[2, 2], [0, 2]]]).tolist()
     [[0.5, 0.5], [1.0, 0.0]]
     """
-    budget = Budget.start(time_limit, memory_limit, threads, progress, EXACT_ANSWER)
+    stacked = is_stack(scores)
+    purpose = _EXACT_STACK if stacked else EXACT_ANSWER
+    budget = Budget.start(time_limit, memory_limit, threads, progress, purpose)
     fractions = fractions is not False and switch("fractions", fractions)
-    if is_stack(scores):
+    if stacked:
         from lexprob._count.stack import count_stack
 
         return count_stack(scores, rule, method, fractions, budget, count)

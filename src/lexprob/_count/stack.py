@@ -12,14 +12,14 @@ from lexprob import _kernel
 from lexprob._count.methods import engine_for, resolve_method
 from lexprob._count.rational import fraction_bytes
 from lexprob._form.labels import by_position
-from lexprob._form.normal import NormalForm
+from lexprob._form.normal import LONGEST_UNCOUNTED, NormalForm, holding_rule
 from lexprob._form.ranking import build, for_kernel, wide_columns
 from lexprob._form.recipe import Recipe
 from lexprob._form.rule import parse_rule
 from lexprob._limits import Budget, LimitExceeded
 from lexprob._matrix import Array, Floats
-from lexprob._scores.arrays import nan_error
-from lexprob._scores.stacks import Block, as_blocks, copy_bytes, in_population, shared_labels
+from lexprob._scores.arrays import first_nan, nan_error
+from lexprob._scores.stacks import FEWER, Block, in_population, take_stack
 
 # It takes a form, no focus, a method, whether to give fractions, and a budget.
 Count = Callable[[NormalForm, None, str, bool, Budget], Floats | list[Fraction]]
@@ -34,10 +34,10 @@ def count_stack(
     stack: Any, given: Mapping[str, Any], method: str, fractions: bool, budget: Budget, count: Count
 ) -> Floats | list[list[Fraction]]:
     """Return one row of chances per population. `count` gets those that must be counted alone."""
-    budget = _holding(copy_bytes(stack), "a copy of the stack", budget)
-    stack, labelled = shared_labels(stack)
-    blocks = as_blocks(stack)
+    blocks, labelled, budget = take_stack(stack, budget)
     shape = blocks[0].cells.shape[1:]
+    if sum(shape) > LONGEST_UNCOUNTED:
+        budget, _ = holding_rule(given, shape[1], budget)
     rule = parse_rule(given if labelled is None else by_position(given, labelled), *shape)
     # A wrong method is no population's fault, and is wrong for an empty stack too.
     resolve_method(method)
@@ -75,7 +75,7 @@ def count_stack(
 
 
 def _holding(size: int, what: str, budget: Budget) -> Budget:
-    return budget.holding(size, what, "pass fewer populations at a time")
+    return budget.holding(size, what, FEWER)
 
 
 def _holding_fractions(found: list[Fraction], budget: Budget) -> Budget:
@@ -97,7 +97,7 @@ def _first_with_nan(cells: Array) -> int | None:
     # The minimum is NaN if any score is, and unlike a mask it takes no memory.
     if cells.dtype.kind == "f" and not np.isnan(cells.min(initial=0)):
         return None
-    return next((at for at, matrix in enumerate(cells) if (matrix != matrix).any()), None)
+    return next((at for at, matrix in enumerate(cells) if first_nan(matrix) is not None), None)
 
 
 def _fits_kernel(block: Block, recipe: Recipe) -> bool:

@@ -1,6 +1,6 @@
 """Who in a population can be selected."""
 
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ from lexprob._keywords import RuleKeywords, Scores
 from lexprob._limits import Budget, LimitExceeded, Purpose
 from lexprob._messages import Option
 from lexprob._scores.arrays import take_population
+from lexprob._scores.sizes import count_individuals
 
 # The attribute is named as an option, so that a reader who has none is not given this remedy.
 _USE_PARTIAL = ("take the verdicts so far from this error's ", Option("partial"))
@@ -56,7 +57,11 @@ def selectable(
     [True, True, False]
     """
     budget = Budget.start(time_limit, memory_limit, threads, progress, _EVERY_VERDICT)
-    population, budget = take_population(scores, budget)
+    try:
+        population, budget = take_population(scores, budget)
+    except LimitExceeded as error:
+        error.partial = _masked(np.full(count_individuals(scores), UNKNOWN, np.int8))
+        raise
     verdicts: Verdicts | None = None
     try:
         form = form_of(population, rule, budget)
@@ -70,8 +75,11 @@ def selectable(
             known = np.full(len(population.scores), UNKNOWN, np.int8)
         else:
             known = verdicts[form.row_of]
-        # Whoever ignores the mask must not take the undecided for a no.
-        partial = np.ma.MaskedArray(known != NO, known == UNKNOWN, fill_value=True)
-        stop.partial = partial  # type: ignore[union-attr]
+        stop.partial = _masked(known)  # type: ignore[union-attr]
         raise
     return found
+
+
+def _masked(known: Verdicts) -> "np.ma.MaskedArray[Any, np.dtype[np.bool_]]":
+    # Whoever ignores the mask must not take the undecided for a no.
+    return np.ma.MaskedArray(known != NO, known == UNKNOWN, fill_value=True)

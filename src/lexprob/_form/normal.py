@@ -22,7 +22,7 @@ from lexprob._scores.arrays import take_population
 
 # Up to this many individuals and criteria, a rule's lists take a few hundred kilobytes at worst.
 # Small calls are spared the sum.
-_LONGEST_UNCOUNTED = 1000
+LONGEST_UNCOUNTED = 1000
 
 
 class NormalForm:
@@ -125,15 +125,20 @@ def form_of(population: Population, given: Mapping[str, Any], budget: Budget) ->
     matrix = population.scores
     individuals, criteria = matrix.shape
     kept = 0
-    if individuals + criteria > _LONGEST_UNCOUNTED:
-        most, kept = rule_bytes(given, criteria)
-        budget.require_memory(most, "checking the rule")
-        budget = budget.holding(kept, "the rule")
+    if individuals + criteria > LONGEST_UNCOUNTED:
+        budget, kept = holding_rule(given, criteria, budget)
     recipe = recipe_for(by_position(given, population), matrix.dtype, individuals, criteria)
     native = build(matrix, recipe, budget)
     if kept:
         native.python_bytes = kept
     return NormalForm(native, recipe.rule, population.names, population.criteria)
+
+
+def holding_rule(given: Mapping[str, Any], criteria: int, budget: Budget) -> tuple[Budget, int]:
+    """Return the budget that is left beside a rule, and the rule's bytes, or refuse to check it."""
+    most, kept = rule_bytes(given, criteria)
+    budget.require_memory(most, "checking the rule")
+    return budget.holding(kept, "the rule"), kept
 
 
 def check_individual(form: NormalForm, i: Any) -> int:

@@ -38,7 +38,7 @@ def _rank(matrix: Array, recipe: Recipe, budget: Budget) -> _kernel.Form:
     if wide or dtype.char in "Oe":
         # Objects are copied to float64, and float16 to float32.
         copy = matrix.size * {"O": 8, "e": 4}.get(dtype.char, 0)
-        budget = budget.holding(copy + wide_bytes(len(matrix), len(wide)), "ranking the scores")
+        budget = budget.holding(copy + wide_bytes(matrix, len(wide)), "ranking the scores")
     cells = for_kernel(matrix)
     columns = {c: WideColumn(matrix, c, rule, budget) for c in wide}
     if dtype.kind == "O":

@@ -24,11 +24,16 @@ _LOW_BITS, _MOST_BITS = 52, 104
 # Per cell, a column keeps a rank, and a level that may be a Fraction in a list. To be sorted or
 # mended, one column at a time also needs a set, a dict and several lists of such numbers.
 _KEPT_BYTES, _SCRATCH_BYTES = 130, 450
+# For integers of 64 bits, tracemalloc finds 56 and 255.
+_KEPT_INTEGER_BYTES, _SCRATCH_INTEGER_BYTES = 70, 300
 
 
-def wide_bytes(individuals: int, columns: int) -> int:
-    """Return about the most memory that so many wide columns take."""
-    return individuals * (columns * _KEPT_BYTES + _SCRATCH_BYTES) if columns else 0
+def wide_bytes(matrix: NDArray[Any], columns: int) -> int:
+    """Return about the most memory that so many wide columns of `matrix` take."""
+    kept, scratch = _KEPT_BYTES, _SCRATCH_BYTES
+    if matrix.dtype.kind in "iu":
+        kept, scratch = _KEPT_INTEGER_BYTES, _SCRATCH_INTEGER_BYTES
+    return len(matrix) * (columns * kept + scratch) if columns else 0
 
 
 class WideColumn:

@@ -182,10 +182,21 @@ def _as_number(cell: Any, row: int, column: int) -> Any:
     raise error(f"scores row {row}, column {column} is {cell!r}, not a real number")
 
 
+def first_nan(matrix: Array) -> tuple[int, int] | None:
+    """Return the row and the column of the first NaN, with a mask of only a few rows at a time."""
+    width: int = matrix.shape[1]
+    height = max(1, _MOST_UNCOUNTED_BYTES // max(1, width))
+    for start in range(0, len(matrix), height):
+        rows = matrix[start : start + height]
+        if (missing := rows != rows).any():
+            return divmod(start * width + int(missing.argmax()), width)
+    return None
+
+
 def nan_error(matrix: Array) -> ValueError:
     """Return the error for a matrix that holds a NaN."""
-    missing = matrix != matrix
-    row = missing.any(axis=1).argmax()
-    fact = f"scores row {row}, column {missing[row].argmax()} is NaN"
+    place = first_nan(matrix)
+    assert place is not None
+    fact = f"scores row {place[0]}, column {place[1]} is NaN"
     worst = ("rank it below everything with ", Option("nan", "worst"))
     return ValueError(Message(fact, "replace it", worst))

@@ -14,6 +14,8 @@ from lexprob._population import Population
 
 # Bytes per cell. A conversion holds up to two arrays of 8-byte cells, and a mask.
 _CONVERTED = 17
+# NumPy first makes a list of each row that is neither one nor an array, perhaps of new numbers.
+_LISTED = 40
 # An array of Python numbers is checked through two lists, and then becomes another array.
 PLAIN_OBJECT = 32
 # Any other number also becomes a new object, at worst a Fraction of two integers.
@@ -33,7 +35,7 @@ def needs_no_copy(cells: Array) -> bool:
 def matrix_bytes(scores: Any) -> int:
     """Return the most that it takes to make a matrix of scores that have no labels."""
     if not isinstance(scores, np.ndarray) or (hasattr(scores, "mask") and scores.mask.any()):
-        return math.prod(_shape(scores)) * _CONVERTED
+        return math.prod(_shape(scores)) * (_CONVERTED + _LISTED * _has_lazy_rows(scores))
     if scores.itemsize > 8:
         return int(scores.size * (_CONVERTED + scores.itemsize))
     return 0 if needs_no_copy(scores) else int(scores.nbytes)
@@ -58,8 +60,24 @@ def kept_bytes(scores: Any, population: Population) -> int:
         is_shared = np.may_share_memory(scores, matrix)
     else:
         is_shared = _is_one_array(scores) and matrix.dtype.kind in "iuf"
-    per_cell = NEW_OBJECT if matrix.dtype == object else matrix.itemsize
-    return (0 if is_shared else matrix.size * per_cell) + labels * _LABEL
+    return (0 if is_shared else array_bytes(matrix)) + labels * _LABEL
+
+
+def array_bytes(cells: Array) -> int:
+    """Return what converted scores hold, with the objects that were made for them."""
+    return cells.size * NEW_OBJECT if cells.dtype.kind == "O" else cells.nbytes
+
+
+def count_individuals(scores: Any) -> int:
+    """Return the number of rows of scores that were too large to convert."""
+    rows = scores.scores if isinstance(scores, Population) else scores
+    return len(rows) if isinstance(rows, Sized) else _shape(rows)[0]
+
+
+def _has_lazy_rows(scores: Any) -> bool:
+    """Return whether a list has rows such as ranges, which are neither lists nor arrays."""
+    kinds = set(map(type, scores)) if isinstance(scores, list | tuple) else ()
+    return not all(issubclass(kind, list | tuple) or hasattr(kind, "__array__") for kind in kinds)
 
 
 def _shape(scores: Any) -> tuple[int, ...]:
@@ -74,7 +92,8 @@ def _shape(scores: Any) -> tuple[int, ...]:
 
 
 def _is_one_array(frame: Any) -> bool:
-    """Return whether this is a pandas frame that gives its cells without a copy."""
+    """Return whether this is a pandas frame that gives real numbers without a copy."""
     if not hasattr(frame, "iloc") or frame.ndim != 2:
         return False
-    return bool(np.may_share_memory(frame.iloc[:1].to_numpy(), frame.iloc[:1, 0].to_numpy()))
+    row = frame.iloc[:1].to_numpy()
+    return row.dtype.kind in "biuf" and np.may_share_memory(row, frame.iloc[:1, 0].to_numpy())

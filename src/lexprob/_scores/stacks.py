@@ -1,23 +1,34 @@
 """Three-dimensional scores: populations of one shape, each with the dtype it would get alone."""
 
+import itertools
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lexprob import _kernel
-from lexprob._limits import LimitExceeded
+from lexprob._limits import Budget, LimitExceeded
 from lexprob._matrix import Array
 from lexprob._messages import Function, Message, message_of
 from lexprob._population import Population
-from lexprob._scores.arrays import as_matrix, as_population, check_size, in_native_layout
+from lexprob._scores import sizes
+from lexprob._scores.arrays import (
+    as_matrix,
+    as_population,
+    check_size,
+    in_native_layout,
+    take_population,
+)
 from lexprob._warnings import warn
 
 _LISTS = (list, tuple)
 # The header of a population's own array, and its place in a list.
 _BYTES_PER_MATRIX = 200
 
+FEWER = "pass fewer populations at a time"
+_COPY = "a copy of the stack"
 _ONE_BY_ONE = ("call ", Function("map_populations"), ", which takes each population by itself")
 
 
@@ -43,47 +54,92 @@ def _has_labels(scores: Any) -> bool:
     return is_frame or isinstance(scores, Population)
 
 
-def copy_bytes(stack: Any) -> int:
-    """Return about how much memory it takes to bring a stack into the arrays that are counted."""
-    if isinstance(stack, np.ndarray):
-        dtype = stack.dtype
-        plain = type(stack) is np.ndarray and dtype.isnative and stack.flags.aligned
-        if plain and dtype.kind in "iuf" and dtype.char not in "eg":
-            return 0
-        if plain and dtype.kind == "b":
-            return stack.size
-    if not isinstance(stack, _LISTS):
-        return 8 * math.prod(stack.shape)
-    first = stack[0].scores if isinstance(stack[0], Population) else stack[0]
-    if isinstance(first, _LISTS):
-        criteria = len(first[0]) if first and hasattr(first[0], "__len__") else 0
-        return 8 * len(stack) * len(first) * criteria
-    if isinstance(first, np.ndarray):
-        return len(stack) * (_BYTES_PER_MATRIX + first.nbytes)
-    # A frame may be copied into a matrix first, and that into the stack.
-    return len(stack) * (_BYTES_PER_MATRIX + 2 * 8 * math.prod(getattr(first, "shape", ())))
+def take_stack(stack: Any, budget: Budget) -> tuple[list[Block], Population | None, Budget]:
+    """Return one block or more, which hold all populations of `stack`.
 
-
-def shared_labels(stack: Any) -> tuple[Any, Population | None]:
-    """Return the stack without labels, and a population that has the labels of them all, if any."""
+    With them come a population that has the labels of them all, if they have any, and the budget
+    that is left while the blocks are kept and ranked.
+    """
+    labelled = None
     if not isinstance(stack, _LISTS):
-        return stack, None
-    if not _has_labels(stack[0]):
+        copied = _array_bytes(stack)
+        budget.require_memory(copied, _COPY, FEWER)
+        stack = cells = np.asanyarray(stack)
+    elif _has_labels(stack[0]):
+        cells = None
+        labelled, budget = _first_with_labels(stack, budget)
+    else:
         # Only the types are gone through, since a stack can have very many small populations.
         if any(map(_has_labels, {type(scores): scores for scores in stack}.values())):
             warn("population 0 has no labels, so those of the others are ignored")
-        return stack, None
-    matrices: list[Array] = []
-    for k, scores in enumerate(stack):
-        try:
-            population = as_population(scores)
-        except (TypeError, ValueError) as error:
-            raise in_population(k, error) from None
-        if not k:
-            first = population
-        _require_same_labels(k, population, first)
-        matrices.append(population.scores)
-    return matrices, first
+        cells = _kernel.read_lists(stack, 3, budget.memory)
+        copied = 0 if cells is None else cells.nbytes
+    if cells is not None and (block := _as_one_block(cells)) is not None:
+        blocks = [block]
+    else:
+        blocks = _by_dtype(_matrices(stack, labelled, budget))
+        copied = sum(sizes.array_bytes(block.cells) for block in blocks)
+    # The kernel is given float16 as float32.
+    copied += sum(4 * block.cells.size for block in blocks if block.cells.dtype.char == "e")
+    return blocks, labelled, budget.holding(copied, _COPY, FEWER)
+
+
+def _array_bytes(stack: Any) -> int:
+    """Return what it takes to copy a stack that is one array, unless that is done in parts."""
+    if not isinstance(stack, np.ndarray):
+        return 8 * math.prod(stack.shape)
+    return stack.nbytes if _is_real(stack) and not sizes.needs_no_copy(stack) else 0
+
+
+def _is_real(cells: Array) -> bool:
+    return cells.dtype.kind in "biuf" and cells.itemsize <= 8
+
+
+def _as_one_block(cells: Array) -> Block | None:
+    """Return the block of a stack, or None if each population must be converted by itself."""
+    check_size(cells)
+    if not len(cells):
+        return Block(np.arange(0), np.zeros(cells.shape))
+    # NumPy loads its masked arrays on first use, which takes longer than most stacks do.
+    if not _is_real(cells) or (type(cells) is not np.ndarray and np.ma.is_masked(cells)):
+        return None
+    return Block(np.arange(len(cells)), in_native_layout(np.asarray(cells)))
+
+
+def _first_with_labels(stack: Any, budget: Budget) -> tuple[Population, Budget]:
+    try:
+        return take_population(stack[0], budget)
+    except (TypeError, ValueError, LimitExceeded) as error:
+        raise in_population(0, error) from None
+
+
+def _matrices(stack: Any, first: Population | None, budget: Budget) -> list[Array]:
+    """Return each population's matrix, or raise as soon as they and their blocks would not fit."""
+    matrices: list[Array] = [] if first is None else [first.scores]
+    for_blocks = sum(matrix.nbytes for matrix in matrices)
+    # This one budget shrinks, since a new one for each population would cost more than counting it.
+    left = replace(budget)
+    for k, scores in enumerate(itertools.islice(stack, len(matrices), None), len(matrices)):
+        matrix = _matrix(k, scores, first, left)
+        is_shared = matrix is scores or (isinstance(scores, Population) and matrix is scores.scores)
+        left.memory -= _BYTES_PER_MATRIX + (0 if is_shared else sizes.array_bytes(matrix))
+        for_blocks += matrix.nbytes
+        if for_blocks > left.memory:
+            raise budget.exceeded("memory", _COPY, FEWER)
+        matrices.append(matrix)
+    return matrices
+
+
+def _matrix(k: int, scores: Any, first: Population | None, budget: Budget) -> Array:
+    """Return the matrix of population `k`, which must have the labels of `first`, if any."""
+    try:
+        if first is None:
+            return as_matrix(scores, budget)
+        population = as_population(scores, budget)
+    except (TypeError, ValueError, LimitExceeded) as error:
+        raise in_population(k, error) from None
+    _require_same_labels(k, population, first)
+    return population.scores
 
 
 def _require_same_labels(k: int, population: Population, first: Population) -> None:
@@ -106,36 +162,14 @@ def _difference(what: str, own: list[str], expected: list[str]) -> str:
     return f"has {found!r} among its {what} where population 0 has {wanted!r}"
 
 
-def as_blocks(stack: Any) -> list[Block]:
-    """Return one block or more, which hold all populations of `stack`."""
-    cells = _kernel.read_lists(stack, 3) if isinstance(stack, _LISTS) else np.asanyarray(stack)
-    if cells is not None:
-        check_size(cells)
-        if not len(cells):
-            return [Block(np.arange(0), np.zeros(cells.shape))]
-        # NumPy loads its masked arrays on first use, which takes longer than most stacks do.
-        masked = type(cells) is not np.ndarray and np.ma.is_masked(cells)
-        if cells.dtype.kind in "biuf" and cells.itemsize <= 8 and not masked:
-            return [Block(np.arange(len(cells)), in_native_layout(np.asarray(cells)))]
-    matrices = _matrices(stack if cells is None else cells)
+def _by_dtype(matrices: list[Array]) -> list[Block]:
     places: dict[np.dtype[Any], list[int]] = {}
-    for k, matrix in enumerate(matrices):
-        places.setdefault(matrix.dtype, []).append(k)
-    return [Block(np.array(own), np.array([matrices[k] for k in own])) for own in places.values()]
-
-
-def _matrices(stack: Any) -> list[Array]:
-    matrices: list[Array] = []
-    try:
-        for scores in stack:
-            matrices.append(as_matrix(scores))
-    except (TypeError, ValueError) as error:
-        raise in_population(len(matrices), error) from None
     for k, matrix in enumerate(matrices):
         if matrix.shape != matrices[0].shape:
             shapes = f"{matrix.shape}, but population 0 has {matrices[0].shape}"
             raise ValueError(Message(f"population {k} has shape {shapes}", _ONE_BY_ONE))
-    return matrices
+        places.setdefault(matrix.dtype, []).append(k)
+    return [Block(np.array(own), np.array([matrices[k] for k in own])) for own in places.values()]
 
 
 def in_population(k: int, error: Exception) -> Exception:
