@@ -9,6 +9,7 @@ import pytest
 import lexprob
 from lexprob import compat, reductions
 from lexprob._messages import Message, Option, message_of
+from lexprob._results.decision import time_out_of
 from lexprob._solvers import cnf
 from lexprob._solvers.export import encode
 
@@ -72,7 +73,7 @@ def test_a_formula_beyond_the_solvers_is_a_limit_of_work(monkeypatch):
 
 @pytest.mark.parametrize("solver", ["auto", "sat"])
 def test_the_reason_for_a_time_out_is_a_message(solver):
-    reason = lexprob.decide(HOPELESS, 0, epsilon=1, solver=solver, time_limit=1e-9).reason
+    reason = time_out_of(lexprob.decide(HOPELESS, 0, epsilon=1, solver=solver, time_limit=1e-9))
     assert isinstance(reason, Message)
     assert reason.fact == "the decision did not fit the time limit of 1e-09 s"
     assert keywords_in(reason) == ["time_limit", "solver"]
