@@ -5,7 +5,6 @@ import itertools
 import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from dataclasses import replace
 from typing import TypeVar
 
@@ -51,6 +50,9 @@ def _side_by_side(
     task: Callable[[_Item, Grant], _Result], items: Iterator[_Item], grant: Grant
 ) -> Generator[_Result, None, list[_Item]]:
     """Yield results until a task runs out of memory. Return the items that were then under way."""
+    # Most calls never get here, and are spared the memory of this import.
+    from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+
     threads, closed = grant.budget.threads, threading.Event()
 
     def poll(_: int) -> None:

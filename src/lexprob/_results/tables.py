@@ -1,6 +1,5 @@
 """An estimate as a table: columns of data, a frame, and text or HTML for people."""
 
-import html
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from types import ModuleType
@@ -86,6 +85,7 @@ def as_lines(
 
 def as_html(found: Findings, top: int | None, remedy: str) -> str:
     """Return the same for a notebook."""
+    import html
 
     def tagged(tag: str, texts: Any) -> str:
         # A notebook would take a pair of dollar signs for mathematics.

@@ -4,6 +4,7 @@ The figures here only weigh draws against each other, so a poor one costs precis
 bias. They were fitted with `benchmarks/estimates.py precision tails`.
 """
 
+import statistics
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -171,7 +172,8 @@ def _missing_factor(guided: Evidence, plain: Evidence) -> float:
     likely = (plain.hits >= LIKELY_WINS) & (guided.draws > 0)
     if not likely.any():
         return 1
-    shown = float(np.median(guided.value[likely] / plain.value[likely]))
+    # NumPy's median would load its masked arrays, which take more memory than the sampling does.
+    shown: float = statistics.median((guided.value[likely] / plain.value[likely]).tolist())
     return min(max(_USUAL_SHOWN / (shown + _LEAST_CHANCE), 1), _MOST_MISSING)
 
 
