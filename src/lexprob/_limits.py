@@ -144,7 +144,9 @@ class Budget:
     def holding(self, size: float, what: str, *remedies: Phrase) -> "Budget":
         """Return the budget that is left while `what` holds `size` bytes, or refuse that."""
         self.require_memory(size, what, *remedies)
-        return replace(self, memory=self.memory - math.ceil(size))
+        left = self.until(self.deadline)
+        left.memory -= math.ceil(size)
+        return left
 
     def require_memory(self, size: float, what: str, *remedies: Phrase) -> None:
         """Refuse `what` before it is allocated, if its `size` in bytes is more than is free."""

@@ -92,6 +92,10 @@ class Problem:
         """Per class, its first individual."""
         return np.unique(self.clones, return_index=True)[1]
 
+    @cached_property
+    def _rule_bytes(self) -> int:
+        return rule_bytes(self.subject.rule, self.scores.shape[1])[1]
+
     def spare(self, budget: Budget) -> Budget:
         """Return the budget that is left while this problem is held."""
         budget = budget.holding(self.copied_bytes, "a copy of the scores")
@@ -123,10 +127,10 @@ class Problem:
         individuals = self.size if part.individuals is None else len(part.individuals)
         criteria = self.scores.shape[1] if part.criteria is None else len(part.criteria)
         copied = individuals * criteria * self.scores.itemsize
-        held = copied + rule_bytes(self.subject.rule, criteria)[1]
+        held = copied + self._rule_bytes
         budget = budget.holding(held, "a part of the population").without_deadline()
 
-        scores, rule = _cells(self.scores, part), _restricted(self.form.rule, part)
+        scores, rule = _cells(self.scores, part, budget), _restricted(self.form.rule, part)
         recipe = Recipe(rule, scores.dtype)
         if hold_epsilon:
             native = build(self.scores, recipe, budget, keep=part.individuals)
@@ -159,11 +163,14 @@ def _holding(form: NormalForm, budget: Budget, per_individual: int) -> Budget:
     return budget.holding(size, "holding the ranked scores")
 
 
-def _cells(scores: Array, part: Part) -> Array:
+def _cells(scores: Array, part: Part, budget: Budget) -> Array:
     if part.individuals is None:
         return scores if part.criteria is None else scores[:, part.criteria]
     if part.criteria is None:
         return scores[part.individuals]
+    if len(part.individuals) * scores[0].nbytes <= budget.memory:
+        # Taking whole rows first needs more memory, and is several times as fast.
+        return scores[part.individuals][:, part.criteria]
     return scores[part.individuals[:, None], part.criteria]
 
 

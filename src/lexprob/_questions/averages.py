@@ -165,8 +165,9 @@ class Average(Question):
 
 def _count_if_cheap(question: Question, grant: Grant) -> Floats | None:
     pools = max(_POOLS_PER_SELECTION * question.simulated_selections, _LEAST_POOLS)
+    brief = Grant(grant.budget, pools * question.populations, grant.poll, grant.shares_memory)
     try:
-        return question.count(Attempt(replace(grant, steps=pools * question.populations)))
+        return question.count(Attempt(brief))
     except LimitExceeded as error:
         if error.limit == "time" or (error.limit == "memory" and grant.shares_memory):
             raise

@@ -26,7 +26,7 @@ from lexprob._sample.selection import members
 _BATCH_SECONDS = 0.05
 # It holds at most so many, or as many as a quarter of the memory allows at so many bytes each.
 _MOST_IN_A_BATCH, _BYTES_PER_ORDERING = 2**18, 64
-# Writing a pair's interval was measured to take about this long.
+# Writing a pair's interval takes about this long.
 _SECONDS_PER_PAIR = 5e-8
 # Before a first look, each class gets about so many orderings. Fewer say little of the spread.
 _FIRST_LOOK = 64

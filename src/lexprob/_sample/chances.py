@@ -1,6 +1,6 @@
 """Samples the chances in one selection: plain selections, a pilot run, and the work that it steers.
 
-Unless a comment says more, each share and power here was chosen by `benchmarks/estimates.py`.
+The shares and powers here are empirical. `benchmarks/estimates.py` shows what a change to one does.
 """
 
 import contextlib

@@ -35,7 +35,7 @@ _BATCH_SIZE = 4096
 _FIRST_BATCHES, _LEAST_BATCH_SIZE = 16, 64
 _PROBE_SHARE, _FIRST_ROUND_SHARE = 0.12, 0.8
 
-# The figures for learning were fitted with `benchmarks/estimates.py precision`.
+# The figures for learning are empirical. gcd-g30 in `benchmarks/estimates.py precision` tests them.
 # A row's first learned draws: so many to learn from, and so many to tell how well that went.
 _LESSON_DRAWS, _TEST_DRAWS = 450, 200
 # Lessons come in small waves, so each of their draws costs as much as several others.

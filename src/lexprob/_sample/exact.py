@@ -1,5 +1,6 @@
 """Counts a form within a grant, and forecasts whether that can succeed."""
 
+import math
 from functools import partial
 from typing import NamedTuple
 
@@ -14,13 +15,13 @@ from lexprob._limits import Budget
 from lexprob._matrix import Floats
 from lexprob._meter import STEP, Grant
 
-# A forecast follows up to so many random selections, and takes at most this share of the time. By
-# the count it follows one for so many pools, which costs about the same share.
+# A forecast must cost little beside the count that it may save. It follows up to so many random
+# selections, for at most this share of the time. By the count, it follows one for so many pools.
 _MOST_PROBES, _FORECAST_SHARE, _POOLS_PER_PROBE = 1000, 0.06, 1000
 # With fewer rows or columns there are so few pools that counting is quicker than forecasting.
 _FEW = 8
-# The forecast is for the plain sweep. The other engines were measured to take about so many times
-# as long per pool: with ledgers under dynamic epsilon, with other ledgers, and under truncation.
+# The forecast is for the plain sweep. The other engines take roughly so many times as long per
+# pool: with ledgers under dynamic epsilon, with other ledgers, and under truncation.
 _DYNAMIC_COST, _LEDGER_COST, _TRUNCATED_COST = 8, 2, 1.5
 
 
@@ -57,7 +58,7 @@ def is_out_of_reach(essential: NormalForm, grant: Grant) -> bool:
 def chances_within(form: NormalForm, grant: Grant) -> Floats:
     """Return each individual's exact chance, or raise LimitExceeded."""
     budget = grant.budget
-    if grant.steps < np.inf and budget.threads > 1:
+    if grant.steps < math.inf and budget.threads > 1:
         # Threads may visit a pool twice, so only one has the same count of pools every time.
         budget = budget.alone()
     run = partial(count_floats, form, None, budget, most_pools=grant.steps, poll=grant.poll)

@@ -22,8 +22,9 @@ ORDINARY_CHANCE = 3e-4
 _UNSEEN_SPREAD = 13
 # With so many wins, had or expected, plain selections can be compared with a normal curve.
 LIKELY_WINS = 10
-# Sound draws differ from the plain selections by so many standard errors once in 15,000 times.
-_CONTRADICTION = 4
+# By chance alone, a row's wins are so many standard errors off less than once in a million times.
+# It has to be that rare, since a population has thousands of rows and the wins are then reported.
+_CONTRADICTION = 6
 
 
 class Interval(NamedTuple):

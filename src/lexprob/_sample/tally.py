@@ -1,7 +1,7 @@
 """The draws of all three kinds, what they suggest about each row, and their blend.
 
 The figures here only weigh draws against each other, so a poor one costs precision and gives no
-bias. They were fitted with `benchmarks/estimates.py precision tails`.
+bias. They are empirical: `benchmarks/estimates.py precision tails` shows what a change does.
 """
 
 import statistics
