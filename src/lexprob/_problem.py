@@ -93,8 +93,8 @@ class Problem:
         return np.unique(self.clones, return_index=True)[1]
 
     @cached_property
-    def _rule_bytes(self) -> int:
-        return rule_bytes(self.subject.rule, self.scores.shape[1])[1]
+    def _rule_bytes(self) -> tuple[int, int]:
+        return rule_bytes(self.subject.rule, self.scores.shape[1])
 
     def spare(self, budget: Budget) -> Budget:
         """Return the budget that is left while this problem is held."""
@@ -127,7 +127,9 @@ class Problem:
         individuals = self.size if part.individuals is None else len(part.individuals)
         criteria = self.scores.shape[1] if part.criteria is None else len(part.criteria)
         copied = individuals * criteria * self.scores.itemsize
-        held = copied + self._rule_bytes
+        to_make_rule, to_keep_rule = self._rule_bytes
+        budget.require_memory(copied + to_make_rule, "a part of the population")
+        held = copied + to_keep_rule
         budget = budget.holding(held, "a part of the population").without_deadline()
 
         scores, rule = _cells(self.scores, part, budget), _restricted(self.form.rule, part)

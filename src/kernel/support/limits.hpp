@@ -66,6 +66,7 @@ auto retry_alone(Limits& limits, Work work) {
     if (stop != Stop::memory || limits.threads == 1) throw;
   }
   limits.threads = 1;
+  hand_back_freed_memory();
   return work();
 }
 

@@ -15,6 +15,8 @@ namespace {
 
 // Mapping or dropping the pages of a smaller block is not worth a system call.
 constexpr size_t kManyPages = size_t{32} << 10;
+// A block of this size is sure to hold one whole page.
+constexpr size_t kFewPages = size_t{8} << 10;
 // malloc keeps what was freed. A call that held much, or a quarter of its limit, has that handed
 // back to the system, so that the next stage does not start on top of it. A little is not worth it.
 constexpr std::ptrdiff_t kMuchMemory = 32 << 20, kLittleMemory = 1 << 20;
@@ -71,6 +73,11 @@ void drop_pages(void* data, size_t bytes) {
   if (std::align(page, page, data, bytes)) madvise(data, bytes / page * page, MADV_DONTNEED);
 }
 
+bool is_worth_dropping(size_t bytes) {
+  const Account* const account = tally.account;
+  return account && account->is_tight() && (bytes >= kManyPages || account->was_full());
+}
+
 template <class FromHeap>
 void* counted_block(size_t bytes, FromHeap from_heap) {
   tally.charge(bytes + kOverhead);
@@ -81,10 +88,14 @@ void* counted_block(size_t bytes, FromHeap from_heap) {
 
 }  // namespace
 
-Account::~Account() {
+void hand_back_freed_memory() noexcept {
 #ifdef __GLIBC__
-  if (held_much_ || tight_) malloc_trim(0);
+  malloc_trim(0);
 #endif
+}
+
+Account::~Account() {
+  if (held_much_ || tight_) hand_back_freed_memory();
 }
 
 bool Account::add(std::ptrdiff_t bytes) noexcept {
@@ -92,7 +103,9 @@ bool Account::add(std::ptrdiff_t bytes) noexcept {
   const std::ptrdiff_t held = held_.fetch_add(bytes, std::memory_order_relaxed) + bytes;
   if (held > kMuchMemory) held_much_.store(true, std::memory_order_relaxed);
   if (held > std::max(limit_ / 4, kLittleMemory)) tight_.store(true, std::memory_order_relaxed);
-  return held <= limit_;
+  if (held <= limit_) return true;
+  full_.store(true, std::memory_order_relaxed);
+  return false;
 }
 
 ChargeTo::ChargeTo(Account* account) noexcept : outer_(tally.account) {
@@ -121,7 +134,7 @@ void release(void* data, size_t bytes) noexcept {
   if (bytes >= kLargeBlock) {
     munmap(data, bytes);
   } else {
-    if (bytes >= kManyPages && tally.account && tally.account->is_tight()) drop_pages(data, bytes);
+    if (bytes >= kFewPages && is_worth_dropping(bytes)) drop_pages(data, bytes);
     std::free(data);
   }
   tally.credit(bytes + kOverhead);

@@ -32,12 +32,14 @@ class Account {
   bool add(std::ptrdiff_t bytes) noexcept;
   // Whether the call has come so near its limit that what malloc keeps could take it past.
   bool is_tight() const { return tight_.load(std::memory_order_relaxed); }
+  // Whether it has met its limit. What it frees then is likely to be needed by a second try.
+  bool was_full() const { return full_.load(std::memory_order_relaxed); }
 
  private:
   const std::ptrdiff_t limit_;
   // It is negative if the call has freed more of what it was given than it has allocated.
   std::atomic<std::ptrdiff_t> held_{0};
-  std::atomic<bool> held_much_{false}, tight_{false};
+  std::atomic<bool> held_much_{false}, tight_{false}, full_{false};
 };
 
 // While this lives, the thread works for `account`. With null, its memory counts against nothing.
@@ -56,6 +58,9 @@ class ChargeTo {
 [[gnu::malloc, gnu::returns_nonnull]] void* allocate(size_t bytes, size_t alignment);
 [[gnu::malloc, gnu::returns_nonnull]] void* allocate_zeroed(size_t bytes);
 void release(void* data, size_t bytes) noexcept;
+
+// malloc keeps a freed block for the thread that had it. This gives all such pages to the system.
+void hand_back_freed_memory() noexcept;
 
 // Counts memory that something else allocates, for as long as this lives.
 class Reservation {

@@ -32,7 +32,9 @@ class Recipe:
         self.vast = [c for c, epsilon in enumerate(fixed) if _LARGEST < epsilon < math.inf]
         epsilon = None
         if rule.epsilon is not None:
-            sizes = [_as_float(each, dtype.kind in "biu") for each in fixed]
+            # Equal epsilons share one float, which saves time and memory on many criteria.
+            floats = {each: _as_float(each, dtype.kind in "biu") for each in set(fixed)}
+            sizes = [floats[each] for each in fixed]
             info = np.finfo(dtype if dtype.kind == "f" else float)
             epsilon = sizes, rule.dynamic, info.nmant + 1, float(info.smallest_subnormal)
         # Each is rounded by itself, since one minus a chance near one would cancel.
