@@ -1,11 +1,11 @@
 """Checks of a caller's arguments. Each error names the argument."""
 
-import math
 import numbers
 from typing import Any
 
 import numpy as np
 
+from lexprob._matrix import nearest_float
 from lexprob._messages import Message, Option
 from lexprob._warnings import warn
 
@@ -23,10 +23,7 @@ def real_number(name: str, value: Any) -> float:
     """Return the argument `name` as a float, or raise if it is no number."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(Message((Option(name), f" must be a number, not {value!r}")))
-    try:
-        return float(value)
-    except OverflowError:
-        return -math.inf if value < 0 else math.inf
+    return nearest_float(value)
 
 
 def positive_number(name: str, value: Any) -> float:

@@ -1,5 +1,6 @@
 """Put numbers of different types into one matrix, in the narrowest dtype that loses nothing."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -10,6 +11,20 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 Floats = NDArray[np.float64]
 EXACT_IN_FLOAT = 2**53
+
+
+def nearest_float(number: Any) -> float:
+    """Return a real number as a float, which is infinite if the number is too vast for one."""
+    try:
+        return float(number)
+    except OverflowError:
+        return -math.inf if number < 0 else math.inf
+
+
+def as_floats(chances: Iterable[Any]) -> Floats:
+    """Return the nearest floats, except that only a chance of zero becomes zero."""
+    floats = (max(float(chance), math.ulp(0)) if chance else 0 for chance in chances)
+    return np.fromiter(floats, float)
 
 
 def common_type(parts: Sequence[Array]) -> np.dtype[Any]:

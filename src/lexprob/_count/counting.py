@@ -1,7 +1,6 @@
 """Exact probabilities: choose an engine, run it, and share each row among its individuals."""
 
 import math
-from collections.abc import Iterable
 from fractions import Fraction
 from functools import partial
 from typing import Any, Literal, Unpack, overload
@@ -16,7 +15,7 @@ from lexprob._form.normal import NormalForm, check_individual, normalize
 from lexprob._help import with_shared_help
 from lexprob._keywords import CountKeywords, RuleKeywords, Scores
 from lexprob._limits import Budget, Poll, Purpose
-from lexprob._matrix import Floats
+from lexprob._matrix import Floats, as_floats
 from lexprob._messages import Function
 from lexprob._scores.stacks import is_stack
 
@@ -178,11 +177,6 @@ def count(
     by_row = with_fallback(form, method, focus, partial(_row_fractions, form, focus, budget))
     shares = individual_fractions(form, by_row, budget)
     return shares if fractions else as_floats(shares)
-
-
-def as_floats(shares: Iterable[float | Fraction]) -> Floats:
-    """Return the nearest floats, except that only zero becomes zero."""
-    return np.fromiter((max(float(share), math.ulp(0)) if share else 0 for share in shares), float)
 
 
 def count_floats(

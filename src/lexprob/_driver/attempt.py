@@ -15,7 +15,7 @@ from lexprob._matrix import Floats
 from lexprob._messages import Message
 from lexprob._meter import Grant
 from lexprob._problem import Problem
-from lexprob._sample.exact import chances_within, is_out_of_reach
+from lexprob._sample.exact import chances_if_in_reach, chances_within
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -44,10 +44,7 @@ class Attempt:
         if not self.trusts_forecast:
             return chances_within(form, self.grant)
         budget.check_time()
-        essential = problem.essential(budget).form
-        if is_out_of_reach(essential, self.grant):
-            raise budget.exceeded("work")
-        return chances_within(essential, self.grant)
+        return chances_if_in_reach(problem.essential(budget).form, self.grant)
 
     def each(
         self, task: Callable[[_Item, "Attempt"], _Result], items: Iterable[_Item], total: float

@@ -15,8 +15,9 @@ from lexprob import _kernel
 from lexprob._form.labels import by_position, find_label
 from lexprob._form.ranking import build
 from lexprob._form.recipe import recipe_for, rule_bytes
-from lexprob._form.rule import Rule, nearest_float
+from lexprob._form.rule import Rule
 from lexprob._limits import Budget
+from lexprob._matrix import nearest_float
 from lexprob._population import Population
 from lexprob._scores.arrays import take_population
 

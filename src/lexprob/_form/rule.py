@@ -108,14 +108,6 @@ def as_typed(value: Any) -> Exact | float:
     return Fraction(str(value)) if abs(value) < math.inf else float(value)
 
 
-def nearest_float(size: Exact | float) -> float:
-    """Return a number from zero up as a float, which is infinite if it is too vast for one."""
-    try:
-        return float(size)
-    except OverflowError:
-        return math.inf
-
-
 def _fault(place: _Place, words: str) -> Message:
     return Message((*place, f" {words}"))
 

@@ -15,8 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexprob import _kernel
-from lexprob._form.rule import Rule, as_typed, nearest_float
+from lexprob._form.rule import Rule, as_typed
 from lexprob._limits import Budget
+from lexprob._matrix import nearest_float
 from lexprob._messages import Message, Option
 
 # The kernel holds a wide integer as the sum of two floats.

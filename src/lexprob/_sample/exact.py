@@ -41,7 +41,14 @@ def essential_part(form: NormalForm, budget: Budget) -> Essential:
     return Essential(NormalForm(part, form.rule), rows)
 
 
-def is_out_of_reach(essential: NormalForm, grant: Grant) -> bool:
+def chances_if_in_reach(essential: NormalForm, grant: Grant) -> Floats:
+    """Return what `chances_within` does, but raise at once if that is forecast not to fit."""
+    if _is_out_of_reach(essential, grant):
+        raise grant.budget.exceeded("work")
+    return chances_within(essential, grant)
+
+
+def _is_out_of_reach(essential: NormalForm, grant: Grant) -> bool:
     """Return whether counting is forecast to take more than `grant` allows."""
     if min(essential.native.rows, essential.native.columns) < _FEW:
         return False

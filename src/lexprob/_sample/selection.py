@@ -14,7 +14,7 @@ from lexprob._keywords import RuleKeywords, Scores
 from lexprob._limits import Budget, LimitExceeded, Purpose
 from lexprob._matrix import Floats
 from lexprob._meter import Grant
-from lexprob._sample.exact import chances_within, essential_part, is_out_of_reach
+from lexprob._sample.exact import chances_if_in_reach, essential_part
 from lexprob._sample.seeds import generator, kernel_seed
 from lexprob._scores.arrays import take_population
 
@@ -95,7 +95,7 @@ def select(
 def _chances_if_cheap(form: NormalForm, grant: Grant) -> Floats | None:
     essential = essential_part(form, grant.budget).form
     try:
-        return None if is_out_of_reach(essential, grant) else chances_within(essential, grant)
+        return chances_if_in_reach(essential, grant)
     except LimitExceeded:
         return None
 

@@ -1,15 +1,12 @@
 """`lexprob probabilities`: each individual's chance of being selected."""
 
-import math
 from argparse import Namespace
-from fractions import Fraction
-
-import numpy as np
 
 import lexprob
 from lexprob._cli.batch import Options
 from lexprob._cli.commands.estimates import as_keywords, result_of, run_estimates
 from lexprob._cli.writing.report import Result
+from lexprob._matrix import as_floats
 from lexprob._problem import describe
 from lexprob._results.text import number_text
 
@@ -29,7 +26,7 @@ def _answer(population: lexprob.Population, rule: Options, flags: Options) -> Re
     chances = lexprob.probabilities(
         population, method=method, fractions=fractions, **limits, **rule
     )
-    value = np.array([_as_float(chance) for chance in chances])
+    value = as_floats(chances)
     subject = describe(
         population, memory_limit=limits["memory_limit"], threads=limits["threads"], **rule
     )
@@ -45,8 +42,3 @@ def _answer(population: lexprob.Population, rule: Options, flags: Options) -> Re
     if fractions:
         return result_of(found, fraction=list(map(number_text, chances)))
     return result_of(found)
-
-
-def _as_float(chance: float | Fraction) -> float:
-    """Return the nearest float, except that only zero becomes zero."""
-    return max(float(chance), math.ulp(0)) if chance else 0.0
