@@ -97,6 +97,13 @@ def test_at_any_cut_the_likely_are_known(monkeypatch, name, precision):
     assert_likely_are_known(cut_estimates(monkeypatch, scores, rule, precision=precision), truth)
 
 
+@pytest.mark.parametrize("name", POPULATIONS)
+def test_so_is_their_survival_of_one_selection(monkeypatch, name):
+    scores, rule, truth = population(name)
+    runs = cut_estimates(monkeypatch, scores, rule, ask=lexprob.survival, selections=1)
+    assert_likely_are_known(runs, truth)
+
+
 def test_that_holds_under_any_rule(monkeypatch):
     held = []
     for scores, rule in cases.random_cases(7, 40, most_rows=12, most_columns=5):

@@ -250,12 +250,13 @@ class ChanceSampler:
         drawer, own, estimate = self._drawer, np.zeros(len(weights)), self._estimate()
         plain, own[rows] = self._needs(rows, weights).share(work, power)
         # The clock may cut the end short. Half of the plain selections come first, so that every
-        # kind of draw has had most of its work by then.
-        tally.wins += drawer.plain(plain / 2)
+        # kind of draw has had most of its work by then. Where they are favoured, all do.
+        first = plain if self._favours_plain else plain / 2
+        tally.wins += drawer.plain(first)
         tally.learned += drawer.learned(own * estimate.learns, estimate.variances)
         for members, amount in batches(own * ~estimate.learns):
             tally.guided += drawer.guided(members, amount)
-        tally.wins += drawer.plain(plain / 2)
+        tally.wins += drawer.plain(plain - first)
 
     def _open_rows(self) -> Rows:
         return np.flatnonzero(self._verdicts[self._rows] != NO)
