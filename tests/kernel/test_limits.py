@@ -1,4 +1,5 @@
 import _thread
+import math
 import threading
 
 import cases
@@ -6,6 +7,9 @@ import numpy as np
 import pytest
 
 import lexprob
+from lexprob import _kernel
+from lexprob._form.normal import normalize
+from lexprob._limits import Budget
 
 CALLS = {
     "sweep": lexprob.probabilities,
@@ -40,6 +44,22 @@ def test_ctrl_c_ends_the_work_and_the_next_call_is_right(call):
         call(cases.hopeless(), time_limit=60)
     assert caught.value.__context__ is None
     assert lexprob.probabilities([[1, 0], [0, 1]]).tolist() == [0.5, 0.5]
+
+
+def test_a_long_duel_under_madcap_looks_at_the_clock():
+    scores = np.random.default_rng(0).random((2, 300_000))
+    rule = {"epsilon": "mad", "epsilon_chance": 0.5}
+    with pytest.raises(lexprob.LimitExceeded, match="time limit"):
+        lexprob.probabilities(scores, method="recursion", time_limit=1, **rule)
+
+
+def test_a_large_pool_counts_as_many_against_a_limit_on_work():
+    scores, rule = np.random.default_rng(0).random((50_000, 3)), {"epsilon": "mad"}
+    form = normalize(scores, rule | {"epsilon_mode": "dynamic"}).native
+    _, pools = _kernel.count_floats(form, "ledgers", None, math.inf, Budget.start(), int)
+    with pytest.raises(lexprob.LimitExceeded) as caught:
+        _kernel.count_floats(form, "ledgers", None, 2 * pools, Budget.start(), int)
+    assert caught.value.limit == "work"
 
 
 def test_progress_goes_to_standard_error_and_only_if_asked_for(capsys):

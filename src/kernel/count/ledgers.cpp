@@ -14,6 +14,9 @@ namespace {
 // Work is counted in cells of pools, and in entries times columns. A batch has this much of it per
 // thread, and threads help from this much on.
 constexpr size_t kBatchWork = 1 << 18, kWorthThreads = 1 << 14;
+// Against a limit on pools, a large one counts once for every so many cells. The usual pool has
+// about ten rows of a hundred columns, and one of thousands takes as much longer.
+constexpr size_t kCellsPerPool = 1 << 10;
 
 // Returns the number of shards. Each adds to the batch, which holds about a row's index per unit of
 // work, and has a bit of scratch per cell.
@@ -100,9 +103,13 @@ class LedgerSweep {
       for (size_t k; turns.next(k);) outflows_[k].open(*batch_[k], scope_.focus, shards_[s].desk);
     });
     size_t opened = 0;
-    for (const Ledger* ledger : batch_) opened += ledger->entries.size();
+    for (const Ledger* ledger : batch_) {
+      const size_t cells = size_t{ledger->layout.size} * form_.columns;
+      opened += ledger->entries.size();
+      charged_ += std::max<size_t>(ledger->entries.size(), cells / kCellsPerPool);
+    }
     limits_.advance(opened);
-    if ((opened_ += opened) > scope_.most_pools) throw Stop::work;
+    if (charged_ > scope_.most_pools) throw Stop::work;
     each_shard([&](unsigned s) {
       for (size_t k = 0; k < batch_.size(); ++k) pass_on(outflows_[k], s);
     });
@@ -156,7 +163,7 @@ class LedgerSweep {
   Map<size_t, Array<Ledger*>> queues_;  // By size, in the order of their founding.
   Array<Ledger*> batch_;
   Deque<Outflow<Arithmetic>> outflows_;
-  size_t work_ = 0, opened_ = 0;
+  size_t work_ = 0, charged_ = 0;
 };
 
 }  // namespace

@@ -167,11 +167,11 @@ class Recursion {
   // The same under MADCAP, where it is a matter of chance how many columns split them either way.
   void duel_by_chance(Frame& here) {
     const Chances first = deciding_columns(here, 0), second = deciding_columns(here, 1);
-    thread_.spend(4 * (first.size() + form_.columns) * (second.size() + 8));
+    thread_.spend(32 * form_.columns);
     const Value neither = numbers_.both(first[0], second[0]);
     share_tie(form_, numbers_, here.pool.data(), 2, neither,
               [&](size_t member, Value share) { here.chances[member] = share; });
-    for (u32 a = 0; a < first.size(); ++a)
+    for (u32 a = 0; a < first.size(); ++a, thread_.spend(4 * second.size()))
       for (u32 b = !a; b < second.size(); ++b) {
         const Value each = numbers_.times(numbers_.both(first[a], second[b]),
                                           numbers_.per_weight(numbers_.whole(a + b)));
