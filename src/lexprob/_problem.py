@@ -55,6 +55,7 @@ class Problem:
     has_hidden_criteria: bool = False
     """Whether criteria that were left out still tell rows apart, as they do in a down-sample."""
     _essential: list[Essential] = field(default_factory=list, init=False)
+    _recipes_by_width: dict[int, Recipe] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, scores: Any, rule: Mapping[str, Any], budget: Budget) -> "Problem":
@@ -96,6 +97,14 @@ class Problem:
     def _rule_bytes(self) -> tuple[int, int]:
         return rule_bytes(self.subject.rule, self.scores.shape[1])
 
+    @cached_property
+    def _treats_all_alike(self) -> bool:
+        """Whether the rule is the same for every criterion, and for every individual."""
+        rule = self.form.rule
+        fixed_epsilons = () if rule.epsilon == "mad" else rule.epsilon or ()
+        settings = (rule.maximize, fixed_epsilons, rule.weights or (), rule.priorities)
+        return not rule.tiers and all(len(set(values)) <= 1 for values in settings)
+
     def spare(self, budget: Budget) -> Budget:
         """Return the budget that is left while this problem is held."""
         budget = budget.holding(self.copied_bytes, "a copy of the scores")
@@ -132,8 +141,8 @@ class Problem:
         held = copied + to_keep_rule
         budget = budget.holding(held, "a part of the population").without_deadline()
 
-        scores, rule = _cells(self.scores, part, budget), _restricted(self.form.rule, part)
-        recipe = Recipe(rule, scores.dtype)
+        scores = _cells(self.scores, part, budget)
+        recipe = self._recipe_for(part, criteria)
         if hold_epsilon:
             native = build(self.scores, recipe, budget, keep=part.individuals)
         else:
@@ -142,11 +151,20 @@ class Problem:
 
         kinds = self.kinds if everyone else self.kinds[part.individuals]
         hidden = self.has_hidden_criteria if part.criteria is None else everyone
-        problem = Problem(scores, NormalForm(native, rule), 0, kinds, self.subject, hidden)
-        if hidden and rule.distinct:
+        problem = Problem(scores, NormalForm(native, recipe.rule), 0, kinds, self.subject, hidden)
+        if hidden and recipe.rule.distinct:
             classes = self if everyone else problem
             _share_ties_by_class(problem.form, classes.copies[classes.clones])
         return problem
+
+    def _recipe_for(self, part: Part, width: int) -> Recipe:
+        """Return the recipe of a part. Making one takes a seventh of a small cohort's time."""
+        if width in self._recipes_by_width:
+            return self._recipes_by_width[width]
+        recipe = Recipe(_restricted(self.form.rule, part), self.scores.dtype)
+        if self._treats_all_alike:
+            self._recipes_by_width[width] = recipe
+        return recipe
 
 
 def describe(
@@ -170,9 +188,9 @@ def _cells(scores: Array, part: Part, budget: Budget) -> Array:
         return scores if part.criteria is None else scores[:, part.criteria]
     if part.criteria is None:
         return scores[part.individuals]
-    if len(part.individuals) * scores[0].nbytes <= budget.memory:
-        # Taking whole rows first needs more memory, and is several times as fast.
-        return scores[part.individuals][:, part.criteria]
+    # Taking whole rows first is faster but needs more memory. `take` copies any other layout whole.
+    if scores.flags.c_contiguous and len(part.individuals) * scores[0].nbytes <= budget.memory:
+        return scores.take(part.individuals, axis=0).take(part.criteria, axis=1)
     return scores[part.individuals[:, None], part.criteria]
 
 
