@@ -5,12 +5,14 @@ SOURCES := pyproject.toml CMakeLists.txt \
 INSTALL := .venv/bin/pip install --quiet --config-settings=build-dir=build/kernel --editable
 
 .PHONY: demo test lint bench clang sanitize aarch64 install-check clean
+# Two installs into one environment must not overlap.
+.NOTPARALLEL:
 
 demo: .venv/built
 	.venv/bin/lexprob probabilities examples/parity5-g5.csv.gz --minimize --exact --top 10
 
 test: .venv/tools
-	.venv/bin/pytest $(TESTS)
+	.venv/bin/pytest --numprocesses auto $(TESTS)
 
 lint: .venv/tools
 	.venv/bin/ruff check .
@@ -26,11 +28,13 @@ bench: .venv/peers
 	$(INSTALL) .
 	touch $@
 
+# Installing an extra builds the kernel too, so it saves the install above.
 .venv/tools: EXTRA := test
 .venv/peers: EXTRA := bench
-.venv/tools .venv/peers: pyproject.toml | .venv/built
+.venv/tools .venv/peers: pyproject.toml
+	$(PYTHON) -m venv .venv
 	$(INSTALL) '.[$(EXTRA)]'
-	touch $@
+	touch .venv/built $@
 
 test lint bench: .venv/built
 
@@ -40,14 +44,14 @@ PYTEST := .venv/bin/python -m pytest -x --capture=sys -p no:cacheprovider
 
 build/%/built: $(SOURCES)
 	$(PYTHON) -m venv --clear $(@D)/.venv
-	$(COMPILER) $(@D)/.venv/bin/pip install --quiet pandas pytest scipy . \
+	$(COMPILER) $(@D)/.venv/bin/pip install --quiet pandas pytest pytest-xdist scipy . \
 	  --config-settings=build-dir=$(@D) --config-settings=install.strip=false \
 	  --config-settings=cmake.define.LEXPROB_SANITIZE=$(SANITIZERS)
 	touch $@
 
 # As on Apple silicon: clang, libc++, and a long double that is no wider than a double.
 clang: build/clang/built
-	build/clang/$(PYTEST) $(KERNEL_TESTS)
+	build/clang/$(PYTEST) --numprocesses auto $(KERNEL_TESTS)
 
 NARROW := $(if $(filter x86_64,$(shell uname -m)),-mlong-double-64)
 build/clang/built: COMPILER := CXX=clang++ CXXFLAGS='-stdlib=libc++ $(NARROW)'
