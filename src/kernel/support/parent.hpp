@@ -10,7 +10,7 @@
 
 namespace lexprob {
 
-// Only Linux has a signal for this, and a solver holds the GIL, so a native thread keeps limits. An
+// Only Linux has a signal for this, and a solver holds the GIL, so a native thread keeps watch. An
 // orphan gets a new parent. `starter` tells whether that happened before this call.
 inline void end_with_parent(pid_t starter) {
   std::thread([starter, parent = getppid()] {
