@@ -1,5 +1,7 @@
 """A population that is prepared for questions: its scores are checked, and ranked under a rule."""
 
+import hashlib
+import pickle
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -105,6 +107,19 @@ class Problem:
         settings = (rule.maximize, fixed_epsilons, rule.weights or (), rule.priorities)
         return not rule.tiers and all(len(set(values)) <= 1 for values in settings)
 
+    def kinds_of_criteria(self) -> list[list[int]]:
+        """Group the criteria whose steps do the same to any pool: equal ones, and constant ones."""
+        rule = self.form.rule
+        own_epsilons = () if rule.epsilon == "mad" else rule.epsilon or ()
+        kinds: dict[Any, list[int]] = {}
+        for c, column in enumerate(self.scores.T):
+            if (column == column[0]).all():
+                kind = None
+            else:
+                kind = _digest(column), rule.maximize[c], *own_epsilons[c : c + 1]
+            kinds.setdefault(kind, []).append(c)
+        return list(kinds.values())
+
     def spare(self, budget: Budget) -> Budget:
         """Return the budget that is left while this problem is held."""
         budget = budget.holding(self.copied_bytes, "a copy of the scores")
@@ -181,6 +196,12 @@ def describe(
 def _holding(form: NormalForm, budget: Budget, per_individual: int) -> Budget:
     size = form.nbytes + per_individual * len(form.row_of)
     return budget.holding(size, "holding the ranked scores")
+
+
+def _digest(column: Array) -> bytes:
+    """Return what stands for a column, so that no copy of all the scores is held."""
+    cells = pickle.dumps(column.tolist()) if column.dtype == object else column.tobytes()
+    return hashlib.blake2b(cells).digest()
 
 
 def _cells(scores: Array, part: Part, budget: Budget) -> Array:

@@ -66,17 +66,13 @@ def test_fergusons_specialist(size, criteria, groups, in_cohorts):
     share, selections = 1 / groups, size // groups if in_cohorts else size
     expected = share * (1 - (1 - 1 / (share * criteria)) ** selections)
     keywords = {"cohorts": groups} if in_cohorts else {"downsample": share}
-    found = lexprob.survival(
-        specialist(size, criteria),
-        maximize=False,
-        samples=800,
-        seed=1,
-        confidence=0.999,
-        **keywords,
-    )
-    assert found.exact == (size == 8)
-    assert found.low[0] - 1e-12 <= expected <= found.high[0] + 1e-12
-    assert found.high[0] - found.low[0] < 0.12
+    keywords |= {"maximize": False, "samples": 800, "seed": 1, "confidence": 0.999}
+    for try_exact in (True, False):
+        found = lexprob.survival(specialist(size, criteria), try_exact=try_exact, **keywords)
+        # The criteria are of two kinds, so there are only two down-samples to count.
+        assert found.exact == (try_exact and (size == 8 or not in_cohorts))
+        assert found.low[0] - 1e-12 <= expected <= found.high[0] + 1e-12
+        assert found.high[0] - found.low[0] < 0.12
 
 
 def test_the_known_answers():
@@ -158,3 +154,23 @@ def test_a_precision_is_about_the_survival_and_not_the_probability():
 def test_a_sure_survival_is_exactly_one_however_many_generations(keywords):
     scores = [[1] * 10] + [[0] * 10] * 4
     assert lexprob.survival(scores, generations=10**20, time_limit=None, **keywords).value[0] == 1
+
+
+def test_three_criteria_among_many_constant_ones_are_counted():
+    scores = lexprob.read_scores(cases.ROOT / "tests/cli/cases/many-ties.csv")
+    found = lexprob.survival(scores, downsample=0.1, try_exact="only")
+    assert found.value.round(6).tolist() == [0.596246, 0.580098, 0.679545, 0.497503]
+
+
+def test_equal_and_constant_criteria_count_as_kinds_under_any_rule():
+    rng = np.random.default_rng(4)
+    for _ in range(25):
+        kinds = np.column_stack([rng.integers(0, 4, (4, 2)), [1] * 4, [3] * 4])
+        scores = kinds[:, rng.integers(0, 4, 5)].tolist()
+        rule = cases.random_rule(rng, scores, True)
+        for name in ("weights", "priority", "depth"):
+            rule.pop(name, None)
+        rule["downsample"] = rng.choice([0.2, 0.4, 0.6, 0.8]).item()
+        expected = list(map(float, by_definition.survival(scores, **rule)))
+        found = lexprob.survival(scores, try_exact="only", **rule)
+        assert found.value.tolist() == pytest.approx(expected, abs=1e-12), (scores, rule)

@@ -2,8 +2,9 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -12,6 +13,10 @@ from lexprob._problem import Indices, Part
 
 # Choosing more than this many items, and leaving as many, can be done in over 2**40 ways.
 _MOST_LISTED = 40
+# So many ways count as infinitely many, since their products must fit a float.
+_VAST = 2**99
+# Sorting more criteria than this into kinds would take time and memory that no limit accounts for.
+_MOST_COMPARED = 10_000
 
 
 class Scheme(Protocol):
@@ -45,18 +50,45 @@ class DownSample:
 
     criteria: int
     kept: int
+    find_kinds: Callable[[], list[list[int]]] | None = None
+    """Groups the criteria that the question cannot tell apart. By default, each stands alone."""
 
     parts_per_generation = 1
     # The rule takes a down-sampled selection as a truncated one.
     follows_the_rule = True
 
+    @cached_property
+    def _kinds(self) -> list[list[int]] | Indices:
+        if self.find_kinds is None or self.criteria > _MOST_COMPARED:
+            return np.arange(self.criteria)[:, None]
+        return self.find_kinds()
+
+    @cached_property
+    def _sizes(self) -> list[int]:
+        if len(self._kinds) == self.criteria:
+            return [1] * self.criteria
+        return [len(kind) for kind in self._kinds]
+
     @property
+    def _fewer(self) -> int:
+        """The criteria that are kept or those that are left out, whichever are fewer."""
+        return min(self.kept, self.criteria - self.kept)
+
+    @cached_property
     def ways(self) -> float:
-        return _ways(self.criteria, self.kept)
+        return _ways_by_kind(self._sizes, self._fewer)
 
     def every(self) -> Iterator[tuple[Part, float]]:
-        chance = 1 / self.ways
-        return ((Part(None, sample), chance) for sample in _subsets(self.criteria, self.kept))
+        """Yield one sample for all those that have equally many criteria of each kind."""
+        all_samples = math.comb(self.criteria, self.kept)
+        for tally in _tallies(self._sizes, self._fewer):
+            chosen = [c for kind, count in tally for c in self._kinds[kind][:count]]
+            if self._fewer == self.kept:
+                sample = np.array(chosen)
+            else:
+                sample = np.delete(np.arange(self.criteria), chosen)
+            like_it = math.prod(math.comb(self._sizes[kind], count) for kind, count in tally)
+            yield Part(None, sample), like_it / all_samples
 
     def draw(self, rng: "np.random.Generator") -> list[Part]:
         return [Part(None, rng.permutation(self.criteria)[: self.kept])]
@@ -104,8 +136,38 @@ def _ways(items: int, size: int) -> float:
     if min(size, items - size) > _MOST_LISTED:
         return math.inf
     ways = math.comb(items, size)
-    return float(ways) if ways < 2**99 else math.inf
+    return float(ways) if ways < _VAST else math.inf
 
 
 def _subsets(items: int, size: int) -> Iterator[Indices]:
     return map(np.array, itertools.combinations(range(items), size))
+
+
+def _ways_by_kind(sizes: list[int], total: int) -> float:
+    """Return in how many ways `total` items, at most half of all, can come from some kinds."""
+    one_of_each = _ways(len(sizes), min(total, len(sizes) // 2))
+    if one_of_each == math.inf or len(sizes) == sum(sizes):
+        return one_of_each
+    # Per number of items, the ways to take them from the kinds so far.
+    ways = [1] + [0] * total
+    for size in sizes:
+        fewer = [0, *itertools.accumulate(ways)]
+        ways = [fewer[n + 1] - fewer[max(n - size, 0)] for n in range(total + 1)]
+    return float(ways[total]) if ways[total] < _VAST else math.inf
+
+
+def _tallies(sizes: list[int], total: int) -> Iterator[list[tuple[int, int]]]:
+    """Yield each way to take `total` items, as the kinds that give some, and how many."""
+    from_here_on = [*itertools.accumulate(reversed(sizes), initial=0)][::-1]
+
+    def take(wanted: int, first_kind: int) -> Iterator[list[tuple[int, int]]]:
+        if not wanted:
+            yield []
+            return
+        for kind in range(first_kind, len(sizes)):
+            least = max(1, wanted - from_here_on[kind + 1])
+            for count in range(least, min(sizes[kind], wanted) + 1):
+                for rest in take(wanted - count, kind + 1):
+                    yield [(kind, count), *rest]
+
+    return take(total, 0)

@@ -108,7 +108,7 @@ def survival_question(
     if cohorts and cohorts > 1:
         return Average(question, Cohorts(individuals, criteria, cohorts))
     if individuals and down_sampled and (kept := problem.form.rule.depth):
-        return Average(question, DownSample(criteria, kept))
+        return Average(question, DownSample(criteria, kept, problem.kinds_of_criteria))
     return question
 
 
