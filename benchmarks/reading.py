@@ -23,6 +23,7 @@ from harness import measure, peak_bytes, print_table
 from lexprob import read_scores
 
 KINDS = dict.fromkeys(["integers", "decimals", "gzipped", "named", "with totals"], "numpy.loadtxt")
+KINDS["arff"] = "numpy.loadtxt"
 KINDS |= dict.fromkeys(["json", "json decimals", "json records"], "json.load")
 KINDS |= dict.fromkeys(["parquet", "parquet decimals"], "pyarrow")
 BLOCK = 1000
@@ -45,6 +46,9 @@ def write(path, kind, rows, criteria):
     with opener(path, "wt") as file:
         if named := kind in ("named", "with totals"):
             file.write(",".join(f'"{label}"' for label in ["", *labels]) + "\n")
+        if kind == "arff":
+            file.writelines(f"@attribute {label} real\n" for label in labels)
+            file.write("@data\n")
         for row in range(rows):
             line = f'"org{row}",' * named + lines[row % BLOCK]
             if "json" in kind:
@@ -64,6 +68,7 @@ def with_peer(path, kind, criteria):
         return json.loads(path.read_text())
     named = kind in ("named", "with totals")
     layout = {"skiprows": 1, "usecols": range(1, criteria + 1)} if named else {}
+    layout |= {"skiprows": criteria + 1} if kind == "arff" else {}
     dtype = np.float64 if kind == "decimals" else np.int64
     return np.loadtxt(path, dtype, delimiter=",", ndmin=2, **layout)[::97]
 

@@ -25,6 +25,7 @@ import pyarrow.parquet as pq
 from harness import print_table
 
 ROW, REMARK = b"0," * 199 + b"0\n", b" remark" * 20 + b"\n"
+ARFF = b"".join(b"@attribute t%d real\n" % c for c in range(200)) + b"@data\n"
 XML = 'xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"'
 RELATION = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 
@@ -101,6 +102,11 @@ INPUTS = {
     "JSON rows": lambda: packed(b"[", b"[" + ROW.strip() + b"],"),
     "JSON string": lambda: packed(b'{"a": "', b"x"),
     "EDN": lambda: packed(b"", b"#clojush/individual{:errors [%b]}\n" % (b"0 " * 200)),
+    "EDN records": lambda: packed(b"[", b"{:errors [%b]} " % (b"0 " * 200)),
+    "ARFF rows": lambda: packed(ARFF, ROW),
+    "ARFF sparse rows": lambda: packed(ARFF, b"{}\n"),
+    "ARFF comments": lambda: packed(ARFF, b"%" + REMARK),
+    "ARFF attributes": lambda: packed(b"@relation a\n", b"@attribute t real\n"),
     "npy, gzip": lambda: packed(npy_header((12_500_000, 200)), b"\0"),
     "npz": lambda: archive({"x.npy": [npy_header((100, 10**5, 200)), *[bytes(10**7)] * 50]}),
     "Parquet": lambda: parquet(np.zeros(10**6, np.int8), 200, 6),

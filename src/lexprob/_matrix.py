@@ -93,25 +93,36 @@ def unmasked(part: Array) -> Array:
 def column_values(column: Any) -> Array:
     """Return a column of any frame library in its own precision, with NaN where it is empty."""
     if isinstance(column, np.ndarray):
-        return unmasked(column)
+        return _one_cell_each(unmasked(column))
     if hasattr(column, "chunks") and hasattr(column.type, "index_type"):
         # Arrow's own conversion of a dictionary in chunks fills each gap with its first value.
         return np.concatenate([column_values(chunk) for chunk in column.chunks] or [np.empty(0)])
     dtype = column.dtype if hasattr(column, "dtype") else getattr(column, "type", None)
     # NumPy has no integers of 128 bits, and pandas widens the floats of a sparse column.
-    if not str(dtype).endswith("Int128"):
+    # Polars spreads the fields of a struct over a row, like the items of an array.
+    if not str(dtype).endswith("Int128") and not str(dtype).startswith("Struct"):
         values = np.asarray(
             column, getattr(dtype, "subtype", None) if "[float" in str(dtype) else None
         )
         # A gap turns a column of integers into floats, which may round them.
         floats = re.search("(?i)float|double", str(dtype))
         if values.dtype != object and (floats or not has_large(values)):
-            return values
+            return _one_cell_each(values)
         if values.dtype == object and not hasattr(column, "isna"):
             return objects(values)
     if hasattr(column, "isna"):
         column = column.astype(object).where(column.notna(), None)
     return objects(column.to_pylist() if hasattr(column, "to_pylist") else column)
+
+
+def _one_cell_each(column: Array) -> Array:
+    """Keep vectors and times whole, as objects. `astype` would turn nanoseconds into integers."""
+    return objects(column) if column.ndim > 1 or column.dtype.kind in "mM" else column
+
+
+def collected(frame: Any) -> Any:
+    """Return a frame as it is, or the result of a lazy one from Polars."""
+    return frame.collect() if type(frame).__name__ == "LazyFrame" else frame
 
 
 def objects(cells: Iterable[Any]) -> Array:
@@ -120,6 +131,21 @@ def objects(cells: Iterable[Any]) -> Array:
 
 
 def arrow_index(schema: Any) -> list[str]:
-    """Return the columns of an Arrow schema that were a pandas index."""
-    names = (schema.pandas_metadata or {}).get("index_columns", ())
-    return [name for name in names if isinstance(name, str)]
+    """Return the columns of an Arrow schema that were a pandas index, and are still there."""
+    return [name for name in _pandas_index(schema) if name in schema.names]
+
+
+def arrow_range(schema: Any, rows: int) -> range | None:
+    """Return a pandas index that Arrow keeps as a range, unless it only numbers the rows from 0."""
+    for level in _pandas_index(schema):
+        if isinstance(level, dict) and level.get("kind") == "range":
+            bounds: list[Any] = [level.get(end) for end in ("start", "stop", "step")]
+            if all(type(bound) is int for bound in bounds) and bounds[2]:
+                index = range(*bounds)
+                # After a filter or a slice, the range is still that of all the rows.
+                return index if len(index[: rows + 1]) == rows and index != range(rows) else None
+    return None
+
+
+def _pandas_index(schema: Any) -> list[Any]:
+    return list((schema.pandas_metadata or {}).get("index_columns", ()))

@@ -18,10 +18,12 @@ class Population:
         criteria: One name per criterion; column numbers from 0 where the file has no header.
         maximize: False for a Clojush log, and None where the file does not give the direction.
         source: The name of the file, as it was given.
-        group: The generation, the value of the `group_by` column, both as "group/generation",
-            or None.
+        group: The generation, the values of the `group_by` columns, all of them joined as in
+            "group/generation", or None.
         left_out: The columns that gave neither scores, names nor groups.
         notes: Short sentences on what was detected or skipped. Some start with "Warning:".
+        keys: What tells this population from the others that were read with it, by label: the
+            keys of a pattern of paths, the `group_by` columns and the generation.
     """
 
     __module__ = "lexprob"
@@ -34,6 +36,7 @@ class Population:
     group: str | None = None
     left_out: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    keys: dict[str, Any] = field(default_factory=dict)
 
 
 def label_text(label: Any) -> str:

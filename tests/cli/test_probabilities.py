@@ -86,6 +86,7 @@ def test_version_1_of_the_stored_formats(run, monkeypatch):
             {
                 "source": "helper.csv",
                 "group": None,
+                "keys": {},
                 "criteria": ["0", "1"],
                 "rule": {
                     "maximize": True,

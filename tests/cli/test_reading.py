@@ -1,5 +1,6 @@
 """From the files in cases/ to their probabilities, and what the command says of them."""
 
+import shlex
 from pathlib import Path
 
 import pytest
@@ -35,6 +36,68 @@ def test_other_forms_of_the_clean_file(odds, path, flags):
     assert dict(zip(names, fractions, strict=True)) == CLEAN
     assert "criteria: t1, t2, t3\n" in said
     assert "Warning" not in said
+
+
+@pytest.mark.parametrize(
+    ("path", "flags", "right"),
+    [
+        ("numeric-header.csv", "", "1/3 5/12 1/4"),
+        ("two-row-header.csv", "--minimize", "1/4 3/8 3/8"),
+        ("problems-in-rows.csv", "--transpose", "3/5 1/5 1/5"),
+        ("board-with-specs.csv", "--exclude 1,2", "1/3 0 1/3 1/3 0"),
+        ("total-few-rows.csv", "", "1/4 1/4 1/4 1/4"),
+        ("named-instances.csv", "--minimize", "3/5 1/5 1/5"),
+        ("solver-runs.arff", "--minimize", "2/3 1/3 0"),
+        ("suite-first.csv", "", "2/3 1/3 0"),
+        ("mixed-task-ids.jsonl", "", "3/4 1/4"),
+        ("population-dump.dat", "--minimize", "1/2 1/3 1/6"),
+    ],
+)
+def test_tables_of_solvers_models_and_data_sets(odds, path, flags, right):
+    _, fractions, said = odds(path, flags)
+    assert fractions == right.split()
+    assert "Warning" not in said
+
+
+@pytest.mark.parametrize(
+    ("path", "flags", "warning"),
+    [
+        ("problems-in-rows.csv", "", "--transpose"),
+        ("board-with-specs.csv", "", "--exclude 'Max Tokens,Memory (GB)'"),
+        ("missing-row.csv", "--nan worst", "line 3 has only empty cells"),
+    ],
+)
+def test_tables_that_draw_one_warning(odds, path, flags, warning):
+    [said] = [line for line in odds(path, flags)[2].splitlines() if "Warning" in line]
+    assert warning in said
+
+
+def test_late_numbers_are_refused(run):
+    said = run("probabilities", CASES / "late-numbers.csv", code=1).err
+    assert "('t3'): 'timeout' is not a number" in said
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "needs_flags"),
+    [
+        ((CASES / "kept-total.csv").read_text(), "--columns a,b,c,total", True),
+        ((CASES / "experiment.csv").read_text(), "--group-by treatment,replicate", True),
+        ("id,idx,gen\n5,7,1\n3,9,2\n1,1,0\n", "--columns id,idx,gen", True),
+        ((CASES / "clean.csv").read_text(), "", False),
+    ],
+    ids=["total", "groups", "labels", "clean"],
+)
+def test_kept_rows_have_the_same_odds_with_the_flags_that_are_named(
+    run, content, flags, needs_flags
+):
+    Path("all.csv").write_text(content)
+    before = run(f"probabilities all.csv --fractions --format csv {flags}").column("fraction")
+    said = run(f"filter all.csv --keep k.csv {flags}").err
+    advised = shlex.split(said.partition("To read it as these scores, pass")[2])
+    assert bool(advised) == needs_flags
+    after = run("probabilities k.csv --fractions --format csv", *advised)
+    assert after.column("fraction") == [chance for chance in before if chance != "0"]
+    assert "Warning" not in after.err
 
 
 def test_a_long_table_of_numbers(odds):

@@ -36,6 +36,7 @@ SPLINTERS = [
     *b"nan inf True NA null 1/0 1/3 1e999 1e-999 1e99999999 generation name id TC0 run".split(),
     *(text.encode() for text in ("\ufeff", "\u2028", "\u0663", "\xb2", "\u2212", "\\ud800", "")),
     *(b"9" * 20, b"9" * 5000, b"[" * 3000, b'""', b"\n\n", b"sep=;\n", b"p cnf 1 1\n", b"[1,2]"),
+    *b"' ? {} {0 @data @attribute {9999999 {1} \\' relational".split(),
     *b"total Min pass fail case error size errors #{ #_ :a 1N \\} ;x ```".split(),
 ]
 OPTIONS = {
@@ -46,7 +47,8 @@ OPTIONS = {
     "decimal": [".", ","],
     "encoding": ["utf-8", "utf-16", "cp1251", "utf-32"],
     "generation": [0, "1"],
-    "group_by": [0, 1],
+    "header_rows": [1, 2, 3],
+    "group_by": [0, 1, [1, 0]],
     "vector_column": [0, 1],
     "nan": ["worst"],
     "exclude": ["0", "c*", "1-2", "name"],
@@ -131,6 +133,37 @@ def write_edn(rng, scores):
     return encode(rng, lines), {}
 
 
+def write_records(rng, scores):
+    tag, between = rng.choice(["", "#my.app.individual"]), rng.choice([" ", ",\n "])
+    errors = (re.sub("(-?)inf", r"##\1Inf", " ".join(map(str, row))) for row in scores)
+    records = between.join(f'{tag}{{:program (a "]" \\)) :errors [{each}]}}' for each in errors)
+    return encode(rng, rng.choice(["[{}]", "({})", "{}"]).format(records).split("\n")), {}
+
+
+def write_arff(rng, scores):
+    names = rng.choice(["org{}", "'Zoë {}'", '"a,\\"{}\\" % b"', "'{{{}}}'"])
+    lines = ["% Made by a script.", "@RELATION 'a b'", "", "@attribute name string"]
+    label = rng.choice(["c{}", "'c {}'"])
+    lines += [f"@Attribute {label.format(c)}\tREAL" for c in range(len(scores[0]))]
+    lines.append("@DATA")
+    for i, row in enumerate(scores):
+        cells = [names.format(i), *map(str, row)]
+        sparse = ", ".join(f"{c} {cell}" for c, cell in enumerate(cells) if cell != "0")
+        line = rng.choice(
+            [",".join(cells)] * 3 + [" , ".join(cells), "\t".join(cells), f"{{{sparse}}}"]
+        )
+        lines.append(line + rng.choice([""] * 6 + [" % So far, so good.", ", {2}"]))
+    return encode(rng, lines), {}
+
+
+def write_stacked(rng, scores):
+    columns, gap = range(len(scores[0])), rng.choice(["", "train"])
+    upper = ["", *("test" if c == 2 else gap if c else "train" for c in columns)]
+    lower = [rng.choice(["", "name"]), *(rng.choice(["{}", "c{}"]).format(c) for c in columns)]
+    rows = [upper, lower, *([f"org{i}", *row] for i, row in enumerate(scores))]
+    return encode(rng, [",".join(map(str, row)) for row in rows]), {"header_rows": 2}
+
+
 def write_npy(rng, scores):
     file = io.BytesIO()
     rng.choice([np.save, np.savez])(
@@ -168,7 +201,9 @@ def check_form(population):
 def fuzz_scores(rng, path):
     scores = random_scores(rng)
     write = rng.choice(
-        [write_table] * 6 + [write_json, write_json, write_npy, write_long, write_edn]
+        [write_table] * 6
+        + [write_json, write_arff] * 2
+        + [write_npy, write_long, write_edn, write_records, write_stacked]
     )
     if write is write_npy:
         scores = [list(map(float, row)) for row in scores]
@@ -192,6 +227,8 @@ def fuzz_scores(rng, path):
         options = {name: rng.choice(OPTIONS[name]) for name in chosen}
         if "columns" in options or "long" in options:
             options.pop("vector_column", None)
+        if "header_rows" in options:
+            options.pop("header", None)
         if "long" in options:
             options.pop("transpose", None)
         found = read_or_fault(read_populations, path, **options)
@@ -222,7 +259,7 @@ def run_case(seed, case, folder):
     """Run one case, which depends only on the two numbers."""
     rng = random.Random(f"{seed} {case}")
     with warnings.catch_warnings(action="error"):
-        warnings.filterwarnings("ignore", ".*; (if|to|pass) ", UserWarning)
+        warnings.filterwarnings("ignore", ".*lexprob inspect", UserWarning)
         (fuzz_dimacs if case % 8 == 0 else fuzz_scores)(rng, folder / f"{seed}-{case}")
     (folder / f"{seed}-{case}").unlink()
 

@@ -121,10 +121,27 @@ def test_the_three_logs_of_a_public_run_agree():
     assert odds == [probabilities(errors, maximize=False).tolist()] * 3
 
 
+RECORDS = [
+    '{:program (a "]" \\}), :errors [0 3N]}',
+    "{:errors (1/2 0)\n :program () ; A } remark.\n}",
+]
+
+
+@pytest.mark.parametrize("tag", ["", "#my.app.individual", "#my.app.Individual ", "#:my.app"])
+@pytest.mark.parametrize("around", ["[{}]", "({})\n", "; Generation 3\n{}"])
+@pytest.mark.parametrize("between", [" ", ",\n "])
+def test_a_population_as_clojure_prints_it(sure, tag, around, between):
+    population = sure(around.format(between.join(tag + record for record in RECORDS)))
+    assert population.scores.tolist() == [[0, 3], [Fraction(1, 2), 0]]
+
+
 @pytest.mark.parametrize(
     ("text", "part"),
     [
         (EDN[:-5], "line 5: '#clojush/individual"),
+        (f"[{RECORDS[0]}\n{RECORDS[0]}", "line 2: the records do not end"),
+        (f"[{RECORDS[0]}\n{RECORDS[0][:-3]}", "line 2: '{:program"),
+        (f"[{RECORDS[0]} 7]", "line 1: '7]' is no whole EDN map"),
         (EDN * 2, "line 6: a second run"),
         (EDN.replace("1/3", "x"), "line 3, row 2"),
         (EDN.replace(":errors", ":other"), ":edn-keys"),

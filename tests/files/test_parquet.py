@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from lexprob import probabilities, read_populations
+from lexprob import estimate, probabilities, read_populations
 from lexprob._files import size
 
 FRAME = pd.DataFrame({"t1": [0, 1, 2], "t2": [3, 0, 1]}, index=["ada", "bo", "cy"])
@@ -101,3 +101,30 @@ def test_without_the_extra_the_message_says_how_to_install_it(read, monkeypatch)
 def test_lists_of_narrow_floats_keep_their_precision(sure):
     data = parquet({"errors": pa.array([[0.8, 1], [0.7, 1], [0.1, 1]], pa.list_(pa.float32()))})
     assert probabilities(sure(data), epsilon=0.1).tolist() == [0.5, 0.5, 0]
+
+
+@pytest.mark.parametrize("index", [pd.RangeIndex(1, 4), pd.RangeIndex(10, 4, -2)])
+def test_an_index_that_is_kept_as_a_range(sure, index):
+    frame = FRAME.set_axis(index)
+    assert sure(frame.to_parquet()).names == list(map(str, index))
+    assert estimate(pa.table(frame)).to_frame().index.tolist() == list(map(str, index))
+    assert read_populations(pa.table(frame))[0].names == list(map(str, index))
+    assert sure(parquet(pa.table(frame).slice(1))).names == ["0", "1"]
+
+
+def test_a_table_that_was_read_without_its_index():
+    table = pq.read_table(io.BytesIO(FRAME.to_parquet()), columns=["t1", "t2"])
+    assert probabilities(table).tolist() == probabilities(FRAME).tolist()
+
+
+def test_repeated_labels(sure):
+    population = sure(parquet(pa.table([[5, 3], [7, 9], [1, 0]], ["a", "a", "b"])))
+    assert population.scores.tolist() == [[5, 7, 1], [3, 9, 0]]
+
+
+def test_a_folder_of_parts_is_named_as_such(tmp_path):
+    FRAME.to_parquet(tmp_path / "part-0.parquet")
+    for kind in (ValueError, IsADirectoryError):
+        with pytest.raises(kind, match=r"is a folder.*pandas\.read_parquet"):
+            read_populations(tmp_path)
+    assert read_populations(pd.read_parquet(tmp_path))[0].names == ["ada", "bo", "cy"]

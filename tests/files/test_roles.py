@@ -103,13 +103,87 @@ def test_a_criterion_called_test_makes_no_long_table(sure):
     assert sure(named(labels=["speed", "test", "range"])).scores.tolist() == SCORES
 
 
-@pytest.mark.parametrize("label", ["size", "Age", "fitness", "tree_depth", "numNodes", "novelty"])
-def test_a_stray_column_stays_with_a_warning(read, sure, label):
+@pytest.mark.parametrize("label", ["size", "Age", "fitness", "tree_depth", "numNodes"])
+def test_what_gp_logs_beside_test_cases_stays_with_a_warning(read, sure, label):
     text = named([[9 - i, *row] for i, row in enumerate(SCORES)], [label, "t1", "t2", "t3"])
     with pytest.warns(UserWarning, match=f"--exclude '{label}'"):
         assert read(text).criteria == [label, "t1", "t2", "t3"]
     population = sure(text, exclude=[label])
     assert (population.scores.tolist(), population.left_out) == (SCORES, [label])
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["novelty", "t1", "t2", "t3"],
+        ["age prediction", "t1", "t2", "t3"],
+        ["mean_squared_error", "t1", "t2", "t3"],
+        ["size", "speed", "range", "thrift"],
+        ["size", "speed", "t1", "t2"],
+    ],
+)
+def test_a_label_is_not_doubted_for_its_place_or_for_a_word_in_it(sure, labels):
+    text = named([[9 - i, *row] for i, row in enumerate(SCORES)], labels)
+    assert sure(text).criteria == labels
+
+
+@pytest.mark.parametrize("case", ["size", "total", "knapsack"])
+def test_the_criteria_of_a_long_table_are_never_doubted(sure, case):
+    further = [[name, case, 9 - i] for i, name in enumerate(NAMES)]
+    population = sure(table(["solver", "instance", "time"], *LONG, *further))
+    assert population.criteria == ["t1", "t2", "t3", case]
+
+
+@pytest.mark.parametrize("constant", ["benchmark_id", "suite_name", "dataset", "suite"])
+@pytest.mark.parametrize("who", ["model", "method", "run_name"])
+@pytest.mark.parametrize("criteria", [3, 400])
+def test_a_constant_column_is_not_the_individual(sure, constant, who, criteria):
+    scores = np.random.default_rng(0).integers(0, 2, (3, criteria))
+    rows = (["toy", NAMES[i], f"q{c}", scores[i, c]] for i, c in np.ndindex(scores.shape))
+    population = sure(table([constant, who, "example_id", "pass1"], *rows))
+    assert (population.names, population.scores.tolist()) == (NAMES[:3], scores.tolist())
+
+
+def test_a_constant_column_names_no_one(sure):
+    population = sure("suite,a,b\ntoy,5,7\ntoy,3,9\n")
+    assert (population.names, population.left_out) == (["0", "1"], ["suite"])
+
+
+@pytest.mark.parametrize("ids", [["71_A", "305", "306"], ["1.1", "1.2", "2b"], [0.5, 1.5, 2.5]])
+def test_the_criteria_of_a_long_table_may_have_any_names(sure, ids):
+    rows = ([name, ids[int(case[1]) - 1], score] for name, case, score in LONG)
+    population = sure(table(["model", "example_id", "pass1"], *rows))
+    assert (population.criteria, population.scores.tolist()) == (list(map(str, ids)), SCORES)
+
+
+def test_names_may_be_partly_numbers(sure):
+    assert sure("model,a,b\n7b,5,7\n305,3,9\n").names == ["7b", "305"]
+
+
+@pytest.mark.parametrize("label", ["t3", "knapsack"])
+@pytest.mark.parametrize("word", ["timeout", "DNF", "-"])
+@pytest.mark.parametrize("rows", [120, 5000])
+@pytest.mark.parametrize("first", [False, True])
+def test_a_criterion_whose_numbers_come_late_is_not_dropped(fault, label, word, rows, first):
+    cells = [[1, 2, word]] * rows + [[2, 1, 0.5]]
+    text = table(*(row[::-1] if first else row for row in [["t1", "t2", label], *cells]))
+    message = fault(text)
+    assert f"({label!r}): {word!r} is not a number, although line {rows + 2} has '0.5'" in message
+
+
+def test_a_late_number_among_many_words_is_warned_of_unless_they_are_programs(read, sure):
+    rows = [[i % 3, 1, f"(add x{i} y)"] for i in range(200)] + [[0, 0, 5]]
+    assert sure(table(["t1", "t2", "program"], *rows)).criteria == ["t1", "t2"]
+    with pytest.warns(UserWarning, match="'t3' is left out for its words, but line 202 has '5'"):
+        read(table(["name", "t1", "t2", "t3"], *([f"p{i}", *row] for i, row in enumerate(rows))))
+
+
+@pytest.mark.parametrize("row", [",", '"",""', " , "])
+def test_an_empty_row_between_unnamed_ones_is_warned_of(read, sure, row):
+    with pytest.warns(UserWarning, match="line 3 has only empty cells"):
+        assert read(f"a,b\n5,7\n{row}\n3,9\n", nan="worst").scores.tolist() == [[5, 7], [3, 9]]
+    sure(f"{row}\na,b\n{row}\n5,7\n3,9\n{row}\n")
+    sure(f"name,a\nx,5\n{row}\ny,3\n")
 
 
 def test_exclude_is_written_like_columns(sure, fault):
@@ -126,6 +200,11 @@ def test_exclude_is_written_like_columns(sure, fault):
         ("case", NAMES, ["t1", "t2", "t3"]),
         ("", NAMES, ["Case 1", "Case 2", "Case 3"]),
         ("objective", NAMES, ["speed", "range", "thrift"]),
+        ("Estimators:", NAMES, ["Apples", "Bridges", "Clouds"]),
+        ("Data set", NAMES, ["iris", "wine", "digits"]),
+        ("benchmark \\ method", NAMES, ["iris", "wine", "digits"]),
+        ("", ["SVM", "kNN", "ours", "XGBoost", "GP"], ["iris", "wine", "digits"]),
+        ("", NAMES, ["maze.cnf", "grid.cnf.xz", "ring.cnf"]),
         ("", [f"ind{i}" for i in range(5)], ["speed", "range", "thrift"]),
     ],
 )

@@ -25,6 +25,12 @@ def test_a_small_file_that_unpacks_to_too_much_is_refused_by_its_start(fault):
     assert "size limit is 1,000,000,000 numbers" in message
 
 
+def test_sparse_rows_are_refused_before_they_are_filled(fault):
+    attributes = "".join(f"@attribute t{c} real\n" for c in range(5000))
+    message = fault(f"@relation a\n{attributes}@data\n" + "{}\n" * 250_000)
+    assert "size limit is 1,000,000,000 numbers" in message
+
+
 def test_an_array_is_refused_by_its_header(fault):
     file = io.BytesIO()
     header = {"descr": "<f8", "fortran_order": False, "shape": (10**7, 200)}
@@ -64,9 +70,10 @@ def test_scores_must_leave_memory_to_work_with(monkeypatch, fault):
         (read_scores, b"1,2\n2,1\n", b" " * 2000 + b"\n"),
         (read_scores, b"[[1,2],[2,1]]", b" "),
         (read_scores, b"#clojush/run{}\n", b"; " + b"remark " * 300 + b"\n"),
+        (read_scores, b"@relation a\n", b"% " + b"remark " * 300 + b"\n"),
         (read_dimacs, b"p cnf 1 1\n1 0\n", b"c " + b"remark " * 300 + b"\n"),
     ],
-    ids=["comments", "short comments", "blanks", "JSON", "EDN", "DIMACS"],
+    ids=["comments", "short comments", "blanks", "JSON", "EDN", "ARFF", "DIMACS"],
 )
 def test_20_gb_of_comments_are_refused_by_their_start(save, reader, start, filler):
     ten_megabytes = gzip.compress(filler * (10**7 // len(filler)))

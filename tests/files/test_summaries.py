@@ -89,7 +89,7 @@ def test_criteria_that_are_merely_close_all_stay(read, rows, noise):
 
 
 def test_a_near_mean_among_unrelated_labels_is_only_warned_of(read):
-    pairs = [(0.9, 0.8), (0.6, 0.7), (0.72, 0.8), (0.5, 0.56), (0.95, 0.85)]
+    pairs = [(0.9, 0.75), (0.6, 0.72), (0.7, 0.84), (0.5, 0.6), (0.95, 0.8)]
     rows = [[p, r, round(2 * p * r / (p + r), 2)] for p, r in pairs]
     with pytest.warns(UserWarning, match="'f1' is the mean"):
         assert read(named(rows, ["precision", "recall", "f1"])).scores.tolist() == rows
@@ -102,9 +102,39 @@ def test_a_test_that_goes_with_the_majority_stays(read, label):
     assert read(named(rows, ["test_add", "test_sub", "test_mul", label])).scores.tolist() == rows
 
 
-def test_a_sum_of_the_columns_before_it(sure):
+def test_a_sum_of_the_columns_before_it(read):
     rows = [[*row, sum(row), 70 - 9 * i] for i, row in enumerate(SCORES)]
-    assert sure(named(rows, ["add", "sub", "mul", "Total", "ms"])).left_out == ["Total"]
+    with pytest.warns(UserWarning, match="--exclude 'ms'"):
+        assert read(named(rows, ["add", "sub", "mul", "Total", "ms"])).left_out == ["Total"]
+
+
+@pytest.mark.parametrize("label", ["Average", "Avg. ⬆️", "Mean (56 tasks)", "overall_score"])
+@pytest.mark.parametrize(
+    ("rows", "tasks", "specs"),
+    [(5, 3, [0, 1]), (6, 4, [1, 3, 6]), (8, 20, [0, 1, 22]), (60, 30, [0, 5, 17, 31])],
+)
+def test_the_columns_outside_a_mean_are_the_doubtful_ones(read, sure, label, rows, tasks, specs):
+    rng, width = np.random.default_rng(rows), tasks + len(specs)
+    cells = rng.uniform(20, 90, (rows, width)).round(2)
+    cells[:, specs] = rng.choice([512, 1024, 7, 0.5, 13], (rows, len(specs)))
+    scores, labels = (
+        np.delete(cells, specs, 1),
+        [f"{chr(97 + c % 26)}x{'y' * (c // 26)}" for c in range(width)],
+    )
+    text = with_column(cells.tolist(), labels, label, scores.mean(1).round(2), 2)
+    outside = ",".join(labels[c] for c in specs)
+    with pytest.warns(UserWarning, match=f"--exclude '{outside}'"):
+        assert read(text).left_out == [label]
+    assert sure(text, exclude=outside).scores.tolist() == scores.tolist()
+
+
+@pytest.mark.parametrize("label", ["Fitness", "score", "Punkte"])
+@pytest.mark.parametrize("odd", ["bonus", "size", "median", "sum-of-squares"])
+@pytest.mark.parametrize("clones", [1, 3, 50])
+def test_the_parts_of_a_total_are_criteria_whatever_they_are_called(sure, label, odd, clones):
+    scores = [[1, 1, 1, 0]] * clones + [[0, 0, 0, 1]]
+    population = sure(with_column(scores, ["t1", "t2", "t3", odd], label, map(sum, scores), 0))
+    assert (population.scores.tolist(), population.left_out) == (scores, [label])
 
 
 @pytest.mark.parametrize("summary", [np.nansum, np.nanmean])

@@ -4,10 +4,13 @@ import io
 import sys
 import zipfile
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
 import xlwt
+from odf import opendocument, table, text
+from tables import by_xlsxwriter, xls, xlsx
 
 from lexprob._files import size
 
@@ -109,7 +112,66 @@ def test_settings_above_a_header_that_starts_with_a_hash_sign(sure):
     assert (population.criteria, population.scores.tolist()) == (["t1", "t2"], [[5, 7], [3, 9]])
 
 
-def test_an_index_in_merged_cells(sure):
+@pytest.mark.parametrize("engine", ["openpyxl", "odf"])
+def test_an_index_in_merged_cells(sure, engine):
     frame = pd.DataFrame(SCORES, ["x", "y", "z"], ["t1", "t2"])
-    pd.concat({0: frame + 1, 1: frame}, names=["gen", "id"]).to_excel(file := io.BytesIO())
+    stacked = pd.concat({0: frame + 1, 1: frame, 2: frame + 2}, names=["gen", "id"])
+    stacked.to_excel(file := io.BytesIO(), engine=engine)
     assert sure(file.getvalue(), generation=1).scores.tolist() == SCORES
+
+
+def ods(*rows):
+    """Return a workbook with errors as formulas with an empty text, as LibreOffice has them."""
+    book, sheet = opendocument.OpenDocumentSpreadsheet(), table.Table(name="A")
+    for cells in rows:
+        sheet.addElement(row := table.TableRow())
+        for value in cells:
+            error = {"formula": "of:=1/0", "valuetype": "string", "stringvalue": ""}
+            number = {"valuetype": "float", "value": value}
+            row.addElement(cell := table.TableCell(**error if value == "#DIV/0!" else number))
+            cell.addElement(text.P(text=str(value)))
+    book.spreadsheet.addElement(sheet)
+    book.write(file := io.BytesIO())
+    return file.getvalue()
+
+
+ERRORS = {
+    "inner row": [[5, 7], ["#DIV/0!"] * 2, [3, 9]],
+    "last row": [[5, 7], [3, 9], ["#DIV/0!"] * 2],
+    "first column": [["#DIV/0!", 5, 7], ["#DIV/0!", 3, 9]],
+    "last column": [[5, 7, "#DIV/0!"], [3, 9, "#DIV/0!"]],
+}
+
+
+@pytest.mark.parametrize("place", ERRORS)
+def test_a_whole_row_or_column_of_errors_does_not_vanish(read, sure, place):
+    rows = ERRORS[place]
+    expected = [[np.nan if cell == "#DIV/0!" else cell for cell in row] for row in rows]
+    for write in (xlsx, ods):
+        np.testing.assert_equal(sure(write(*rows), nan="worst").scores.tolist(), expected)
+    with pytest.warns(UserWarning, match="only error values|only empty cells"):
+        read(xls(*rows), nan="worst")
+
+
+@pytest.mark.parametrize("write", [xlsx, by_xlsxwriter])
+def test_a_formula_that_was_never_calculated_is_no_score(read, sure, fault, write):
+    data = write(["name", "t1", "t2"], ["x", 5, "=B2+2"], ["y", 3, "=B3*3"])
+    assert "row 2, column 3 ('t2'): the score is missing" in fault(data)
+    with pytest.warns(UserWarning, match="never calculated"):
+        assert np.isnan(read(data, nan="worst").scores[:, 1]).all()
+    total = write(["name", "t1", "t2", "Total"], ["x", 5, 7, "=B2+C2"], ["y", 3, 9, "=B3+C3"])
+    assert sure(total).scores.tolist() == [[5, 7], [3, 9]]
+
+
+def test_a_zero_beside_formulas_that_have_values_is_doubted(read):
+    with pytest.warns(UserWarning, match="row 2, column 2 is read as 0"):
+        assert read(by_xlsxwriter([5, ("=A1+2", 7)], [3, "=A2*3"])).scores[0].tolist() == [5, 7]
+
+
+def test_a_zero_that_a_spreadsheet_program_calculated_is_a_score(sure):
+    with zipfile.ZipFile(io.BytesIO(by_xlsxwriter([5, "=A1-5"], [3, "=A2-3"]))) as written:
+        members = {name: written.read(name) for name in written.namelist()}
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as saved:
+        for name, data in members.items():
+            saved.writestr(name, data.replace(b' fullCalcOnLoad="1"', b""))
+    assert sure(file.getvalue()).scores.tolist() == [[5, 0], [3, 0]]

@@ -22,6 +22,7 @@ from lexprob._cli.streams import say
 from lexprob._cli.warned import collecting_warnings, say_warnings
 from lexprob._cli.writing.output import Output
 from lexprob._cli.writing.report import Report, Result
+from lexprob._files.keys import File
 from lexprob._machine import usable_cores
 from lexprob._results.text import counted
 
@@ -100,31 +101,32 @@ def _work(
 
 def _tasks(
     args: Namespace, analyse: Analysis, options: Options, progress: _Progress
-) -> Iterator[tuple[Input | str, Task | Exception]]:
-    """Yield each population with its task, or the name of an unreadable file with its error."""
+) -> Iterator[tuple[Input | File, Task | Exception]]:
+    """Yield each population with its task, or an unreadable file with its error."""
     work = partial(_work, analyse)
-    for path in args.files:
+    for file in args.inputs:
         try:
             with progress.hidden():
-                inputs = read_inputs(path, args)
+                inputs = read_inputs(file, args)
         except status.EXPECTED as error:
             progress.file_read(1)
-            yield path, error
+            yield file, error
             continue
         progress.file_read(len(inputs))
         for item in inputs:
             yield item, Task(work, item.population, options | {"rule": item.rule})
 
 
-def _report_failure(item: Input | str, error: Exception, report: Report, args: Namespace) -> None:
+def _report_failure(item: Input | File, error: Exception, report: Report, args: Namespace) -> None:
     message = error_text(error, args)
     over_limit = status.of(error) == status.OVER_LIMIT
-    if isinstance(item, str):
+    if isinstance(item, File):
         say(f"lexprob: error: {message}")
-        report.add_failure(item, None, over_limit, message)
+        report.add_failure(item.path, None, item.keys, over_limit, message)
     else:
         say(f"lexprob: error: {item.title}: {message}")
-        report.add_failure(item.population.source, item.population.group, over_limit, message)
+        failed = item.population
+        report.add_failure(failed.source, failed.group, failed.keys, over_limit, message)
 
 
 def _keep_partial(outputs: Sequence[Output], finished: int, unfinished: int) -> None:
@@ -149,9 +151,9 @@ def run_batch(
     result, and kept under their temporary names if the run is interrupted.
     """
     code, failed, unfinished = status.OK, 0, 0
-    progress = _Progress(len(args.files))
+    progress = _Progress(len(args.inputs))
 
-    def handle(item: Input | str, reply: Reply) -> None:
+    def handle(item: Input | File, reply: Reply) -> None:
         nonlocal code, failed, unfinished
         if reply.error is not None:
             _report_failure(item, reply.error, report, args)

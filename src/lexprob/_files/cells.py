@@ -6,7 +6,8 @@ import re
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from lexprob._files.faults import FileError, quote
+from lexprob._files.advice import Doubt, FileError, Note, Remedy
+from lexprob._files.quoting import quote
 
 Score = int | float | Fraction
 
@@ -15,6 +16,9 @@ _WORDS |= dict.fromkeys(["false", "falsch", "faux", "falso"], 0)
 _WORDS |= dict.fromkeys(["inf", "+inf", "infinity", "+infinity", "∞", "##inf"], math.inf)
 _WORDS |= dict.fromkeys(["-inf", "-infinity", "-∞", "##-inf"], -math.inf)
 _MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "+nan", "##nan", "null", "none", "nil"}
+# This stands in a sheet for a formula that has no value yet.
+UNCALCULATED = "#UNCALCULATED!"
+_MISSING.add(UNCALCULATED.lower())
 _PASS_FAIL = {"pass": 1, "passed": 1, "fail": 0, "failed": 0}
 _YES_NO = {"yes": 1, "y": 1, "t": 1, "ok": 1, "no": 0, "n": 0, "f": 0}
 VERDICTS = _PASS_FAIL | _YES_NO
@@ -141,6 +145,11 @@ def _proof_of(mark: str, other: str) -> re.Pattern[str]:
     )
 
 
+def recalculation() -> Remedy:
+    """Return the remedy for a workbook whose formulas have no values."""
+    return Remedy("open the workbook in a spreadsheet program, recalculate it and save it")
+
+
 class Numbers:
     """Reads the numbers of one file, which all have the same decimal mark."""
 
@@ -161,17 +170,23 @@ class Numbers:
             # Of two, the commoner mark wins, so that the error falls on the odd cell.
             self.decimal, self._certain = max(proofs, key=text.count), len(proofs) == 1
         elif "," not in text:
-            self.decimal, remedy = ".", "if they separate thousands, pass --decimal ','"
+            self.decimal = "."
             if self._delimiter == ";":
-                self._notes.append(f"Points are read as decimal marks; {remedy}.")
+                remedy = Remedy("if they separate thousands, pass", decimal=",")
+                self._notes.append(Note("Points are read as decimal marks", remedy))
         elif self._delimiter == ";" and "." not in text:
             # A spreadsheet separates cells by semicolons because its decimal mark is the comma.
             self.decimal = ","
         if self.decimal == ",":
-            self._notes.append("Commas in numbers are read as decimal marks (see --decimal).")
+            remedy = Remedy("if they separate thousands, pass", decimal=".")
+            fact = "Commas in numbers are read as decimal marks"
+            self._notes.append(Note(fact) if self._certain else Note(fact, remedy))
 
     def parse(self, cell: str) -> Score:
         """Return a cell's value, which is NaN if it is missing, or raise FileError."""
+        if cell == UNCALCULATED:
+            fact = "formulas that were never calculated are read as missing scores"
+            self._notes.append(Doubt(fact, recalculation()))
         if (text := _plain(cell)) in _MISSING or text in _WORDS:
             return _WORDS.get(text, math.nan)
         if self.verdicts and text in VERDICTS:
@@ -186,7 +201,7 @@ class Numbers:
             self._notes.append("Took the separators of thousands out of the numbers.")
         text += "e-2" * percent
         if not (decimal := _DECIMAL.fullmatch(text)) and not _RATIO.fullmatch(text):
-            raise FileError(self._fault(cell))
+            raise self._fault(cell)
         if len(text) > _MOST_DIGITS:
             raise FileError(f"{quote(cell)} has more than {_MOST_DIGITS} digits")
         if _INTEGER.fullmatch(text):
@@ -203,10 +218,10 @@ class Numbers:
         exact = Fraction(text)
         return exact.numerator if exact.denominator == 1 else exact
 
-    def _fault(self, cell: str) -> str:
+    def _fault(self, cell: str) -> FileError:
         if kind_of(cell) is not Kind.NUMBER or not re.search("[.,]", cell):
-            return f"{quote(cell)} is not a number"
+            return FileError(f"{quote(cell)} is not a number")
         fault = f"is not a number with the decimal mark {self.decimal!r}"
         if self.decimal is None:
             fault = "is ambiguous, as its comma may mark decimals or thousands"
-        return f"{quote(cell)} {fault}; give the mark with --decimal (decimal='.' or ',')"
+        return FileError(f"{quote(cell)} {fault}", Remedy("give the mark with", decimal=(".", ",")))

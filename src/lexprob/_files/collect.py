@@ -9,14 +9,23 @@ from typing import Any
 
 import numpy as np
 
-from lexprob import _kernel
-from lexprob._files.cells import VERDICTS, Kind, Numbers, kind_of, split_vector, without_zeros
-from lexprob._files.faults import FileError, flag, listing, quote
+from lexprob._files.advice import FileError, flag
+from lexprob._files.cells import without_zeros
 from lexprob._files.labels import SUMMARY, clean
-from lexprob._files.roles.layout import Draft, Layout
-from lexprob._files.size import check_limit, check_shape
-from lexprob._files.table import Block, text_of
-from lexprob._matrix import Array, common_type, convert, from_numbers, unmasked
+from lexprob._files.quoting import listing, quote
+from lexprob._files.roles.draft import Draft
+from lexprob._files.roles.layout import Layout
+from lexprob._files.roles.long import pivot
+from lexprob._files.roles.watch import Key, Watch
+from lexprob._files.size import check_limit
+from lexprob._files.table import Block
+from lexprob._files.values import Values, score_place
+from lexprob._matrix import Array, common_type, convert
+
+# Bytes that a score takes as a number and as an object, and that a row and a population add.
+_NUMBER, _OBJECT, _ROW, _POPULATION = 8, 48, 72, 1000
+# From so many bytes on, the part that is read forecasts the memory of the whole.
+_ENOUGH_TO_FORECAST = 2**28
 
 
 class _Group:
@@ -27,6 +36,7 @@ class _Group:
         self._store: Array = self.scores  # Owns the memory, even once its integers are floats.
         self.places: Any = ()
         self.texts: dict[int | None, list[str]] = defaultdict(list)
+        self.key_values: list[Any] = []
 
     def add(self, rows: Array, places: Sequence[int]) -> None:
         """Grow the matrix in place, since joining blocks at the end would double the memory."""
@@ -50,40 +60,59 @@ class _Group:
         self.scores[-len(rows) :] = convert(rows, dtype)
 
 
-def collect(t: Layout, share: Callable[[], float]) -> list[Draft]:
+def collect(layout: Layout, share: Callable[[], float]) -> list[Draft]:
     """Return a draft per population. `share` tells how much of the file is read."""
-    numbers = Numbers(t.options.decimal or ("." if t.vector else None), t.table.delimiter, t.notes)
-    numbers.verdicts, numbers.clojure = t.verdicts, t.clojush
-    keys = [c for c in dict.fromkeys([t.group, t.generation]) if c is not None]
+    values, watch = Values(layout), Watch(layout)
     # A row of totals may have its label in the first column, even if the names are elsewhere.
-    tag = None if 0 in t.scores or 0 in t.table.numeric else 0
-    kept, groups = {t.names, t.case, tag} - {None}, defaultdict[str | None, _Group](_Group)
-    blocks, count, memory, width = itertools.chain([t.table.first], t.table.rest), 0, 0, 0
-    for block in blocks if t.options.generation is None else _of_generation(t, blocks, keys):
-        cells = _vectors(t, block, width) if t.vector else block
-        width = len(cells.rows[0]) if t.vector else len(t.scores)
-        scores = _scores(t, cells, list(range(width)) if t.vector else t.scores, numbers)
-        texts = {
-            c: [*map(clean, block.texts(c))] for c in {*kept, *keys, *t.blank} if c is not None
-        }
-        for key, rows in _members(t, block, texts, keys).items():
-            whole = len(rows) == len(scores)
-            places = block.places if whole else [block.places[i] for i in rows]
-            groups[key].add(scores if whole else scores[list(rows)], places)
-            for c in texts.keys() & kept:
-                groups[key].texts[c] += texts[c] if whole else [texts[c][i] for i in rows]
-        check_limit(count := count + scores.size, "numbers")
-        memory += scores.size * (48 if scores.dtype == object else 8) + 72 * len(scores)
-        foreseen = t.options.generation is None and memory > 2**28
-        check_limit((memory + 1000 * len(groups)) / (share() if foreseen else 1), "memory")
-    return [_draft(t, key, group, tag) for key, group in groups.items()]
+    tag = None if 0 in layout.scores or 0 in layout.table.numeric else 0
+    kept = {c for c in (layout.names, layout.case, tag) if c is not None}
+    groups: dict[Key, _Group] = defaultdict(_Group)
+    count = memory = 0
+    for block in _blocks(layout):
+        scores = values.of(block)
+        texts = {c: list(map(clean, block.texts(c))) for c in {*kept, *layout.keys}}
+        members = _members(layout, block, texts)
+        watch.see(block, members)
+        typed = [block.column(c) for c in layout.keys] if layout.table.has_types else []
+        for key, rows in members.items():
+            group, is_whole = groups[key], len(rows) == len(scores)
+            group.key_values = [column[rows[0]] for column in typed] or list(key)
+            if is_whole:
+                group.add(scores, block.places)
+            else:
+                group.add(scores[list(rows)], [block.places[i] for i in rows])
+            for c in kept:
+                group.texts[c] += texts[c] if is_whole else [texts[c][i] for i in rows]
+
+        count += scores.size
+        memory += scores.size * (_OBJECT if scores.dtype == object else _NUMBER)
+        memory += len(scores) * _ROW
+        can_forecast = layout.options.generation is None and memory > _ENOUGH_TO_FORECAST
+        check_limit(count, "numbers")
+        check_limit(
+            (memory + _POPULATION * len(groups)) / (share() if can_forecast else 1), "memory"
+        )
+    return [_draft(layout, key, group, tag) for key, group in groups.items()]
 
 
-def _of_generation(t: Layout, blocks: Iterator[Block], keys: list[int]) -> Iterator[Block]:
-    wanted, found = without_zeros(clean(str(t.options.generation))), dict[str, None]()
+def _blocks(layout: Layout) -> Iterator[Block]:
+    """Yield all the rows, or those of the one generation or group that is wanted."""
+    blocks = itertools.chain([layout.table.first], layout.table.rest)
+    if layout.options.generation is None:
+        yield from blocks
+        return
+    wanted = _key_text(clean(str(layout.options.generation)))
+    # "plain/2/10" is a whole group. A single value is a generation, or else the last key.
+    is_whole_name = "/" in wanted and len(layout.keys) > 1
+    last = layout.keys[-1:] if layout.generation is None else [layout.generation]
+    found: dict[str, None] = {}
     for block in blocks:
-        cells = [block.group] * len(block.rows) if block.group else block.texts(keys[-1])
-        found |= dict.fromkeys(own := [without_zeros(clean(cell)) for cell in cells])
+        if block.group:
+            own = [block.group] * len(block.rows)
+        else:
+            columns = map(block.texts, layout.keys if is_whole_name else last)
+            own = list(map("/".join, zip(*(map(_key_text, x) for x in columns), strict=True)))
+        found |= dict.fromkeys(own)
         # A row without a generation may belong to this one, so it goes on to be reported.
         if rows := [i for i, key in enumerate(own) if key in (wanted, "")]:
             yield block.take(rows)
@@ -92,124 +121,86 @@ def _of_generation(t: Layout, blocks: Iterator[Block], keys: list[int]) -> Itera
         raise FileError(f"there is no generation {quote(wanted)} {known}")
 
 
-def _members(
-    t: Layout, block: Block, texts: dict[int, list[str]], keys: list[int]
-) -> dict[str | None, Sequence[int]]:
-    """Return the positions in a block of each group's rows, once no row or cell can get lost."""
-    strays = [(c, i) for c in t.blank for i, cell in enumerate(texts[c]) if cell]
-    for c, i in strays:
-        fault = f"{quote(texts[c][i])} is in a column that is empty above"
-        raise FileError(f"{t.place(block.places[i], c)}: {fault}; pass {flag('columns')}")
-    skipped = set[int]()
-    needed = keys + [c for c in (t.names, t.case) if c is not None and t.case is not None]
-    gaps = [(c, i) for c in needed for i, cell in enumerate(texts[c]) if not cell]
-    for c, i in gaps:
-        if not SUMMARY.fullmatch(tag := texts.get(0, texts[c])[i]):
-            fault = f"the row belongs to no {'group' if c in keys else 'pair'}"
-            raise FileError(f"{t.place(block.places[i], c)}: the cell is empty, so {fault}")
-        if t.case is not None:
-            t.notes.append(f"Skipped the row {quote(tag)}, which pairs nothing.")
-            skipped.add(i)
-    every = range(len(block.rows))
-    rows = [i for i in every if i not in skipped] if skipped else every
-    if not keys:
-        return {block.group: rows} if rows else {}
-    members: dict[str | None, list[int]] = defaultdict(list)
-    columns = [texts[c] for c in (keys if t.options.generation is None else keys[:1])]
-    group = functools.cache(lambda *cells: "/".join(filter(None, map(without_zeros, cells))))
+@functools.lru_cache(2**12)
+def _key_text(cell: str) -> str:
+    return without_zeros(clean(cell))
+
+
+def _members(layout: Layout, block: Block, texts: dict[int, list[str]]) -> dict[Key, Sequence[int]]:
+    """Return the positions in a block of each population's rows."""
+    rows: Sequence[int] = range(len(block.rows))
+    if skipped := _rows_without_a_place(layout, block, texts):
+        rows = [i for i in rows if i not in skipped]
+    of_slice = (block.group,) if block.group else ()
+    if not layout.keys:
+        return {of_slice: rows} if rows else {}
+    keys = list(zip(*(map(_key_text, texts[c]) for c in layout.keys), strict=True))
+    members: dict[Key, list[int]] = defaultdict(list)
     for i in rows:
-        members[group(*[cells[i] for cells in columns], block.group or "")].append(i)
-    return {**members}
+        members[keys[i]].append(i)
+    return {(*key, *of_slice): own for key, own in members.items()}
 
 
-def _vectors(t: Layout, block: Block, width: int) -> Block:
-    rows = [*block.column(t.scores[0])]
-    for i, (place, row) in enumerate(zip(block.places, rows, strict=True)):
-        if not isinstance(row, list | np.ndarray):
-            rows[i] = row = split_vector(text_of(row), t.options.decimal)
-        if not 0 < len(row) == (width := width or len(row)):
-            fault = (
-                f"has {len(row)} scores, but those above have {width}" if len(row) else "is empty"
-            )
-            raise FileError(f"{t.place(place, t.scores[0])}: the vector {fault}")
-    return Block(rows, block.places)
+def _rows_without_a_place(layout: Layout, block: Block, texts: dict[int, list[str]]) -> set[int]:
+    """Refuse a row that lacks its group or its pair. Return those that only sum up a long table."""
+    pair = [] if layout.case is None or layout.names is None else [layout.names, layout.case]
+    skipped = set[int]()
+    for c in (c for c in (*layout.keys, *pair) if "" in texts[c]):
+        for i in (i for i, cell in enumerate(texts[c]) if not cell):
+            tag = texts.get(0, texts[c])[i]
+            if not SUMMARY.fullmatch(tag):
+                whole = "pair" if c in pair else "group"
+                fact = f"the cell is empty, so the row belongs to no {whole}"
+                raise FileError(f"{layout.place(block.places[i], c)}: {fact}")
+            if pair:
+                layout.note(f"Skipped the row {quote(tag)}, which pairs nothing")
+                skipped.add(i)
+    return skipped
 
 
-def _score_place(t: Layout, row: int, c: int) -> str:
-    return f"{t.place(row, t.scores[0])}, item {c + 1}" if t.vector else t.place(row, t.scores[c])
+def _draft(layout: Layout, key: Key, group: _Group, tag: int | None) -> Draft:
+    names, places = _names(layout, group), group.places
+    if layout.case is not None:
+        draft = pivot(layout, names, group.texts[layout.case], group.scores[:, 0], places)
+    elif layout.options.transpose:
+        criteria = [name or str(c) for c, name in enumerate(names)]
+        individuals = _labels(layout, group)
+        draft = Draft(
+            group.scores.T, individuals, criteria, lambda i, c: score_place(layout, places[c], i)
+        )
+    else:
+        criteria = _labels(layout, group)
+        draft = Draft(group.scores, names, criteria, lambda i, c: score_place(layout, places[i], c))
+        draft.tags = group.texts[tag] if tag != layout.names else []
+    # The slices of an array have no column, and stand for generations.
+    labels = [*(layout.labels[c] for c in layout.keys), "generation"]
+    draft.keys = dict(zip(labels, group.key_values, strict=False))
+    draft.group = _group_name(layout, key)
+    draft.lines = range(places[0], places[-1])
+    return draft
 
 
-def _scores(t: Layout, block: Block, columns: list[int], numbers: Numbers) -> Array:
-    """Return some columns by the fastest of three ways that is exact. The last names any fault."""
-    if (scores := block.in_bulk(columns, numbers)) is not None:
-        return scores
-    rows = list(zip(*map(block.texts, columns), strict=True))
-    numbers.settle("|".join(cells := list(itertools.chain(*rows))))
-    if found := _kernel.parse_rows(cells, "\n", numbers.decimal or "", [1]):
-        return found[0].reshape(len(rows), -1)
-    values = dict.fromkeys(cells)
-    for cell in values:
-        try:
-            values[cell] = numbers.parse(cell)
-        except FileError as error:
-            i, c = divmod(cells.index(cell), len(columns))
-            remedy = "" if t.vector else _remedy(t, block.places[i], rows[i], cell)
-            raise FileError(f"{_score_place(t, block.places[i], c)}: {error}{remedy}") from None
-    return from_numbers([values[cell] for cell in cells], (len(rows), len(columns)))
+def _group_name(layout: Layout, key: Key) -> str | None:
+    """Join the keys. Where one generation was asked for, the others alone tell groups apart."""
+    is_implied = layout.options.generation is not None and layout.generation not in layout.groups
+    if is_implied and layout.groups and layout.generation is not None:
+        key = key[:-1]
+    return "/".join(filter(None, key)) if key else None
 
 
-def _remedy(t: Layout, place: int, row: Sequence[str], cell: str) -> str:
-    kinds = [kind_of(each, t.verdicts) for each in row]
-    if kind_of(cell) is Kind.VECTOR or len(split_vector(cell, None)) > 2:
-        return f"; for a column of whole vectors, pass {flag('vector_column')}"
-    if cell.strip().lower() in VERDICTS:
-        return f"; write such scores as 1 and 0, or as True and False, or pass {flag('exclude')}"
-    if t.verdicts and any(each.strip().lower() in VERDICTS for each in row):
-        return "; write pass or fail, or leave the cell empty and pass --nan worst (nan='worst')"
-    if t.may_be_header(place) and (kinds.count(Kind.SPOILED) > 1 or not row[0]):
-        return "; if the row is the header, pass --header (header=True)"
-    if len(row) > 1 and Kind.TEXT in kinds and Kind.NUMBER not in kinds:
-        return "; if the row is a second header or a remark, put a # before it"
-    remedy = f"; if the column holds no scores, pass {flag('exclude')} or {flag('names')}"
-    return "" if kind_of(cell) is Kind.NUMBER else remedy
-
-
-def _draft(t: Layout, key: str | None, group: _Group, tag: int | None) -> Draft:
-    scores, places, names = group.scores, group.places, group.texts[t.names]
+def _names(layout: Layout, group: _Group) -> list[str]:
+    table, names = layout.table, group.texts[layout.names]
     # NumPy writes even a column of indices as 1.000000000000000000e+00.
-    if names and (t.names in t.table.numeric or "e+" in names[0]):
-        names = list(map(functools.cache(without_zeros), names))
-    if not names and (given := t.table.names):
-        names = [given[row % len(given)] for row in places]
-    names = names or [f"{i}" for i in range(len(scores))]
-    if t.case is not None:
-        return _pivoted(t, key, group, scores[:, 0], names)
-    numbered = [f"{'TC' * t.clojush}{c}" for c in range(scores.shape[1])]
-    unlabelled = t.vector or (t.options.transpose and not t.table.labels)
-    labels = numbered if unlabelled else [t.labels[c] for c in t.scores]
-    if t.options.transpose:
-        names = [name or str(c) for c, name in enumerate(names)]
-        return Draft(key, scores.T, labels, names, lambda i, c: _score_place(t, places[c], i))
-    tags = group.texts[tag] if tag != t.names else []
-    return Draft(key, scores, names, labels, lambda i, c: _score_place(t, places[i], c), tags)
+    if names and (layout.names in table.numeric or "e+" in names[0]):
+        return list(map(functools.cache(without_zeros), names))
+    if not names and table.names:
+        return [str(table.names[(row - table.base) % len(table.names)]) for row in group.places]
+    return names or list(map(str, range(len(group.scores))))
 
 
-def _pivoted(t: Layout, key: str | None, group: _Group, values: Array, who: list[str]) -> Draft:
-    """Return a long table as a matrix. Individuals and criteria come as they first appear."""
-    cases, places = list(map(functools.cache(without_zeros), group.texts[t.case])), group.places
-    names, criteria = (dict(zip(dict.fromkeys(each), itertools.count())) for each in (who, cases))
-    check_shape(len(names), len(criteria))
-    at = np.fromiter(map(names.get, who), np.intp), np.fromiter(map(criteria.get, cases), np.intp)
-    rows = np.full((len(names), len(criteria)), -1)
-    rows[at] = np.arange(len(who))
-    for i in np.flatnonzero(rows[at] != np.arange(len(who))):
-        first, again = t.table.place(places[i]), t.table.place(places[rows[at][i]])
-        fault = f"{quote(who[i])} already has a score for {quote(cases[i])}, on {first}"
-        raise FileError(f"{again}: {fault}; for several populations, pass {flag('group_by')}")
-
-    def place(i: int, c: int) -> str:
-        pair = f"no row pairs {quote(list(names)[i])} and {quote(list(criteria)[c])}"
-        return pair if rows[i, c] < 0 else _score_place(t, places[rows[i, c]], 0)
-
-    scores = unmasked(np.ma.masked_array(values[rows], rows < 0))
-    return Draft(key, scores, list(names), list(criteria), place)
+def _labels(layout: Layout, group: _Group) -> list[str]:
+    """Return the labels of a row's scores."""
+    if layout.has_vectors or (layout.options.transpose and not layout.table.labels):
+        prefix = "TC" if layout.is_clojush else ""
+        return [f"{prefix}{c}" for c in range(group.scores.shape[1])]
+    return [layout.labels[c] for c in layout.scores]

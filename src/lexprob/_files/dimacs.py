@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Iterator
 
-from lexprob._files.faults import FileError
+from lexprob._files.advice import FileError
 from lexprob._files.formats.decoding import marked_encoding, split_lines
 from lexprob._files.formats.source import open_source
 from lexprob._files.size import forecast
@@ -58,7 +58,8 @@ def _parse(lines: Iterator[tuple[int, str]]) -> list[list[int]]:
     for number, line in (each for each in content if each[1] != "0"):
         raise FileError(f"line {number}: found {line[:40]!r} after the closing '%'")
     if clause:
-        raise FileError(f"line {last}: the last clause does not end with 0")
+        # The last 0 may be left out, as long as this clause completes the count.
+        clauses.append(clause)
     if len(clauses) < promised:
         fault = f"the header promises {promised} clauses, but the file holds {len(clauses)}"
         raise FileError(f"line {top}: {fault}")

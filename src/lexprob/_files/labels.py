@@ -11,6 +11,8 @@ def _words(pattern: str) -> re.Pattern[str]:
     return re.compile(pattern.replace("~", "[-_. ]"), re.IGNORECASE)
 
 
+# Labels of the column that says who a row is.
+
 # What pandas, R and spreadsheets call the row numbers that they add.
 AUTOMATIC_INDEX = _words(r"unnamed: ?0(\.\d+)*|index|level_\d|\.\.\.1|#|__index_level_\d__")
 # These label no criterion, whatever is below them.
@@ -21,17 +23,47 @@ IDENTIFIER = _words(r".{0,100}~(id|uuid|name)|(?-i:.{0,100}[a-z](Id|ID|Name))")
 # These may label either, so the cells decide.
 _WHO = "org|organism|candidate|agent|genotype|program|solution|model|solver|algorithm"
 INDIVIDUAL = _words(rf"row|label|no\.|(?-i:No)|nr\.?|{_WHO}")
-AN_INDIVIDUAL = _words(rf"({_WHO}|ind|indiv|individual|prog|cand|sol|genome)s?(~?\d+)?|who")
+# These say what competes. They never decide that a column of numbers is no criterion.
+_CONTESTANT = (
+    f"{_WHO}|ind|indiv|individual|prog|cand|sol|genome|method|algo?|approach|technique|system|tool"
+    "|classifier|regressor|estimator|learner|optimi[sz]er|heuristic|planner|policy|strategy"
+    "|config|configuration|pipeline|submission|llm"
+)
+CONTESTANT = _words(rf"({_CONTESTANT})(e?s)?(~?({_ID}))?|who")
+# "Estimators:" in the corner introduces the labels to its right.
+CONTESTANTS_FOLLOW = _words(rf"({_CONTESTANT})(e?s)? ?[:→]")
+_METHODS = (
+    r"(random~?)?forest|rf|(ada|xg|cat|gradient)?~?boost(ing)?|xgb|l(ight)?gbm|gbm|sv[mcr]|k-?nn"
+    r"|mlp|cnn|lstm|lasso|ridge|(decision~?)?tree|(naive~?)?bayes|(linear|logistic)~?regression"
+    r"|resnet|bert|gpt|llama|cplex|gurobi|scip|minisat|glucose|cadical|kissat|z3|cvc|pso|cma-?es"
+)
+AN_INDIVIDUAL = _words(rf"({_CONTESTANT})s?(~?\d+)?|who|({_METHODS})(~?\d.*)?")
+
+# Labels of the column that says which criterion a row is about.
+
 _CASE = "(test|fitness|training)?~?case|test|tc|criterion|criteria|objective|task|problem|trait"
 CRITERION = _words(rf"({_CASE}|instance|example|question|metric|variable)s?(~?({_ID}))?")
-A_CRITERION = _words(rf"({_CASE}|t|crit|obj)~?\d+|test_.+")
+# These may as well say where a whole population comes from.
+PROBLEM = _words(rf"(data~?set|benchmark|function|environment|env|game|prompt|item)s?(~?({_ID}))?")
+_PROBLEM_FILE = r".+\.(w?cnf|mps|lp|tsp|arff|smt2|pddl|qdimacs)(\.\w{2,4})?"
+A_CRITERION = _words(rf"({_CASE}|t|crit|obj|instance|data~?set)~?\d+|test_.+|{_PROBLEM_FILE}")
 SCORE = _words(r"(\w+~)?(errors?|err|scores?|value|fitness|result|outcome|loss|reward|pass|passed)")
+
+# Labels of the columns that split the rows, or that hold no scores.
+
 GENERATION = _words("gen|generation")
 _RUN = "run|trial|island|pop|population"
-_STEP = "seed|rep|replicate|update|epoch|iteration|step|group"
+_STEP = "seed|rep|replicate|repetition|update|epoch|iteration|step|group"
 GROUPING = _words(f"{_RUN}|{_STEP}|({_RUN}|gen|generation)~?(id|no|num|number|index)")
+RANK = _words("rank(ing)?|place|pos(ition)?")
 REMARKS = _words("notes?|remarks?|comments?")
 CLOJUSH = _words("parent-uuids|genetic-operators|total-error|(push-program|plush-genome)(-size)?")
+# What a GP system logs of a program beside its test cases. Only a whole label counts.
+BOOKKEEPING = _words(
+    r"((tree|program|prog|genome|num|n)~?)?(size|age|length|depth|height|nodes|complexity)"
+)
+
+# Labels of rows and columns that sum up the others.
 
 _TOTAL = "totals?|sums?|summe|gesamt|somme|suma|soma|totale|totaal|итого|合计|合計|Σ"
 _MEAN = "means?|averages?|avg|mittel(wert)?|durchschnitt|moyenne|m[eé]dia|promedio|среднее|平均"
@@ -49,11 +81,20 @@ STATISTICS = {
     }.items()
 }
 SUMMARY = _words("|".join(each.pattern for each in STATISTICS.values()))
+
+_OVERALL = f"{_TOTAL}|{_MEAN}|fitness|overall|aggregated?|agg"
+_AFTERWORD = r"( ?\(.*\))?\W*"
+# A whole label that says "all of them", and nothing that a criterion could be called.
+BARE_TOTAL = _words(rf"({_OVERALL})(~?(score|fitness))?{_AFTERWORD}")
+# The same with a word for what is summed up. "Mean error" may also be a criterion of its own.
+_SUMMED = "(score|fitness|error|loss|point)(e?s)?"
+TOTAL = _words(rf"(({_OVERALL})(~?{_SUMMED})?|{_SUMMED}(~?({_OVERALL}))?){_AFTERWORD}")
+
 # These are searched for anywhere in a label, as words of their own: "meanError", "tree_size".
+# They only say where to look for a total. The numbers have to prove it.
 _WORD = r"(?-i:(?<![A-Za-z])|(?<=[a-z])(?=[A-Z]))({})(?-i:(?![a-z]))"
 SAYS = {"sum": _words(_WORD.format(_TOTAL)), "mean": _words(_WORD.format(_MEAN))}
-_OVERALL = f"{_TOTAL}|{_MEAN}|fitness|overall|aggregated?|agg|median|mse|mae|rmse"
-AGGREGATE = _words(_WORD.format(_OVERALL) + "|^(score|error|loss)s?$")
+AGGREGATE = _words(_WORD.format(f"{_OVERALL}|median|mse|mae|rmse") + "|^(score|error|loss)s?$")
 TRAIT = _words(_WORD.format("size|age|length|depth|height|nodes|complexity|rank|time|runtime|seed"))
 
 
@@ -63,9 +104,25 @@ def clean(label: str) -> str:
     return label if label.isascii() else unicodedata.normalize("NFC", label.replace("\xa0", " "))
 
 
+def joined(levels: Sequence[str]) -> str:
+    """Return the one label of a column that has several, from the top down: "train/error"."""
+    return "/".join(dict.fromkeys(filter(None, levels)))
+
+
 def is_name_label(label: str) -> bool:
     """Return whether a column with this label may tell who a row is."""
     return any(each.fullmatch(label) for each in (AUTOMATIC_INDEX, NAMES, IDENTIFIER, INDIVIDUAL))
+
+
+def is_case_label(label: str) -> bool:
+    """Return whether a column with this label may tell which criterion a row is about."""
+    return bool(CRITERION.fullmatch(label) or PROBLEM.fullmatch(label))
+
+
+def is_corner_label(label: str) -> bool:
+    """Return whether a word says what the rows are, such as "method", and is no name itself."""
+    word = label.rstrip(": ")
+    return is_name_label(word) or is_case_label(word) or bool(CONTESTANT.fullmatch(word))
 
 
 def stem(label: str) -> str:
@@ -89,17 +146,6 @@ def find_series(labels: Sequence[str]) -> list[list[int]]:
         elif (rest := label.removeprefix(stem(label))) and not AGGREGATE.search(rest):
             found[f"{stem(label)} *"].append(c)
     return sorted((each for each in found.values() if len(each) > 1), key=len, reverse=True)
-
-
-def strays(labels: Sequence[str]) -> list[str]:
-    """Return the labels that stand out from a series, or that are like "total" or "size"."""
-    members = {c for columns in find_series(labels) for c in columns}
-    outside = [label for c, label in enumerate(labels) if c not in members]
-    if len(members) > max(2, len(outside)):
-        return outside
-    telling = [label for label in outside if AGGREGATE.search(label) or TRAIT.search(label)]
-    many = members or len(labels) - len(telling) > 2
-    return [label for label in telling if many or (AGGREGATE.search(label) and len(labels) > 2)]
 
 
 def summary_labels(names: list[str], tags: list[str]) -> dict[int, str]:

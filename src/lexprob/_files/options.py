@@ -1,16 +1,22 @@
-"""The options of reading, checked, and the columns and keys that they name."""
+"""The options of reading, checked."""
 
-import fnmatch
 import numbers
 import re
 from collections.abc import Iterable, Sequence
 from types import SimpleNamespace
 from typing import Any
 
-from lexprob._files.faults import FileError, flag, listing, quote
+from lexprob._files.advice import FileError, Remedy, flag
+from lexprob._files.quoting import listing
+from lexprob._files.references import items_of
 
 SPACE = " "
 _WORDS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " ", "whitespace": " "}
+NAMES = (
+    *("columns", "exclude", "names", "header", "header_rows", "delimiter", "decimal", "encoding"),
+    *("generation", "group_by", "vector_column", "transpose", "long", "key"),
+)
+_DEFAULTS = dict.fromkeys([*NAMES, "spare", "own_columns"]) | {"nan": "raise"}
 _TYPES = {
     "own_columns": bool,
     "header": bool,
@@ -18,28 +24,43 @@ _TYPES = {
     "delimiter": str,
     "decimal": str,
     "encoding": str,
+    "key": str,
 }
+_LISTS = ("columns", "exclude", "long")
 _RIVALS = [("columns", "vector_column"), ("long", "vector_column"), ("long", "transpose")]
+# A message spells out so many keys to choose from.
+_MOST_CHOICES = 4
 
 
 class Options(SimpleNamespace):
-    """The keywords of `read_populations`, where None leaves the choice to the reader."""
+    """The keywords of `read_populations`, where None leaves the choice to the reader.
+
+    The command has two more. No rule doubts the criterion `spare`. With `own_columns`, the caller
+    and not the user chose the `columns`, so errors do not name that option.
+    """
 
     def __init__(self, given: dict[str, Any]) -> None:
+        given = _DEFAULTS | given
         super().__init__(**{name: _typed(name, value) for name, value in given.items()})
         usable = self.delimiter is None or re.fullmatch(r'[^\w"\r\n\0.+#-]', self.delimiter)
+        rows = 1 if self.header_rows is None else self.header_rows
         for name, holds, need in (
             ("delimiter", usable, "be 'tab', 'space' or one sign that no number has"),
             ("decimal", self.decimal in (None, ".", ","), "be '.' or ','"),
             ("nan", self.nan in ("raise", "worst"), "be 'raise' or 'worst'"),
             ("columns", self.columns not in ("", []), "name at least one column"),
-            ("long", self.long is None or len(items_of(self.long)) == 3, "be WHO,CRITERION,SCORE"),
+            ("long", self.long is None or len(items_of(self.long)) >= 3, "be WHO,CRITERION,SCORE"),
+            ("header_rows", isinstance(rows, int) and rows > 0, "be a whole number from 1 up"),
         ):
             if not holds:
                 raise ValueError(f"{name} must {need}, not {given[name]!r}")
         chosen = {name for name, x in given.items() if x is not None and x is not False}
         for pair in filter(chosen.issuperset, _RIVALS):
             raise ValueError(f"{' and '.join(pair)} both say where the scores are; give only one")
+        if self.header_rows is not None:
+            if self.header is False:
+                raise ValueError("header_rows says that there is a header; give only one")
+            self.header: bool | None = True
         try:
             "".encode("utf-8" if self.encoding is None else self.encoding)
         except (LookupError, ValueError):
@@ -49,11 +70,12 @@ class Options(SimpleNamespace):
 def _typed(name: str, value: Any) -> Any:
     if value is None or name == "nan" or (name == "names" and isinstance(value, bool)):
         return 0 if value is True else value
-    if name in ("columns", "exclude", "long") and not isinstance(value, str):
+    is_list = name in _LISTS or (name == "group_by" and isinstance(value, Iterable))
+    if is_list and not isinstance(value, str):
         if not isinstance(value, Iterable):
             raise TypeError(f"{name} must be a string or a list, not {value!r}")
         return [_typed(f"an item of {name}", "" if item is None else item) for item in value]
-    if kind := str if name == "key" else _TYPES.get(name):
+    if kind := _TYPES.get(name):
         if not isinstance(value, kind):
             raise TypeError(f"{name} must be a {kind.__name__}, not {value!r}")
         return _WORDS.get(str(value), value) if name == "delimiter" else value
@@ -69,55 +91,7 @@ def choose_key(found: Sequence[str], key: str | None, what: str) -> str:
     if key is not None and key not in found:
         raise FileError(f"there is no {what} {key!r} for {flag('key')}, only {listing(found)}")
     if key is None and len(found) > 1:
-        raise FileError(f"the scores may be in {what} {listing(found)}; choose with {flag('key')}")
+        can_be_typed = len(found) <= _MOST_CHOICES and all(map(str.isprintable, found))
+        choice = Remedy("choose with", key=tuple(found) if can_be_typed else ...)
+        raise FileError(f"the scores may be in {what} {listing(found)}", choice)
     return found[0] if key is None else key
-
-
-def items_of(wanted: Any, labels: Sequence[str] = ()) -> list[str | int]:
-    """Return the items of a list of columns, which may be one string with commas in it."""
-    if isinstance(wanted, str) and wanted:
-        return [wanted] if wanted in labels else [*wanted.split(",")]
-    return list(wanted or ())
-
-
-def _find(wanted: str | int, labels: Sequence[str]) -> list[int]:
-    """Look for a name before an index, since a header may have numbers among its names."""
-    name = str(wanted).strip()
-    for fold in (str, str.casefold) if isinstance(wanted, str) else ():
-        found = [c for c, label in enumerate(labels) if fold(label) == fold(name)]
-        if len(found := [c for c in found if str(c) == name] or found) > 1:
-            raise FileError(f"the columns {found[:2]} are both named {quote(name)}; give an index")
-        if found:
-            return found
-    fits = re.fullmatch(r"-?[0-9]{1,18}", name) and -len(labels) <= int(name) < len(labels)
-    return [int(name) % len(labels)] if fits else []
-
-
-def expand(item: str | int, labels: Sequence[str]) -> Sequence[int]:
-    """Return the columns that a name, an index, a range or a pattern stands for, if any."""
-    if (found := _find(item, labels)) or not isinstance(item, str):
-        return found
-    for mark in re.finditer("[-:]", item):
-        start, end = item[: mark.start()] or (0 if mark[0] == ":" else ""), item[mark.end() :]
-        if (first := _find(start, labels)) and (last := _find(end or -1, labels)) >= first:
-            return range(first[0], last[0] + 1)
-    return [c for c, label in enumerate(labels) if fnmatch.fnmatchcase(label, item.strip())]
-
-
-def find_columns(
-    option: str, items: Sequence[str | int], labels: Sequence[str], is_flag: bool = True
-) -> list[int]:
-    """Return the columns that the items of an option pick, in its order.
-
-    A missing column is blamed on the option only if it `is_flag`, which the user gave.
-    """
-    picked: dict[int, None] = {}
-    for item in items:
-        if not (found := (expand if option in ("columns", "exclude") else _find)(item, labels)):
-            known = f"the columns are {listing(labels)}, with the indices 0 to {len(labels) - 1}"
-            blamed = f" for {flag(option)}" if is_flag else ""
-            raise FileError(f"there is no column {item!r}{blamed}; {known}")
-        if option != "exclude" and (twice := picked.keys() & found):
-            raise FileError(f"{flag(option)} picks {quote(labels[min(twice)])} twice")
-        picked |= dict.fromkeys(found)
-    return list(picked)

@@ -1,79 +1,85 @@
-"""Read the populations in a score file."""
+"""Read the populations in a score file, in the files of a pattern, or in a frame."""
 
 import os
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from lexprob._files.collect import collect
-from lexprob._files.faults import Doubt, FileError, file_title, listing
+from lexprob._files.advice import FileError, Remedy
+from lexprob._files.formats.columnar import is_frame, read_frame
 from lexprob._files.formats.detect import read_table
 from lexprob._files.formats.source import open_source
+from lexprob._files.keys import File, find_files, options_for
 from lexprob._files.options import Options
-from lexprob._files.roles import rules
-from lexprob._files.roles.layout import Draft, Layout
+from lexprob._files.quoting import file_title, listing
+from lexprob._files.reading import Reading, warning_text
 from lexprob._help import with_arguments_of
 from lexprob._population import Population
+from lexprob._warnings import warn
+
+_FRAME = "the frame"
 
 
 def read_populations(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | Any,
     *,
     columns: str | Sequence[str | int] | None = None,
     exclude: str | Sequence[str | int] | None = None,
     names: str | int | bool | None = None,
     header: bool | None = None,
+    header_rows: int | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     generation: str | int | None = None,
-    group_by: str | int | None = None,
+    group_by: str | int | Sequence[str | int] | None = None,
     vector_column: str | int | None = None,
     transpose: bool = False,
     long: str | Sequence[str | int] | None = None,
     key: str | None = None,
     nan: str = "raise",
 ) -> list[Population]:
-    """Return the populations in a file, one per generation or group, in the file's order.
+    """Return the populations in a file or a frame, one per generation or group, in its order.
 
     A column is given by its label, or by its index from 0. A likely misreading is a `UserWarning`.
 
     Args:
-        path: A score file, compressed or not, or "-" for standard input.
+        path: A score file, compressed or not, or "-" for standard input. Or a pattern such as
+            "runs/{treatment}/seed-{replicate}.csv", which finds the files and gives their `keys`.
+            Or a frame of pandas, Polars or Arrow, whose columns get their roles as in a file.
         columns: The criteria, as a list or as one string with commas. An item is a column, a range
             such as "2-9" or "TC0:TC9" with both ends included, or a pattern such as "TC*".
         exclude: Columns that are no criteria, written in the same way.
         names: The column of names, or False if there is none.
         header: Whether the first row names the columns.
+        header_rows: How many rows the header has. A column's labels are joined, as "train/error".
         delimiter: The character between cells, or "tab", or "space" for any run of blanks.
         decimal: The decimal mark, "." or ",".
         encoding: The text encoding, such as "cp1250".
         generation: The one generation or group to read.
-        group_by: The column whose values split the rows into populations.
+        group_by: The column, or the columns, whose values split the rows into populations.
         vector_column: The column whose cells hold whole vectors of scores, such as "[1,0,1]".
         transpose: Whether the file has one row per criterion.
         long: The columns of a long table: the individual, the criterion and the score.
         key: The JSON key (dotted, if nested), .npz member or sheet that holds the scores.
         nan: "raise" makes an empty, NA or NaN cell an error, and "worst" reads it as NaN.
     """
-    return _with_warnings(*read(**locals()))
+    return _with_warnings(*_read_all(**locals()))
 
 
 @with_arguments_of(read_populations)
 def read_scores(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | Any,
     *,
     columns: str | Sequence[str | int] | None = None,
     exclude: str | Sequence[str | int] | None = None,
     names: str | int | bool | None = None,
     header: bool | None = None,
+    header_rows: int | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     generation: str | int | None = None,
-    group_by: str | int | None = None,
+    group_by: str | int | Sequence[str | int] | None = None,
     vector_column: str | int | None = None,
     transpose: bool = False,
     long: str | Sequence[str | int] | None = None,
@@ -84,61 +90,56 @@ def read_scores(
 
     A column is given by its label, or by its index from 0. A likely misreading is a `UserWarning`.
     """
-    found, doubts = read(**locals())
+    found, warnings = _read_all(**locals())
     if len(found) > 1:
-        groups = f"{len(found)} populations ({listing([str(p.group) for p in found])})"
-        remedy = "pick one with generation= (--generation), or " * (generation is None)
-        remedy += "read them all with read_populations"
-        raise ValueError(f"{file_title(found[0].source)} holds {groups}; {remedy}")
-    return _with_warnings(found, doubts)[0]
+        raise ValueError(_too_many(path, found, generation is not None))
+    return _with_warnings(found, warnings)[0]
 
 
-def _with_warnings(found: list[Population], doubts: list[str]) -> list[Population]:
-    for doubt in doubts:
-        warnings.warn(f"{file_title(found[0].source)}: {doubt}", stacklevel=3)
+def _too_many(path: Any, found: list[Population], is_picked: bool) -> str:
+    title = _FRAME if is_frame(path) else file_title(os.fsdecode(path))
+    has_several_files = found[0].source != found[-1].source
+    names = [each.source if has_several_files else str(each.group) for each in found]
+    remedies = [Remedy("read them all with read_populations")]
+    if not is_picked and not has_several_files:
+        remedies.append(Remedy("or pick one with", generation=...))
+    return str(FileError(f"{title} holds {len(found)} populations ({listing(names)})", *remedies))
+
+
+def _with_warnings(found: list[Population], warnings: list[str]) -> list[Population]:
+    for warning in warnings:
+        warn(warning)
     return found
 
 
-def read(
-    path: str | os.PathLike[str],
-    spare: str | None = None,
-    own_columns: bool = False,
-    **given: Any,
-) -> tuple[list[Population], list[str]]:
-    """Return the populations, and the doubts among their notes. Nothing is warned of.
-
-    No rule doubts the criterion `spare`. With `own_columns`, the caller and not the user chose
-    the `columns`, so errors do not name that option.
-    """
+def _read_all(path: Any, **given: Any) -> tuple[list[Population], list[str]]:
+    """Return the populations, and what to warn of."""
+    if is_frame(path):
+        return _read_frame(path, given)
     if not isinstance(path, str | os.PathLike):
-        raise TypeError(f"path must be the name of a file, or '-', not a {type(path).__name__}")
-    options = Options({**given, "spare": spare, "own_columns": own_columns})
-    name, notes = os.fsdecode(path), list[str]()
-    with open_source(name) as source:
-        t = Layout(read_table(source, os.path.basename(name), options, notes), options, notes)
-        for rule in rules.ON_LABELS:
-            rule(t)
-        drafts = collect(t, source.share)
-        for later_rule in rules.ON_NUMBERS:
-            later_rule(t, drafts)
-        unused = set(range(t.table.width)) - {t.names, t.group, t.generation, t.case, *t.scores}
-        left_out = [t.labels[c] for c in sorted(unused) if t.written[c] or any(t.cells(c))]
-        notes = list(dict.fromkeys(notes))
-        doubts = [note.sentence for note in notes if isinstance(note, Doubt)]
-        notes = list(map(str, notes))
-        found = [_finish(t, draft, name, left_out + draft.left_out, notes) for draft in drafts]
-        return found, doubts
+        raise TypeError(f"path must be a file's name, '-' or a frame, not a {type(path).__name__}")
+    found, warnings = list[Population](), list[str]()
+    for file in find_files(os.fsdecode(path), given["generation"]):
+        populations, own_warnings = read(file, **given)
+        found += populations
+        warnings += own_warnings
+    return found, warnings
 
 
-def _finish(t: Layout, draft: Draft, source: str, out: list[str], notes: list[str]) -> Population:
-    scores, direction = draft.scores, False if t.clojush else None
-    floats = scores.dtype.kind == "f"
-    if t.options.nan == "raise" and (scores.dtype == object or (floats and np.isnan(scores.min()))):
-        for i, c in np.argwhere(scores != scores)[:1]:
-            remedy = "--nan worst (nan='worst') ranks such cells below all others"
-            remedy += ", or pass --header" * (t.may_be_header(t.sample.places[0]) and not i + c)
-            if (place := draft.place(i, c)).startswith("sheet"):
-                remedy += ", as it does error values and formulas that were never calculated"
-            raise FileError(f"{place}: the score is missing; {remedy}")
-    names = draft.names if all(draft.names) else [x or str(i) for i, x in enumerate(draft.names)]
-    return Population(scores, names, draft.criteria, direction, source, draft.group, out, notes[:])
+def read(file: File, **given: Any) -> tuple[list[Population], list[str]]:
+    """Return the populations of one file, and what to warn of. Their notes say that too."""
+    reading = Reading(Options(options_for(file, given)))
+    with open_source(file.path, can_inspect=True) as source:
+        table = read_table(source, os.path.basename(file.path), reading.options, reading.notes)
+        found = reading.populations(table, source.share, file.path, file.keys)
+    title = file_title(file.path)
+    return found, [warning_text(doubt, file.path, title) for doubt in reading.doubts]
+
+
+def _read_frame(frame: Any, given: dict[str, Any]) -> tuple[list[Population], list[str]]:
+    reading = Reading(Options(given))
+    try:
+        found = reading.populations(read_frame(frame), lambda: 1, "", {})
+    except FileError as error:
+        raise ValueError(f"{_FRAME}: {error}") from None
+    return found, [warning_text(doubt, "", _FRAME) for doubt in reading.doubts]

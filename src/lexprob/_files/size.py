@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 
-from lexprob._files.faults import FileError
+from lexprob._files.advice import FileError, Remedy
 from lexprob._limits import describe_bytes
 from lexprob._machine import usable_memory
 
@@ -23,12 +23,16 @@ def check_limit(amount: float, unit: str, finding: str = "it has at least") -> N
     if unit == "memory" and amount > (most := usable_memory() // 2):
         raise FileError(
             f"too large: it needs over {describe_bytes(most)}, and the size limit is half the "
-            "memory that may be used; pick a part with --generation or --columns, or split the file"
+            "memory that may be used",
+            Remedy("split the file"),
+            Remedy("or pick a part of it with", generation=...),
+            Remedy("or with", columns=...),
         )
     if unit != "memory" and amount > LIMITS[unit]:
         raise FileError(
             f"too large: {finding} {int(amount):,} {unit}, and the size limit is "
-            f"{LIMITS[unit]:,} {unit}; split the file, or pass the scores as an array"
+            f"{LIMITS[unit]:,} {unit}",
+            Remedy("split the file, or pass the scores as an array"),
         )
 
 

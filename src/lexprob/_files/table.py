@@ -5,7 +5,7 @@ import itertools
 import operator
 import struct
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self, TypeVar
 
 import numpy as np
@@ -92,7 +92,12 @@ class Table:
     place: Callable[[int], str]  # Says where a row is, for a message.
     delimiter: str | None = None  # Only a text has one.
     numeric: Container[int] = ()  # The columns that are typed as numbers.
+    textual: Container[int] = ()  # The columns that are declared to hold no scores.
     index: Container[int] = ()  # The columns that the file declares to be an index.
+    has_types: bool = False  # Whether a cell is a value of its own type, such as a date.
+    header_rows: int = 0  # How many rows of a text or a sheet were taken for labels.
+    is_edn: bool = False
     from_clojush: bool = False
-    names: list[str] | None = None  # Those that come beside an array.
-    base: int = 1  # The number of the first column in a message.
+    names: Sequence[Any] | None = None  # Those that come beside the columns, one per row.
+    base: int = 1  # The number of the first row and column in a message.
+    gaps: list[int] = field(default_factory=list)  # Where rows of empty cells were skipped so far.

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lexprob._files.faults import file_title
+from lexprob._files.quoting import file_title
 from lexprob._keywords import DEFAULT_RULE
 from lexprob._matrix import Array, Floats
 from lexprob._population import Population, label_text

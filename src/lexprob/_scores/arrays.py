@@ -11,7 +11,7 @@ import numpy as np
 
 from lexprob import _kernel
 from lexprob._limits import Budget
-from lexprob._matrix import Array, from_numbers, has_large, stack, unmasked
+from lexprob._matrix import Array, collected, from_numbers, has_large, stack, unmasked
 from lexprob._messages import Function, Message, Option, Phrase
 from lexprob._population import Population
 from lexprob._scores import sizes
@@ -55,6 +55,7 @@ def as_population(scores: Any, budget: Budget | None = None) -> Population:
         return Population(as_matrix(scores, budget), [], [])
     from lexprob._scores.frames import from_frame, warn_of_doubts
 
+    scores = collected(scores)
     _require(budget, sizes.frame_bytes(scores))
     population = from_frame(scores)
     population = replace(population, scores=as_matrix(population.scores, budget))
@@ -68,7 +69,11 @@ def _has_columns(scores: Any) -> bool:
     if isinstance(scores, _LISTS):
         # Asking for a Mapping is slow beside a small call, so the usual rows are ruled out first.
         return bool(scores) and type(scores[0]) not in _LISTS and isinstance(scores[0], Mapping)
-    return hasattr(scores, "columns") and any(hasattr(scores, x) for x in ("to_numpy", "schema"))
+    # A lazy frame would warn of being asked for its columns, so its type is asked first.
+    is_lazy = hasattr(type(scores), "collect_schema")
+    return is_lazy or (
+        hasattr(scores, "columns") and any(hasattr(scores, x) for x in ("to_numpy", "schema"))
+    )
 
 
 def _require(budget: Budget | None, size: int) -> None:
@@ -169,9 +174,9 @@ def _as_number(cell: Any, row: int, column: int) -> Any:
     from decimal import Decimal
     from fractions import Fraction
 
-    if isinstance(cell, numbers.Integral | np.bool_):
+    if isinstance(cell, numbers.Integral | np.bool_) and not isinstance(cell, np.timedelta64):
         return int(cell)
-    if isinstance(cell, numbers.Rational | Decimal):
+    if isinstance(cell, numbers.Rational | Decimal) and not isinstance(cell, np.timedelta64):
         return float(cell) if isinstance(cell, Decimal) and not cell.is_finite() else Fraction(cell)
     if isinstance(cell, float | np.floating):
         wide = isinstance(cell, np.floating) and cell.itemsize > 8 and np.isfinite(cell)

@@ -4,6 +4,7 @@ The caller chose these rows and columns, so none is dropped. Where a file's woul
 warning.
 """
 
+import datetime
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -11,10 +12,13 @@ import numpy as np
 
 from lexprob._files import labels as words
 from lexprob._files.cells import VERDICTS, Kind, kind_of, verdict_columns
-from lexprob._files.roles.evidence import summary_columns, summary_row
-from lexprob._matrix import Array, arrow_index, column_values, objects, stack
+from lexprob._files.roles.evidence import summary_row
+from lexprob._files.roles.totals import find_totals
+from lexprob._matrix import Array, arrow_index, arrow_range, column_values, objects, stack
 from lexprob._population import Population, label_text
 from lexprob._warnings import warn
+
+_TIMES = (np.datetime64, np.timedelta64, datetime.date, datetime.time, datetime.timedelta)
 
 
 def from_frame(frame: Any) -> Population:
@@ -32,6 +36,7 @@ def from_frame(frame: Any) -> Population:
             return _labelled(frame.to_numpy(), names, labels)
         columns = [column_values(column) for _, column in frame.items()]
     elif hasattr(frame, "column_names"):
+        names = list(arrow_range(frame.schema, len(frame)) or ())
         if index := arrow_index(frame.schema):
             names, frame = frame.column(index[-1]).to_pylist(), frame.drop_columns(index)
         labels, columns = frame.column_names, list(map(column_values, frame.columns))
@@ -51,7 +56,20 @@ def from_frame(frame: Any) -> Population:
         if texts[c] and (words.is_name_label(str(labels[c])) or (c == 0 and all_words)):
             names, _ = columns.pop(c).tolist(), labels.pop(c)
             break
+    for label, column in zip(labels, columns, strict=True):
+        _check_kind(label, column)
     return _labelled(stack(columns, (len(frame), len(columns))), names, labels)
+
+
+def _check_kind(label: Any, column: Array) -> None:
+    """Refuse a column of times or of whole vectors, by its first cell that is no float."""
+    cells = column if column.dtype == object else ()
+    cell = next((cell for cell in cells if not isinstance(cell, float)), None)
+    fact = f"scores column {label!r} holds {cell!r:.60}, not a real number"
+    if isinstance(cell, _TIMES):
+        raise TypeError(f"{fact}; drop it, or convert it to numbers")
+    if isinstance(cell, list | tuple | np.ndarray | dict):
+        raise ValueError(f"{fact}; lexprob.read_populations takes a frame with such a column")
 
 
 def _from_records(records: Any) -> tuple[list[Any], list[Array]]:
@@ -85,8 +103,9 @@ def _doubts(scores: Array, names: list[str], labels: list[str]) -> Iterator[str]
     if scores.size:
         # Simulations make many small calls, so the search needs a hint from the labels.
         hinted = any(map(words.AGGREGATE.search, labels)) or words.find_series(labels)
-        for c, what, _ in summary_columns(labels, [scores]) if hinted else ():
-            yield f"column {labels[c]!r} is taken as a criterion, but seems the {what} of others"
+        for total in find_totals(labels, [scores]) if hinted else ():
+            fact = f"column {labels[total.column]!r} is taken as a criterion"
+            yield f"{fact}, but seems the {total.kind} of others"
         marked = words.summary_labels(names, [])
         others = np.isin(np.arange(len(scores)), list(marked), invert=True)
         for i, label in marked.items() if others.sum() > 1 else ():

@@ -50,7 +50,8 @@ def is_stack(scores: Any) -> bool:
 
 
 def _has_labels(scores: Any) -> bool:
-    is_frame = hasattr(scores, "columns") and getattr(scores, "ndim", 2) == 2
+    has_columns = hasattr(type(scores), "columns") or hasattr(scores, "columns")
+    is_frame = has_columns and getattr(scores, "ndim", 2) == 2
     return is_frame or isinstance(scores, Population)
 
 

@@ -12,7 +12,7 @@ from lexprob._solvers.export import encode
 
 def run(args: Namespace) -> int:
     """Run the command."""
-    check_targets([args.file], {"-o": args.output})
+    check_targets(args.inputs, {"-o": args.output})
     with Output(args.output) as output:
         item, i = read_individual(args)
         limits = {"time_limit": args.time_limit, "memory_limit": args.memory_limit}

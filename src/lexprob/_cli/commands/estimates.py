@@ -25,7 +25,7 @@ _SETTINGS = (
 
 def run_estimates(args: Namespace, answer: Analysis, own: Sequence[str]) -> int:
     """Write `answer(population, rule, flags)` for each population. `own` names further flags."""
-    check_targets(args.files, {"-o": args.output, "--plot": args.plot})
+    check_targets(args.inputs, {"-o": args.output, "--plot": args.plot})
     settings = {name: getattr(args, name) for name in (*_SETTINGS, *own)}
     picture = None if args.plot is None else Picture(args.plot)
     imprecise, unsettled = 0, 0

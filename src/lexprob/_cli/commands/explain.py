@@ -27,7 +27,7 @@ _FIELDS = (
 
 def run(args: Namespace) -> int:
     """Run the command."""
-    check_targets([args.file], {"-o": args.output})
+    check_targets(args.inputs, {"-o": args.output})
     with Output(args.output) as output:
         item, i = read_individual(args)
         settings = {name: getattr(args, name) for name in ("solver", "time_limit", "memory_limit")}

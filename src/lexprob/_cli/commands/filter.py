@@ -17,26 +17,26 @@ from lexprob._cli.parsing.values import has_epsilon
 from lexprob._cli.signals import interruptible_in_worker
 from lexprob._cli.spelling import spell
 from lexprob._cli.streams import say
+from lexprob._cli.writing.kept import Kept
 from lexprob._cli.writing.output import Output, check_targets
 from lexprob._cli.writing.report import Report, Result, shortening, verdict_text
-from lexprob._cli.writing.text import csv_text, separator
+from lexprob._cli.writing.text import separator
 from lexprob._messages import Message, Phrase, message_of
 from lexprob._problem import describe
 from lexprob._results.subject import rule_sentence
 from lexprob._results.summary import of_verdicts, sentences
 from lexprob._results.tables import rest_note
-from lexprob._results.text import aligned, counted, number_text
+from lexprob._results.text import aligned, counted
 
 _SETTINGS = ("solver", "time_limit", "memory_limit", "threads")
 
 
 def run(args: Namespace) -> int:
     """Run the command."""
-    check_targets(args.files, {"-o": args.output, "--keep": args.keep})
+    check_targets(args.inputs, {"-o": args.output, "--keep": args.keep})
     settings = {name: getattr(args, name) for name in _SETTINGS}
     comma = separator(format_for("--keep", args.keep or "", ["csv", "tsv"]))
     undecided, dropped, kept = 0, 0, 0
-    headers: set[str] = set()
     remedies: dict[Phrase, None] = {}
     with contextlib.ExitStack() as stack:
         outputs = [
@@ -45,6 +45,7 @@ def run(args: Namespace) -> int:
             if path is not None
         ]
         report = Report(outputs[0], args, settings, _table)
+        kept_file = None if args.keep is None else Kept(outputs[1], comma, args)
 
         def also(item: Input, result: Result) -> None:
             nonlocal undecided, dropped, kept
@@ -53,19 +54,15 @@ def run(args: Namespace) -> int:
             remedies.update(dict.fromkeys(result.remedies))
             dropped += verdicts.count(False)
             kept += len(verdicts) - verdicts.count(False)
-            if args.keep is not None:
-                lines = map(comma.join, _kept_rows(item, verdicts, args))
-                if (header := next(lines)) not in headers:
-                    if headers:
-                        raise ValueError(f"--keep: {item.title} has other criteria than the rest")
-                    headers.add(header)
-                    outputs[1].write_lines([header])
-                outputs[1].write_lines(lines)
+            if kept_file is not None:
+                kept_file.add(item, verdicts)
 
         try:
             code = run_batch(args, _analyse, settings, report, outputs, also)
-            if args.keep is not None and report.count:
+            if kept_file is not None and report.count:
                 say(f"Kept {kept:,} of {counted(kept + dropped, 'row')} in {args.keep}")
+                if advice := kept_file.advice():
+                    say(f"  {advice}")
         finally:
             # What an interrupted run has written needs the warning just as much.
             if dropped:
@@ -130,28 +127,6 @@ def _warn_of_dropping(args: Namespace) -> None:
             + (" and move the MAD" if args.epsilon == "mad" else "")
             + ". Select from the whole population, and compute probabilities on it."
         )
-
-
-def _kept_rows(item: Input, verdicts: list[bool | None], args: Namespace) -> Iterator[list[str]]:
-    """Yield a header, then the rows of those not proved unselectable, as the readers take them."""
-    population = item.population
-    # Only a Clojush log gives a direction. With this label it stays one, and keeps its names.
-    header, group = ["individual" if population.maximize is None else "location"], []
-    if population.group is not None:
-        header.append(args.group_by or "generation")
-        group.append(csv_text(population.group))
-    header += population.criteria
-    if args.tie_break is not None:
-        header.append(args.tie_break if isinstance(args.tie_break, str) else "tie_break")
-    yield list(map(csv_text, header))
-    text = number_text if population.scores.dtype.kind in "Ob" else str
-    for i, verdict in enumerate(verdicts):
-        if verdict is not False:
-            cells = [csv_text(population.names[i]), *group]
-            cells += map(text, population.scores[i].tolist())
-            if args.tie_break is not None:
-                cells.append(number_text(item.rule["tie_break"][i]))
-            yield cells
 
 
 def _table(item: Input, result: Result, args: Namespace) -> Iterator[str]:

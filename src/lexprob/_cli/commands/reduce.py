@@ -13,14 +13,15 @@ from lexprob._cli.streams import say
 from lexprob._cli.writing.output import Output, check_targets
 from lexprob._cli.writing.text import separator
 from lexprob._files.dimacs import read_dimacs
-from lexprob._files.faults import file_title
+from lexprob._files.keys import File
+from lexprob._files.quoting import file_title
 from lexprob._results.text import counted
 from lexprob.reductions import sat_to_epsilon_lexicase
 
 
 def run(args: Namespace) -> int:
     """Run the command."""
-    check_targets([args.file], {"-o": args.output})
+    check_targets([File(args.file, {})], {"-o": args.output})
     comma = separator(format_for("-o", args.output, ["csv", "tsv"]))
     with Output(args.output) as output:
         clauses = read_dimacs(args.file)

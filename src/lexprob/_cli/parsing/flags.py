@@ -10,8 +10,7 @@ DEFAULT_SECONDS = 10.0
 _TABLES = ("table", "csv", "tsv", "json")
 
 
-def add_rule(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("selection rule (a LIST has commas between its items)")
+def _add_direction(group: Any) -> Any:
     add = group.add_mutually_exclusive_group().add_argument
     add("--minimize", dest="maximize", action="store_const", const=False, help="lower is better")
     add(
@@ -20,6 +19,20 @@ def add_rule(parser: argparse.ArgumentParser) -> None:
         const=True,
         help="higher is better (the default, except for Clojush logs)",
     )
+    return add
+
+
+def _add_nan(group: Any) -> None:
+    group.add_argument(
+        "--nan",
+        choices=["raise", "worst"],
+        help="a missing score is an error (the default), or ranks below everything",
+    )
+
+
+def add_rule(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("selection rule (a LIST has commas between its items)")
+    add = _add_direction(group)
     add(
         "--directions",
         dest="maximize",
@@ -55,11 +68,7 @@ def add_rule(parser: argparse.ArgumentParser) -> None:
         choices=["individual", "distinct"],
         help="split a final tie among individuals (the default) or distinct rows",
     )
-    add(
-        "--nan",
-        choices=["raise", "worst"],
-        help="a missing score is an error (the default), or ranks below everything",
-    )
+    _add_nan(group)
 
 
 def add_reading(parser: argparse.ArgumentParser) -> None:
@@ -70,11 +79,17 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add("--names", metavar="COLUMN", help="the column that names the individuals")
     add("--no-names", dest="names", action="store_const", const=False, help="there is none")
     add("--header", action=argparse.BooleanOptionalAction, help="the first row names the columns")
+    add("--header-rows", type=values.whole(1), metavar="N", help="the header has so many rows")
     add("--delimiter", metavar="C", help="the character between cells, or tab, or space")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
     add("--encoding", metavar="NAME", help="the text encoding, such as cp1250")
     add("--generation", metavar="N", help="the one generation or group to read (default: all)")
-    add("--group-by", metavar="COLUMN", help="the column that splits the rows into populations")
+    add(
+        "--group-by",
+        metavar="LIST",
+        action="append",
+        help="the columns that split the rows into populations; may be repeated",
+    )
     add("--vector-column", metavar="COLUMN", help="the column whose cells hold whole vectors")
     add("--transpose", action="store_true", help="the file has one row per criterion")
     add("--long", metavar="WHO,CRITERION,SCORE", help="the three columns of a long table")
@@ -103,8 +118,18 @@ def _add_limits(parser: argparse.ArgumentParser, *, time: bool = True) -> Any:
     return add
 
 
+def _add_files(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="scores; - is standard input; a pattern such as 'runs/{treatment}/{seed}.csv' "
+        "finds files and gives their keys",
+    )
+
+
 def _add_batch(parser: argparse.ArgumentParser) -> Any:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="scores; - is standard input")
+    _add_files(parser)
     add = _add_limits(parser)
     add("--threads", type=values.whole(1), metavar="N", help="default: a fair share of the cores")
     add = parser.add_argument_group("many populations").add_mutually_exclusive_group().add_argument
@@ -218,6 +243,14 @@ def _encode(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _inspect(parser: argparse.ArgumentParser) -> None:
+    _add_files(parser)
+    group = parser.add_argument_group("scores")
+    _add_direction(group)
+    _add_nan(group)
+    _add_output(parser, [])
+
+
 def _reduce(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FORMULA.cnf", help="DIMACS CNF; - is standard input")
     parser.add_argument(
@@ -230,6 +263,7 @@ def _reduce(parser: argparse.ArgumentParser) -> None:
 
 
 COMMANDS: dict[str, tuple[Callable[[argparse.ArgumentParser], object], str]] = {
+    "inspect": (_inspect, "how a file is read, and the flags that would change that"),
     "probabilities": (
         _probabilities,
         "each individual's chance of selection: exact where that fits the time limit "

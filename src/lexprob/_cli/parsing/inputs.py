@@ -11,17 +11,14 @@ import numpy as np
 from lexprob import Population
 from lexprob._cli.parsing.values import is_idle_chance
 from lexprob._cli.streams import say
-from lexprob._files.faults import file_title
+from lexprob._files import options as reading
+from lexprob._files.keys import File
+from lexprob._files.quoting import file_title
 from lexprob._files.read import read
 from lexprob._keywords import DEFAULT_RULE
 from lexprob._messages import message_of
 from lexprob._results.subject import population_title, variant
 from lexprob._results.text import abridged, counted
-
-_READING = (
-    *("columns", "exclude", "names", "header", "delimiter", "decimal", "encoding"),
-    *("generation", "group_by", "vector_column", "transpose", "long", "key"),
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,38 +40,44 @@ class Input:
         return population_title(self.population.source, self.population.group)
 
 
-def read_inputs(path: str, args: Namespace) -> list[Input]:
+def reading_options(args: Namespace) -> dict[str, Any]:
+    """Return the keywords of `read_populations` that the flags stand for."""
+    options: dict[str, Any] = {name: getattr(args, name) for name in reading.NAMES}
+    for repeatable in ("exclude", "group_by"):
+        options[repeatable] = options[repeatable] and ",".join(options[repeatable])
+    return options | {"nan": args.nan or "raise"}
+
+
+def read_inputs(file: File, args: Namespace) -> list[Input]:
     """Return the populations of one file."""
-    options: dict[str, Any] = {name: getattr(args, name) for name in _READING}
-    options["exclude"] = args.exclude and ",".join(args.exclude)
-    options["nan"] = args.nan or "raise"
+    options = reading_options(args)
     rule = {name: getattr(args, name) for name in DEFAULT_RULE if getattr(args, name) is not None}
     if isinstance(args.tie_break, str):
         inputs = [
             Input(population, rule | {"tie_break": tie_break})
-            for population, tie_break in _read_with_column(path, options, args.tie_break)
+            for population, tie_break in _read_with_column(file, options, args.tie_break)
         ]
     else:
-        populations, _ = read(path, **options)
+        populations, _ = read(file, **options)
         inputs = [Input(population, dict(rule)) for population in populations]
     for item in inputs:
         item.given.setdefault("maximize", item.population.maximize is not False)
-    _announce(path, inputs, args)
+    _announce(file.path, inputs, args)
     return inputs
 
 
 def _read_with_column(
-    path: str, options: dict[str, Any], column: str
+    file: File, options: dict[str, Any], column: str
 ) -> list[tuple[Population, list[Any]]]:
     """Return each population without the tie-break column, and the values of that column."""
-    populations, _ = read(path, **options, spare=column)
+    populations, _ = read(file, **options, spare=column)
     if all(population.criteria.count(column) == 1 for population in populations):
         name = column
         values = [p.scores[:, p.criteria.index(name)].tolist() for p in populations]
-    elif path == "-" or not os.path.isfile(path):
+    elif file.path == "-" or not os.path.isfile(file.path):
         raise ValueError(
-            f"--tie-break: {file_title(path)} can be read only once, so {column!r} must be the "
-            "name of one of the columns read; list it in --columns too"
+            f"--tie-break: {file_title(file.path)} can be read only once, so {column!r} must be "
+            "the name of one of the columns read; list it in --columns too"
         )
     else:
         only: dict[str, Any] = options | {
@@ -83,7 +86,7 @@ def _read_with_column(
             "exclude": None,
         }
         try:
-            alone, _ = read(path, **only, own_columns=True)
+            alone, _ = read(file, **only, own_columns=True)
         except ValueError as error:
             raise ValueError(message_of(error).at("--tie-break")) from None
         name = alone[0].criteria[0]
@@ -111,15 +114,24 @@ def _span(counts: list[int], one: str, many: str) -> str:
     return most if min(counts) == max(counts) else f"{min(counts):,} to {most}"
 
 
-def _direction(item: Input, flagged: bool) -> str:
-    maximize = item.rule["maximize"]
-    if isinstance(maximize, list):
-        return f"maximizing {sum(maximize)} and minimizing {maximize.count(False)} (--directions)"
+def shape_text(populations: list[Population]) -> str:
+    """Return the size of one population, or the number and the sizes of several."""
+    rows = _span([len(p.names) for p in populations], "individual", "individuals")
+    columns = _span([len(p.criteria) for p in populations], "criterion", "criteria")
+    several = f"{len(populations):,} populations of " if len(populations) > 1 else ""
+    return f"{several}{rows} x {columns}"
+
+
+def direction_text(flagged: bool | list[bool] | None, implied: bool | None) -> str:
+    """Return which scores are better, by the flags if they say so, and else by the file."""
+    if isinstance(flagged, list):
+        return f"maximizing {sum(flagged)} and minimizing {flagged.count(False)} (--directions)"
+    maximize = implied is not False if flagged is None else flagged
     words = "maximizing: higher is better" if maximize else "minimizing: lower is better"
-    if item.population.maximize is None:
-        return words if flagged else f"{words} (the default; for errors use --minimize)"
-    agrees = item.population.maximize == maximize
-    return f"{words} ({'as the file implies' if agrees else 'the file implies the opposite'})"
+    if implied is not None:
+        agrees = implied == maximize
+        return f"{words} ({'as the file implies' if agrees else 'the file implies the opposite'})"
+    return f"{words} (the default; for errors use --minimize)" if flagged is None else words
 
 
 def _in_short(criteria: list[str]) -> str:
@@ -130,12 +142,9 @@ def _in_short(criteria: list[str]) -> str:
 
 def _announce(path: str, inputs: list[Input], args: Namespace) -> None:
     populations = [item.population for item in inputs]
-    rows = _span([len(p.names) for p in populations], "individual", "individuals")
-    columns = _span([len(p.criteria) for p in populations], "criterion", "criteria")
-    title, shape = inputs[0].title, f"{rows} x {columns}"
-    if len(inputs) > 1:
-        title, shape = file_title(path), f"{len(inputs):,} populations of {shape}"
-    direction = _direction(inputs[0], args.maximize is not None)
+    title = inputs[0].title if len(inputs) == 1 else file_title(path)
+    shape = shape_text(populations)
+    direction = direction_text(args.maximize, populations[0].maximize)
     say(f"Read {title}: {shape}; {direction}; criteria: {_in_short(populations[0].criteria)}")
     if populations[0].left_out:
         say(f"  Columns left out: {abridged(populations[0].left_out, 12)}")
@@ -147,7 +156,7 @@ def _announce(path: str, inputs: list[Input], args: Namespace) -> None:
 
 def read_individual(args: Namespace) -> tuple[Input, int]:
     """Return the one population that a command about an individual needs, and that one's index."""
-    item, *others = inputs = read_inputs(args.file, args)
+    item, *others = inputs = read_inputs(args.inputs[0], args)
     if others:
         groups = abridged([str(each.population.group) for each in inputs])
         raise ValueError(

@@ -11,6 +11,7 @@ from lexprob._cli.parsing import flags, values
 from lexprob._cli.parsing.endings import format_for
 from lexprob._cli.streams import say
 from lexprob._cli.version import version
+from lexprob._files.keys import File, find_files
 from lexprob._results.text import printable
 
 # No flag starts like this, so such a word is a value: -1,0,1 or -1e3 or -.5 or -inf.
@@ -38,6 +39,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     """Return the checked arguments, or exit with status 2.
 
     `known_flags` holds all the flags of the command, and `given_flags` those that were typed.
+    `inputs` holds the score files, with each pattern replaced by those that it matches.
     """
     parser = _Parser(
         prog="lexprob",
@@ -49,8 +51,9 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     for name, (add_flags, purpose) in flags.COMMANDS.items():
         command = commands.add_parser(name, help=purpose, description=f"Write {purpose}.")
         add_flags(command)
-        if name != "reduce":
+        if name not in ("inspect", "reduce"):
             flags.add_rule(command)
+        if name != "reduce":
             flags.add_reading(command)
     args, extra = parser.parse_known_args(argv)
     command = commands.choices[args.command]
@@ -63,6 +66,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         args.format = format_for("-o", args.output, args.formats, args.format)
     if "exact" in args:
         args.exact |= getattr(args, "fractions", False) or args.method not in ("auto", "sampling")
+    if args.command != "reduce":
+        args.inputs = _inputs(args)
     if conflict := _conflict(args):
         command.error(conflict)
     words = sys.argv[1:] if argv is None else argv
@@ -74,6 +79,17 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     if args.command in ("filter", "explain"):
         _advise_time_limit(args)
     return args
+
+
+def _inputs(args: argparse.Namespace) -> list[File]:
+    """Return the files to read. A pattern that matches none stays, and fails in its turn."""
+    found = []
+    for path in args.files if "files" in args else [args.file]:
+        try:
+            found += find_files(path, args.generation)
+        except FileNotFoundError:
+            found.append(File(path, {}))
+    return found
 
 
 def _advise_time_limit(args: argparse.Namespace) -> None:
@@ -107,9 +123,13 @@ def _conflict(args: argparse.Namespace) -> str | None:
     """Return why the flags do not go together, if they do not."""
     if getattr(args, "files", []).count("-") > 1:
         return "standard input (-) can be read only once"
+    if "who" in args and len(args.inputs) > 1:
+        return f"{args.command} reads one FILE, and the pattern matches {len(args.inputs)}"
+    if getattr(args, "header_rows", None) and args.header is False:
+        return "--header-rows says that there is a header, and --no-header that there is none"
     if getattr(args, "scheduler", None) == "":
         return "--scheduler needs an address, such as tcp://HOST:8786"
-    if getattr(args, "keep", None) is not None and len(args.files) > 1:
+    if getattr(args, "keep", None) is not None and len(args.inputs) > 1:
         return "--keep writes the rows of one FILE, and several were given"
     if getattr(args, "exact", 0) and (args.samples or args.precision or args.method == "sampling"):
         exact = "--exact, --fractions" if "fractions" in args else "--exact"

@@ -11,6 +11,8 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import BinaryIO
 
+from lexprob._files.keys import File
+
 # Linux follows no more symbolic links than this either.
 _MOST_LINKS = 40
 
@@ -26,9 +28,9 @@ def _identity(path: str) -> tuple[int, int] | None:
     return (found.st_dev, found.st_ino) if stat.S_ISREG(found.st_mode) else None
 
 
-def check_targets(inputs: Sequence[str], targets: dict[str, str | None]) -> None:
+def check_targets(inputs: Sequence[File], targets: dict[str, str | None]) -> None:
     """Refuse output files, given by flag, that would overwrite an input or each other."""
-    sources = {_identity(path) for path in inputs} - {None}
+    sources = {_identity(file.path) for file in inputs} - {None}
     taken: dict[str, str] = {}
     for flag, path in targets.items():
         if path is None:

@@ -11,7 +11,6 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -76,11 +75,13 @@ def _storable(value: Any) -> Any:
         return {key: _storable(item) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray):
         return [_storable(item) for item in value]
-    if isinstance(value, np.generic):
+    if isinstance(value, np.generic) and value.dtype.kind not in "mM":
         value = value.item()
     too_large = isinstance(value, int) and abs(value) > 2**53
     not_finite = isinstance(value, float) and not math.isfinite(value)
-    return number_text(value) if too_large or not_finite or isinstance(value, Fraction) else value
+    # That leaves the likes of a Fraction, or of a date that is a key.
+    is_other = not isinstance(value, int | float | str | None)
+    return number_text(value) if too_large or not_finite or is_other else value
 
 
 def json_members(members: dict[str, Any]) -> str:
@@ -104,6 +105,7 @@ def provenance(item: Input) -> dict[str, Any]:
     return {
         "source": population.source,
         "group": population.group,
+        "keys": population.keys,
         "criteria": population.criteria,
         "rule": DEFAULT_RULE | item.given,
     }
@@ -149,6 +151,7 @@ class Report:
         self._output, self._args, self._settings, self._table = output, args, settings, table
         self._failures: list[dict[str, Any]] = []
         self._widths: list[int] = []
+        self._keys: list[str] = []
 
     def add(self, item: Input, result: Result) -> None:
         """Write one population's result."""
@@ -158,10 +161,14 @@ class Report:
         self._output.write_lines(lines(item, result))
         self.count += 1
 
-    def add_failure(self, source: str, group: str | None, over_limit: bool, message: str) -> None:
+    def add_failure(
+        self, source: str, group: str | None, keys: dict[str, Any], over_limit: bool, message: str
+    ) -> None:
         """Record a population that has no result."""
-        kind = "limit" if over_limit else "error"
-        self._failures.append({"source": source, "group": group, "kind": kind, "message": message})
+        place = {"source": source, "group": group, "keys": keys}
+        self._failures.append(
+            place | {"kind": "limit" if over_limit else "error", "message": message}
+        )
 
     def close(self, *, interrupted: bool) -> None:
         """End the document."""
@@ -182,7 +189,7 @@ class Report:
             return
         if self.count:
             yield ""
-        if len(self._args.files) > 1 or item.population.group is not None:
+        if len(self._args.inputs) > 1 or item.population.group is not None:
             yield printable(item.title)
         yield from self._table(item, result, self._args)
 
@@ -195,8 +202,12 @@ class Report:
             columns = _cells(result, csv_text, "")
             shared = result.facts | place | rule_cells(item)
         if not self.count:
-            yield comma.join([*columns, *shared])
-        end = comma.join(map(csv_cell, shared.values()))
+            # The first population sets the columns. Any further key shows in `source` or `group`.
+            of_paths = (label for file in self._args.inputs for label in file.keys)
+            self._keys = list(dict.fromkeys([*of_paths, *population.keys]))
+            yield comma.join([*columns, *shared, *_key_headings(self._keys, {*columns, *shared})])
+        keys = map(_storable, map(population.keys.get, self._keys))
+        end = comma.join(map(csv_cell, [*shared.values(), *keys]))
         for row in zip(*columns.values(), strict=True) if columns else [()]:
             yield comma.join([*row, end])
 
@@ -218,6 +229,15 @@ class Report:
         for i, row in enumerate(zip(*columns.values(), strict=True)):
             yield line % row + ("," if i < last else "")
         yield "]}"
+
+
+def _key_headings(labels: list[str], taken: set[str]) -> Iterator[str]:
+    """Yield each key's label, with a prefix if a column of the result has that heading."""
+    for label in labels:
+        heading = label
+        while heading in taken or (heading != label and heading in labels):
+            heading = f"key_{heading}"
+        yield csv_text(heading)
 
 
 def _summary_cells(result: Result) -> dict[str, str]:

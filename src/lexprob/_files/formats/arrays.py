@@ -10,8 +10,9 @@ from typing import IO, Any
 import numpy as np
 from numpy.lib import format as npy
 
-from lexprob._files.faults import FileError, quote
+from lexprob._files.advice import FileError, Remedy
 from lexprob._files.options import Options, choose_key
+from lexprob._files.quoting import quote
 from lexprob._files.size import check_limit, check_shape
 from lexprob._files.table import Block, Table
 
@@ -31,7 +32,8 @@ def read_npy(start: bytes, stream: IO[bytes]) -> Table:
     """Return the table of an array. With three dimensions, each slice is a group."""
     shape, dtype = _header(start)
     if dtype.hasobject:
-        raise FileError("the array holds pickled objects, which could run code; save it as numbers")
+        fact = "the array holds pickled objects, which could run code"
+        raise FileError(fact, Remedy("save it as numbers"))
     if dtype.kind not in "biuf":
         raise FileError(f"the array has the dtype {dtype}, but scores must be real numbers")
     if len(shape) not in (2, 3) or min(shape) < 1:
@@ -59,7 +61,7 @@ def _load(stream: IO[bytes]) -> Any:
     except ValueError as error:
         raise FileError(f"the array is damaged or cut short ({error})") from None
     if stream.read(1):
-        raise FileError("more data follows the array; save each array in a file of its own")
+        raise FileError("more data follows the array", Remedy("save each in a file of its own"))
     return array
 
 

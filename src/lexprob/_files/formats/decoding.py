@@ -5,8 +5,9 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 
-from lexprob._files.faults import FileError, flag, quote
+from lexprob._files.advice import FileError, Note, Remedy
 from lexprob._files.formats.source import Source
+from lexprob._files.quoting import quote
 from lexprob._files.size import ROW, check_limit
 
 # The mark of little-endian UTF-32 starts with that of UTF-16, so it comes first.
@@ -48,15 +49,14 @@ def decode(source: Source, given: str | None, notes: list[str]) -> Iterator[str]
                     raise UnicodeError
                 if not any("Windows-1252" in note for note in notes):
                     fact = f"Line {first} is not UTF-8, so such text is read as Windows-1252"
-                    notes.append(
-                        f"{fact}; if names look wrong, give the code page with --encoding."
-                    )
+                    remedy = Remedy("if names look wrong, give the code page with", encoding=...)
+                    notes.append(Note(fact, remedy))
                 piece = "\n".join(_as_western(x, n) for n, x in enumerate(piece.split("\n"), line))
             yield piece
             line += piece.count("\n")
     except UnicodeError as error:
         fault = f"line {line}{' or later' if error.args else ''}: the text is not valid {encoding}"
-        raise FileError(f"{fault}; name its encoding with {flag('encoding')}") from None
+        raise FileError(fault, Remedy("name its encoding with", encoding=...)) from None
 
 
 def _as_western(line: str, number: int) -> str:
@@ -71,11 +71,11 @@ def _as_western(line: str, number: int) -> str:
         ):
             cells = re.split('[,;\t" ]', line[max(run.start() - 40, 0) : run.end() + 40])
             word = next(filter(_UNREAD.search, cells)).encode(errors="surrogateescape")
-            fault = f"the text is not UTF-8, so name its code page with {flag('encoding')}"
+            fault = f"line {number}: the text is not UTF-8"
             for page in ("cp1252", "cp1250", "cp1251", "gbk", "cp932", "cp949"):
                 with contextlib.suppress(UnicodeError):
                     fault += f"; {page} gives {quote(word.decode(page))}"
-            raise FileError(f"line {number}: {fault}")
+            raise FileError(fault, Remedy("name its code page with", encoding=...))
     return _UNREAD.sub(lambda x: bytes([ord(x[0]) - 0xDC00]).decode("cp1252", "replace"), line)
 
 

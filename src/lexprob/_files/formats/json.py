@@ -6,11 +6,12 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from lexprob._files.advice import Doubt, FileError, Note, Remedy
 from lexprob._files.cells import Kind, counts_from, kind_of
-from lexprob._files.faults import Doubt, FileError, flag, quote
-from lexprob._files.formats.records import SHAPES, Item, tabulate
+from lexprob._files.formats.records import Item, as_rows, tabulate
 from lexprob._files.labels import is_name_label
 from lexprob._files.options import Options, choose_key
+from lexprob._files.quoting import quote
 from lexprob._files.table import Table, text_of
 
 COMMENTS = r"^[ \t]*(?://|#|```).*"
@@ -114,16 +115,15 @@ def read_json(pieces: Iterable[str], options: Options, notes: list[str]) -> Tabl
     if len(head) == 1 and not scanner.is_list:
         line, _, value = head[0]
         if not isinstance(value, dict):
-            raise FileError(
-                f"line {line}: this is not a list of rows, so it has no shape; {SHAPES}"
-            )
+            fact = f"line {line}: this is not a list of rows, so it has no shape"
+            raise FileError(fact, as_rows())
         if (found := dict(_tables(value))) or _is_nested(value):
             value, around = found[_key(found, options, notes)] if found else (value, {})
             labels, rows = _rows(f"line {line}", value, around, options, notes)
-            return tabulate(((line, "", row) for row in rows), labels, options.header)
+            return tabulate(((line, "", row) for row in rows), labels, options, notes)
         if set(map(type, value.values())) == {dict}:
             head = [(line, "", {"index": name, **record}) for name, record in value.items()]
-    return tabulate(itertools.chain(head, items), None, options.header)
+    return tabulate(itertools.chain(head, items), None, options, notes)
 
 
 def _inside(value: Any) -> Iterable[Any]:
@@ -182,14 +182,18 @@ def _rows(
         value = [[part.get(name) for part in value.values()] for name in names]
         turned = counts_from(labels) == 0 and counts_from(names) is None
         if not options.transpose:
-            told = "outer keys are read as criteria; if they are the individuals, pass --transpose."
-            notes.append(Doubt(f"the {told}") if turned else f"The {told}")
+            fact = "outer keys are read as criteria"
+            remedy = Remedy("if they are the individuals, pass", transpose=True)
+            notes.append(Doubt(f"the {fact}", remedy) if turned else Note(f"The {fact}", remedy))
     elif any(map(is_name_label, value)) and len(set(map(len, value.values()))) == 1:
         return list(value), map(list, zip(*value.values(), strict=True))
     elif options.transpose or options.names is not None:
         labels, names, value = None, list(value), list(value.values())
     else:
-        ways = f"pass --names index (names=) for individuals, or {flag('transpose')} for criteria"
-        raise FileError(f"{place}: its keys may be individuals or criteria; {ways}")
+        raise FileError(
+            f"{place}: its keys may be individuals or criteria",
+            Remedy("for individuals, pass", names="index"),
+            Remedy("for criteria, pass", transpose=True),
+        )
     labels = ["index", *(labels or map(str, range(len(value[0]))))]
     return labels, ([name, *row] for name, row in zip(names, value, strict=True))

@@ -1,21 +1,31 @@
 """Parquet, by pyarrow. Only the columns that are needed are read, one at a time on each core."""
 
 import contextlib
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
 from lexprob._extras import import_extra
+from lexprob._files.advice import FileError
 from lexprob._files.cells import Numbers
-from lexprob._files.faults import FileError
+from lexprob._files.formats.columnar import Columns
 from lexprob._files.labels import clean
 from lexprob._files.size import check_limit, check_shape
-from lexprob._files.table import EMPTY, Block, Table
+from lexprob._files.table import EMPTY, Table
 from lexprob._machine import usable_cores
-from lexprob._matrix import Array, arrow_index, column_values, common_type, convert, stack
+from lexprob._matrix import (
+    Array,
+    arrow_index,
+    arrow_range,
+    column_values,
+    common_type,
+    convert,
+    stack,
+)
 
 MAGIC = b"PAR1\x15"
 _NUMBERS = ("int", "uint", "bool", "halffloat", "float", "double")
@@ -28,31 +38,46 @@ def _arrow() -> Iterator[None]:
         yield
     except FileError:
         raise
-    except (arrow.ArrowException, OSError, KeyError, ValueError) as error:
+    except (arrow.ArrowException, OSError, LookupError, ValueError) as error:
         raise FileError(f"this Parquet file is damaged or cut short ({error})") from None
 
 
+class _Field(NamedTuple):
+    name: str
+    type: str
+    namesakes_before: int
+
+
+def _fields(schema: Any) -> list[_Field]:
+    seen, fields = Counter[str](), []
+    for part in (part for field in schema for part in field.flatten()):
+        fields.append(_Field(part.name, str(part.type), seen[part.name]))
+        seen[part.name] += 1
+    return fields
+
+
+def _column(reader: Any, field: _Field) -> Array:
+    with _arrow():
+        table = reader.read([field.name], use_threads=False).flatten()
+        namesakes = table.schema.get_all_field_indices(field.name)
+        found = column_values(table.column(namesakes[field.namesakes_before]))
+        if len(found) != reader.metadata.num_rows:
+            raise ValueError(f"column {field.name!r} has {len(found)} rows")
+    return found
+
+
 @dataclass
-class _Columns(Block):
-    """Its rows are their numbers in the file. Each thread has one of the `readers`."""
+class _Columns(Columns):
+    """Each thread has one of the `readers`."""
 
     readers: Any = None
     fields: Any = None
 
     def _read(self, columns: Iterable[int], thread: int = 0) -> Iterator[Array]:
-        reader = self.readers[thread]
-        for name in (self.fields[c].name for c in columns):
-            with _arrow():
-                found = column_values(reader.read([name], use_threads=False).flatten()[name])
-                if len(found) != reader.metadata.num_rows:
-                    raise ValueError(f"column {name!r} has {len(found)} rows")
-            yield found if isinstance(self.rows, range) else found[self.rows]
-
-    def column(self, c: int) -> Any:
-        return next(self._read([c]))
+        return (self.own_rows(_column(self.readers[thread], self.fields[c])) for c in columns)
 
     def in_bulk(self, columns: list[int], numbers: Numbers) -> Array | None:
-        types = {str(self.fields[c].type) for c in columns}
+        types = {self.fields[c].type for c in columns}
         if not all(each.startswith(_NUMBERS) for each in types):
             return None
         likely = float if "double" in types else np.float32 if "float" in types else np.int64
@@ -91,12 +116,15 @@ def read_parquet(source: IO[bytes]) -> Table:
         # Reading through one PythonFile is safe from several threads, but opening it is not.
         file, threads = pyarrow.PythonFile(source, "r"), min(usable_cores(), 4)
         readers = [parquet.ParquetFile(file, **settings) for _ in range(threads)]
-        fields = [part for field in readers[0].schema_arrow for part in field.flatten()]
-        index, labels = arrow_index(readers[0].schema_arrow), [clean(x.name) for x in fields]
+        schema = readers[0].schema_arrow
+        fields, index, names = _fields(schema), arrow_index(schema), arrow_range(schema, rows)
     if not (rows and fields):
         raise FileError(EMPTY)
-    block = _Columns(range(rows), range(1, rows + 1), None, readers, fields)
+    block = _Columns(range(rows), range(1, rows + 1), readers=readers, fields=fields)
+    block.read = lambda c: _column(readers[0], fields[c])
+    labels = [clean(field.name) for field in fields]
     table = Table(labels, len(labels), block, iter(()), "row {}".format)
-    table.numeric = {c for c, field in enumerate(fields) if str(field.type).startswith(_NUMBERS)}
+    table.numeric = {c for c, field in enumerate(fields) if field.type.startswith(_NUMBERS)}
     table.index = {c for c, field in enumerate(fields) if field.name in index}
+    table.names, table.has_types = names, True
     return table

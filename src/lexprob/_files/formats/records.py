@@ -4,19 +4,27 @@ import itertools
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from lexprob._files.faults import FileError, quote
-from lexprob._files.formats.header import starts_with_labels
-from lexprob._files.labels import clean
+from lexprob._files.advice import FileError, Remedy
+from lexprob._files.formats.first_row import FirstRow
+from lexprob._files.formats.sample import Sample
+from lexprob._files.labels import clean, joined
+from lexprob._files.options import Options
+from lexprob._files.quoting import quote
 from lexprob._files.size import check_limit
 from lexprob._files.table import EMPTY, Block, Table, batches, text_of
-
-SHAPES = "give a list of rows, each a list or a record, as pandas' to_json(orient='records') writes"
 
 # A row's line, a text of about its size, and its list or record.
 Item = tuple[int, str, Any]
 
 
-def tabulate(items: Iterator[Item], labels: list[str] | None, header: bool | None) -> Table:
+def as_rows() -> Remedy:
+    """Return the remedy for JSON that holds no table."""
+    return Remedy("give a list of lists or of records, as pandas' to_json(orient='records') writes")
+
+
+def tabulate(
+    items: Iterator[Item], labels: list[str] | None, options: Options, notes: list[str]
+) -> Table:
     """Return the table of some rows. Records bring their own labels, and a first list may."""
     if not (head := next(batches(items, 100), [])):
         raise FileError(EMPTY)
@@ -34,7 +42,7 @@ def tabulate(items: Iterator[Item], labels: list[str] | None, header: bool | Non
             lines.append(line)
             if not row or not isinstance(row, kind):
                 shape = "a record" if keys else "a list of scores"
-                raise FileError(f"{place(number)}: {quote(text_of(row))} is not {shape}; {SHAPES}")
+                raise FileError(f"{place(number)}: {quote(text_of(row))} is not {shape}", as_rows())
             if keys and list(row := _flatten(row) if nested else row) != keys:
                 for key in sorted(row.keys() - keys):
                     raise FileError(
@@ -49,13 +57,22 @@ def tabulate(items: Iterator[Item], labels: list[str] | None, header: bool | Non
     found = batches(rows(itertools.chain(head, items), len((labels := keys or labels) or ())))
     blocks = (Block([row for *_, row in batch], [n for n, *_ in batch]) for batch in found)
     check_limit(width := len((first := next(blocks)).rows[0]), "columns")
-    if labels is None and (header or (header is None and str in map(type, first.rows[0]))):
-        sample = [list(map(text_of, row)) for row in first.rows[:100]]
-        if header or starts_with_labels(sample):
-            labels, first = sample[0], first.take(range(1, len(first.rows)))
+    if labels is None and (count := _header_rows(first, lines, options, notes)):
+        levels = (map(text_of, row) for row in first.rows[:count])
+        labels = list(map(joined, zip(*levels, strict=True)))
+        first = first.take(range(count, len(first.rows)))
     if not first.rows:
         raise FileError(f"there are no rows of scores below {place(1)}")
     return Table(labels and list(map(clean, labels)), width, first, blocks, place)
+
+
+def _header_rows(first: Block, lines: list[int], options: Options, notes: list[str]) -> int:
+    """Return how many of the first lists hold labels. A list of numbers alone is taken as such."""
+    if options.header is not None or str not in map(type, first.rows[0]):
+        return int(options.header_rows or bool(options.header))
+    texts = [list(map(text_of, row)) for row in first.rows[:100]]
+    sample = Sample.of([(x, ", ".join(row), row) for x, row in zip(lines, texts, strict=False)])
+    return int(sample.has_only_words(sample.rows[0]) or FirstRow(sample, 0).is_header(notes))
 
 
 def _flatten(row: dict[str, Any]) -> dict[str, Any]:

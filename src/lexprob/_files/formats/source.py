@@ -2,6 +2,7 @@
 
 import bz2
 import contextlib
+import errno
 import gzip
 import io
 import lzma
@@ -14,7 +15,9 @@ import zlib
 from collections.abc import Iterator
 from typing import Any
 
-from lexprob._files.faults import FileError, file_title
+from lexprob._files.advice import SEE_INSPECT, FileError, Remedy
+from lexprob._files.keys import is_pattern
+from lexprob._files.quoting import file_title
 from lexprob._files.size import HELD, check_limit
 
 DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError)
@@ -71,11 +74,30 @@ class Source(io.RawIOBase):
         return self._stream
 
 
+class FolderError(IsADirectoryError, ValueError):
+    """A folder was given for a file. That is both an error of the system and bad input."""
+
+
+def unpacking() -> Remedy:
+    """Return the remedy for a file in a format that is not read."""
+    return Remedy("unpack it, or save the scores as text such as CSV")
+
+
 @contextlib.contextmanager
-def open_source(path: str) -> Iterator[Source]:
-    """Open `path`, where "-" is standard input, and put its name before any fault in it."""
+def open_source(path: str, can_inspect: bool = False) -> Iterator[Source]:
+    """Open `path`, where "-" is standard input, and put its name before any fault in it.
+
+    The message points to `lexprob inspect` if that `can_inspect` such a file.
+    """
     if path == "-" and sys.stdin is None:
         raise OSError("standard input is closed")
+    if is_pattern(path):
+        raise FileNotFoundError(errno.ENOENT, "No file matches this pattern", path)
+    if path != "-" and os.path.isdir(path):
+        raise FolderError(
+            f"{path} is a folder, and not a file. If it holds the parts of one Parquet table, "
+            "load them with pandas.read_parquet, and save the frame or pass it to read_populations"
+        )
     size = 0
     with open(path, "rb") if path != "-" else contextlib.nullcontext(sys.stdin) as file:
         if path == "-":
@@ -90,7 +112,7 @@ def open_source(path: str) -> Iterator[Source]:
                 raw.sparing = True
                 source = Source(module.open(raw), packed=raw)
             for what in (x for mark, x in _OTHER_FORMATS.items() if re.match(mark, source.start)):
-                raise FileError(f"this is {what}; unpack it, or save it as text such as CSV")
+                raise FileError(f"this is {what}", unpacking())
             with source.cleanup:
                 yield source
             return
@@ -100,5 +122,5 @@ def open_source(path: str) -> Iterator[Source]:
                 raise
             fault = f"the compressed data is damaged or cut short ({error})"
         except FileError as error:
-            fault = str(error)
+            fault = f"{error}. {SEE_INSPECT}" if can_inspect else str(error)
     raise ValueError(f"{file_title(path)}{',' if fault.startswith('line ') else ':'} {fault}")

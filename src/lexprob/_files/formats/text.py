@@ -11,12 +11,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from lexprob import _kernel
+from lexprob._files.advice import FileError, Note, Remedy
 from lexprob._files.cells import HASH_CELL, Kind, Numbers, kind_of
-from lexprob._files.faults import FileError, flag, quote
 from lexprob._files.formats.header import find_header
 from lexprob._files.options import SPACE, Options
+from lexprob._files.quoting import quote
 from lexprob._files.size import LIMITS, ROW, check_limit
-from lexprob._files.table import Block, Table, batches, pick
+from lexprob._files.table import EMPTY, Block, Table, batches, pick
 from lexprob._matrix import Array
 
 Line = tuple[int, str]
@@ -28,6 +29,7 @@ _NUMBERED_NAME = re.compile(r"#\d+[,;\t]")
 _TRAILING_COMMENT = re.compile(r"(?<=\d)(?:[ \t]*+# .*| ++#[a-z][^,;|\t]{0,200}$)")
 _BRACKETED = re.compile(r"\s*[\[(]+[^\[\]()]+[\])]+,?\s*")
 _WELL_QUOTED = r'(?:(?:"(?:[^"]++|"")*+"|[^"D]*+)(?:D|$))*+'
+_MOST_GAPS = 10**5
 _NUMERALS = re.compile(r"[-+\d.,eE/ ]*\d")
 
 
@@ -55,18 +57,37 @@ def read_text(
         delimiter = _detect_delimiter(head, options.decimal)
         if delimiter in _DELIMITERS:
             notes.append(f"The cells are separated by {_DELIMITERS[delimiter]}.")
-    rows = _rows(head, lines, delimiter, notes)
+    gaps: list[int] = []
+    rows = _rows(head, lines, delimiter, notes, gaps)
     sample, commented = next(batches(rows, 100), []), None
     if comment.startswith("#") and not comment.endswith((".", ":")):
         # In "#,a,b" the sign is itself the label of a column of row numbers.
         comment = comment if re.match("#[,;|]", comment) else comment.lstrip("#").strip()
         commented = _split(comment, delimiter)
     seen = [(number, text, _split(text, delimiter)) for number, text in sample]
-    labels, width, start = find_header(seen, commented, delimiter, options.header, notes)
+    header, width = find_header(seen, commented, delimiter, options, notes)
+    body = itertools.chain(sample[header.end :], rows)
+    table = table_of_lines(body, header.labels, width, delimiter, place)
+    table.gaps = gaps
+    table.index = header.index
+    table.header_rows = header.end - header.start
+    return table
+
+
+def table_of_lines(
+    rows: Iterator[Line],
+    labels: list[str] | None,
+    width: int,
+    delimiter: str,
+    place: Callable[[int], str],
+) -> Table:
+    """Return the table of rows that are all below the header, and neither comments nor empty."""
     form = delimiter, width, "header has" if labels else "rows above have", place
-    found = (zip(*batch, strict=True) for batch in batches(itertools.chain(sample[start:], rows)))
+    found = (zip(*batch, strict=True) for batch in batches(rows))
     blocks = (_Lines(texts, numbers, None, *form) for numbers, texts in found)
-    return Table(labels, width, next(blocks), blocks, place, delimiter)
+    if (first := next(blocks, None)) is None:
+        raise FileError(EMPTY)
+    return Table(labels, width, first, blocks, place, delimiter)
 
 
 @dataclass
@@ -88,10 +109,9 @@ class _Lines(Block):
             if (count := len(cells)) != self.width:
                 fault = f"the row has {count} cell{'s' * (count != 1)}, but the {self.norm} "
                 fault += f"{self.width}; it reads {quote(text)}"
-                fault += "; if it is a remark, put a # before it" * (count == 1)
-                raise FileError(
-                    f"{self.place(number)}, column {min(count, self.width) + 1}: {fault}"
-                )
+                place = f"{self.place(number)}, column {min(count, self.width) + 1}"
+                remedies = [Remedy("if it is a remark, put a # before it")] if count == 1 else []
+                raise FileError(f"{place}: {fault}", *remedies)
         return dict(enumerate(zip(*rows, strict=True)))
 
     def column(self, c: int) -> Sequence[str]:
@@ -119,15 +139,23 @@ def _is_comment(text: str, numbered_names: bool) -> bool:
 
 
 def _rows(
-    head: list[Line], rest: Iterator[Line], delimiter: str, notes: list[str], strict: bool = True
+    head: list[Line],
+    rest: Iterator[Line],
+    delimiter: str,
+    notes: list[str],
+    gaps: list[int],
+    strict: bool = True,
 ) -> Iterator[Line]:
-    """Yield the rows that are neither comments nor empty. A quoted cell may span lines."""
+    """Yield the rows that are neither comments nor empty. A quoted cell may span lines.
+
+    `gaps` gets the first line of each run of rows whose cells are all empty.
+    """
     padding, lines = delimiter + ' \t\xa0\f\0\x1a"', itertools.chain(head, rest)
     well_quoted = re.compile(_WELL_QUOTED.replace("D", re.escape(delimiter)))
     # "#1,0,2" is a row called "#1" among named rows, and a comment among rows of bare numbers.
     numbered_names = not any(re.match(r"\s*[-+.\d]", line) for _, line in head)
     widths = Counter(x.count(delimiter) for _, x in head if "#" not in x and delimiter in x)
-    marks, empty, skipped = max(widths, key=widths.__getitem__, default=0), 0, 0
+    marks, last_empty, skipped = max(widths, key=widths.__getitem__, default=0), 0, 0
     for number, line in lines:
         # Nearly every row ends in a digit, and has no quotes but those around its first cell.
         if line[-1:].isdigit() and "#" not in line and line[0] != "`":
@@ -143,7 +171,10 @@ def _rows(
             line = _finish_quotes((number, line), lines, delimiter, strict)
             text = line.strip(padding)
         if not text or text.isspace():
-            empty = empty or number * (delimiter != SPACE and delimiter in line)
+            if '"' in line or (delimiter != SPACE and delimiter in line):
+                if not gaps or (number > last_empty + 1 and len(gaps) < _MOST_GAPS):
+                    gaps.append(number)
+                last_empty = number
         elif "#" in line and '"' not in line[line.index("#") :]:
             bare = _TRAILING_COMMENT.sub("", line)
             # In "run 2 # best,1,2" the sign is part of a name, or the row would be too short.
@@ -152,13 +183,11 @@ def _rows(
             yield number, line if short and whole else bare
         else:
             yield number, line
-    if empty:
-        notes.append(f"Skipped rows of empty cells, the first on line {empty}.")
+    if gaps:
+        notes.append(f"Skipped rows of empty cells, the first on line {gaps[0]}.")
     if skipped:
-        remedy = "a name that starts with # needs quotes"
-        notes.append(
-            f"Skipped comments that look like rows, the first on line {skipped}; {remedy}."
-        )
+        fact = f"Skipped comments that look like rows, the first on line {skipped}"
+        notes.append(Note(fact, Remedy("a name that starts with # needs quotes")))
 
 
 def _ends_in_scores(text: str, delimiter: str) -> bool:
@@ -197,7 +226,8 @@ def _finish_quotes(first: Line, rest: Iterator[Line], delimiter: str, strict: bo
         next(csv.reader(feed(), delimiter=delimiter, skipinitialspace=True, strict=strict))
     except csv.Error as error:
         fault = f"line {first[0]}: a quote is not closed, or is in the wrong place ({error})"
-        raise FileError(f"{fault}; is {delimiter!r} the right {flag('delimiter')}?") from None
+        remedy = Remedy(f"if {delimiter!r} is not what separates the cells, pass", delimiter=...)
+        raise FileError(fault, remedy) from None
     return "\n".join(taken)
 
 
@@ -205,7 +235,7 @@ def _detect_delimiter(head: list[Line], decimal: str | None) -> str:
     """Return what leaves the most digits in numbers. `csv.Sniffer` splits "1,5;2,5" at commas."""
 
     def split(mark: str) -> list[list[str]]:
-        rows = (_split(text, mark) for _, text in _rows(head, iter(()), mark, [], strict=False))
+        rows = (_split(text, mark) for _, text in _rows(head, iter(()), mark, [], [], strict=False))
         filled = ([cell.strip() for cell in cells if cell.strip()] for cells in rows)
         return [cells for cells in filled if len(cells) > 1]
 

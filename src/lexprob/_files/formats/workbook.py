@@ -11,15 +11,17 @@ import re
 import subprocess
 import sys
 import zipfile
+from collections.abc import Iterator
 from pathlib import Path
 from subprocess import PIPE
-from typing import IO
+from typing import IO, Any
 
 from lexprob._extras import import_extra
-from lexprob._files.cells import Kind, kind_of
-from lexprob._files.faults import FileError, quote
+from lexprob._files.advice import Doubt, FileError, Remedy
+from lexprob._files.cells import UNCALCULATED, Kind, kind_of, recalculation
 from lexprob._files.formats.text import read_text
 from lexprob._files.options import Options, choose_key
+from lexprob._files.quoting import quote
 from lexprob._files.size import HELD, LIMITS, SHEET, check_limit
 from lexprob._files.table import Table
 
@@ -55,14 +57,26 @@ def read_workbook(file: IO[bytes], options: Options, notes: list[str]) -> Table:
         check_limit(LIMITS[SHEET] + bool(re.search(b"alloc|capacity|limit", said)), SHEET)
         reason = quote(said.decode(errors="replace").strip().rpartition(": ")[2])
         raise FileError(f"this workbook is damaged, or locked by a password ({reason})")
-    sheets: dict[str, list[str]] = json.loads(found)
-    scored = [name for name, lines in sheets.items() if options.key or _has_scores(lines)]
+    sheets: dict[str, dict[str, Any]] = json.loads(found)
+    scored = [name for name, sheet in sheets.items() if options.key or _has_scores(sheet["lines"])]
     name, options.key, options.delimiter = choose_key(scored, options.key, "sheet"), None, "\t"
     notes.append(f"The scores are on the sheet {quote(name)}, whose rows count as lines.")
-    lines = enumerate(sheets[name], 1)
+    notes += _doubts(sheets[name])
+    lines = enumerate(sheets[name]["lines"], 1)
     return read_text(lines, options, notes, lambda row: f"sheet {quote(name)}, row {row}")
 
 
 def _has_scores(lines: list[str]) -> bool:
     cells = (x.strip('"') for line in [*filter(str.strip, lines)][:100] for x in line.split("\t"))
-    return any(kind_of(cell, verdicts=True) in (Kind.NUMBER, Kind.VECTOR) for cell in cells)
+    scores = (Kind.NUMBER, Kind.VECTOR)
+    return any(cell == UNCALCULATED or kind_of(cell, verdicts=True) in scores for cell in cells)
+
+
+def _doubts(sheet: dict[str, Any]) -> Iterator[Doubt]:
+    if edge := sheet.get("edge"):
+        fact = f"{edge} seems to hold only error values, which this format hides, and is skipped"
+        yield Doubt(fact, Remedy("to read them as missing scores, save the workbook as .xlsx"))
+    if zero := sheet.get("zero"):
+        place = f"row {zero[0] + 1}, column {zero[1] + 1}"
+        fact = f"the formula in {place} is read as 0, but may never have been calculated"
+        yield Doubt(fact, recalculation())

@@ -1,0 +1,157 @@
+"""How much the numbers of a row look like labels, such as sizes or years, and unlike scores.
+
+Labels are distinct and short. They are often in order, far from the scores, or written with other
+digits. Each such sign has a rough chance of showing in a row of scores, and those are multiplied.
+"""
+
+import enum
+import itertools
+import math
+import re
+from decimal import Decimal, InvalidOperation
+
+from lexprob._files.cells import Kind
+from lexprob._files.formats.sample import Row
+
+# The signs are looked for in so many rows and columns, and need so many scores to compare with.
+_ROWS, _COLUMNS, _ENOUGH_SCORES = 30, 20, 4
+# A label has at most so many digits, or if it is whole at most so many.
+_MOST_DIGITS, _MOST_WHOLE_DIGITS = 3, 9
+# Below the first chance a row is doubted, and below the second it is refused. With them, about one
+# table in a hundred that has no header is doubted, and hardly any is refused.
+_SOME, _STRONG = 0.04, 0.0002
+# Tables made by hand often start with a row in order, so by itself that has to be rarer.
+_ONLY_ORDERED = 0.01
+# How often a row of scores has each of these signs, or at least, at a guess.
+_EVEN_STEPS, _FAR_OFF, _ODD_NAME, _OTHER_DIGITS = 0.2, 0.01, 0.05, 0.002
+# A number that is smaller than the others by this factor is as far off as by their whole range.
+_FAR_FACTOR = 5
+# Digits that are so likely, or more, are no sign at all.
+_TELLING = 0.25
+# Scores have long tails, so more rows than this say no more about how far off one may be.
+_TELLING_ROWS = 4
+
+# Per column, the finite number in it.
+_Values = dict[int, Decimal]
+
+
+class Likeness(enum.Enum):
+    """How much a row looks like labels."""
+
+    NONE, SOME, STRONG = range(3)
+
+
+def likeness_to_labels(row: Row, body: list[Row], scored: list[int]) -> Likeness:
+    """Compare a row with the `body` below it, in the columns that have scores."""
+    cells, columns = row.having(scored, Kind.NUMBER), scored[:_COLUMNS]
+    own = _values(row, columns)
+    if len(set(cells)) < len(cells) or len(own) < 2 or not all(map(_is_short, own.values())):
+        return Likeness.NONE
+    # Clones say no more than one of them does.
+    distinct = {tuple(map(other.at, columns)): other for other in body[:_ROWS]}
+    others = [_values(other, columns) for other in distinct.values()]
+    if not any(others) and any(other.having(columns, Kind.NUMBER) for other in body):
+        # The scores are all words, such as pass and fail. Only 0 and 1 could stand among them.
+        return Likeness.NONE if set(own.values()) <= {0, 1} else Likeness.STRONG
+    if sum(map(len, others)) < _ENOUGH_SCORES:
+        return Likeness.NONE
+    signs = [_by_order(own, others), _by_digits(own, others), _by_range(own, others)]
+    if min(signs) < 1 and _has_odd_name(row, body):
+        signs.append(_ODD_NAME)
+    chance = math.prod(signs)
+    is_bare_pair = row.width == 2
+    if chance < _STRONG and len(others) > 1 and not is_bare_pair:
+        return Likeness.STRONG
+    is_only_ordered = chance == signs[0]
+    return (
+        Likeness.SOME if chance < (_ONLY_ORDERED if is_only_ordered else _SOME) else Likeness.NONE
+    )
+
+
+def _has_odd_name(row: Row, body: list[Row]) -> bool:
+    """Return whether the names below are all alike, as "org1" and "org22" are, and its is not."""
+    shapes = set(map(shape_of_name, body))
+    return len(shapes) == 1 < len(body) and shape_of_name(row) not in shapes
+
+
+def shape_of_name(row: Row) -> str:
+    """Return what "org1" has in common with "org22", and "a" with "b"."""
+    name = "".join(row.having(range(row.width), Kind.TEXT)[:1])
+    return "letter" if len(name) == 1 else re.sub(r"\d+", "0", name)
+
+
+def _values(row: Row, columns: list[int]) -> _Values:
+    """Read the numbers of a row roughly, since the decimal mark is not yet known."""
+    found = {}
+    for c in columns:
+        try:
+            [cell] = row.having([c], Kind.NUMBER)
+            value = Decimal(cell[:40].removesuffix("%").replace(",", "."))
+        except (ValueError, InvalidOperation):
+            continue
+        if value.is_finite() and abs(value.adjusted()) < 1000:
+            found[c] = value.normalize()
+    return found
+
+
+def _last_place(value: Decimal) -> float:
+    """Return the place of the last digit that is not zero: 1 for 20, and -2 for 0.25."""
+    return int(value.as_tuple().exponent) if value else math.inf
+
+
+def _is_short(value: Decimal) -> bool:
+    if _last_place(value) >= 0:
+        return value.adjusted() < _MOST_WHOLE_DIGITS
+    return len(value.as_tuple().digits) <= _MOST_DIGITS
+
+
+def _by_order(own: _Values, others: list[_Values]) -> float:
+    """Return the chance that scores are in order, unless the columns make most rows so."""
+    values = list(own.values())
+    if not _is_ordered(values) or 2 * sum(_is_ordered([*x.values()]) for x in others) > len(others):
+        return 1
+    triples = list(zip(values, values[1:], values[2:], strict=False))
+    by_difference = all(b - a == c - b for a, b, c in triples)
+    by_factor = all(b * b == a * c for a, b, c in triples)
+    # Hand-made scores often go 1, 2, 3, 4.
+    is_counting = all(abs(b - a) == 1 for a, b in itertools.pairwise(values)) and min(values) < 2
+    has_even_steps = (by_difference or by_factor) and not is_counting
+    return 2 / math.factorial(len(values)) * (_EVEN_STEPS if has_even_steps else 1)
+
+
+def _is_ordered(values: list[Decimal]) -> bool:
+    steps = [b - a for a, b in itertools.pairwise(values)]
+    return len(steps) > 1 and (min(steps) > 0 or max(steps) < 0)
+
+
+def _by_digits(own: _Values, others: list[_Values]) -> float:
+    """Return the chance that scores are all as round as these, or have decimals where these do."""
+    finest, as_round, as_fine = min(map(_last_place, own.values())), 1.0, 1.0
+    for c, value in own.items():
+        places = [_last_place(other[c]) for other in others if c in other]
+        as_round *= (sum(place >= finest for place in places) + 1) / (len(places) + 1)
+        if _last_place(value) < 0:
+            as_fine *= (sum(place < 0 for place in places) + 1) / (len(places) + 1)
+    chance = min(as_round, as_fine)
+    return max(chance, _OTHER_DIGITS) if chance < _TELLING else 1
+
+
+def _by_range(own: _Values, others: list[_Values]) -> float:
+    """Return the chance that half of a row's scores are as far outside all the others as these."""
+    columns = {c: [other[c] for other in others if c in other] for c in own}
+    ranges = {c: (min(column), max(column)) for c, column in columns.items() if column}
+    # Few rows may be close together in one column by chance.
+    widths = sorted(high - low for low, high in ranges.values())
+    distances: list[Decimal] = []
+    for c, (low, high) in ranges.items():
+        is_whole = min(map(_last_place, columns[c])) >= 0
+        width = max(high - low, widths[len(widths) // 2]) + is_whole or abs(high)
+        distance = max(low - own[c], own[c] - high, Decimal(0)) / width
+        is_tiny = 0 < _FAR_FACTOR * own[c] < low
+        distances.append(max(distance, Decimal(1)) if is_tiny else distance)
+    if not distances or not (distance := sorted(distances)[len(distances) // 2]):
+        return 1
+    # Someone has to be the best, and someone the worst. Each row narrows how far off that may be.
+    is_outside = min(1, 3 / (len(others) + 1))
+    is_so_far = float((1 + distance) ** -min(len(others) - 1, _TELLING_ROWS))
+    return is_outside * max(is_so_far, _FAR_OFF)

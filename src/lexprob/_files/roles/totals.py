@@ -1,0 +1,217 @@
+"""Find the columns that are the sum or the mean of others, and which others those are."""
+
+import contextlib
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from lexprob._files.labels import AGGREGATE, SAYS, TOTAL, TRAIT, find_series
+from lexprob._files.roles.evidence import PRINTING, is_whole, rounding
+from lexprob._files.table import pick
+from lexprob._matrix import Array
+
+_KINDS = ("sum", "mean")
+# To keep reading linear, only so many rows are sampled, and so many series and labelled sums tried.
+# An unlabelled sum is looked for among so many columns at either end.
+_SAMPLE, _SERIES, _LABELLED, _ENDS = 64, 8, 20, 4
+# So many rows are checked at once.
+_BLOCK = 4096
+# For the parts of a labelled total, all subsets of so few columns are tried. Of more, those runs
+# that start and end within so many of the table's ends, and the set that least squares suggest.
+_FEW_COLUMNS, _NEAR_THE_END, _MOST_SEARCHED = 12, 32, 1000
+# A match is put down to chance if that is this likely. Without a label it takes more to act on it.
+_ACCIDENT, _ACCIDENT_UNLABELLED = 0.02, 0.001
+
+
+@dataclass(frozen=True)
+class Total:
+    """A column that equals the sum or the mean of its `parts` in every row, but for rounding."""
+
+    column: int
+    kind: str
+    parts: list[int]
+    is_sure: bool
+    """False if it may still be a criterion of its own."""
+
+
+def find_totals(labels: list[str], matrices: list[Array]) -> Iterator[Total]:
+    """Yield the totals among columns that have these labels in each of the matrices."""
+    search = _Search(labels, matrices)
+    for c in search.candidates():
+        # Numbers that are too large for a float prove nothing.
+        with contextlib.suppress(OverflowError), np.errstate(all="ignore"):
+            total = search.total_in(c)
+            if total is not None:
+                search.found.add(c)
+                yield total
+
+
+class _Search:
+    def __init__(self, labels: list[str], matrices: list[Array]) -> None:
+        self.labels = labels
+        self.matrices = matrices
+        self.found: set[int] = set()
+        self.series = find_series(labels)
+        self.members = set(itertools.chain(*self.series))
+        self.outside = [c for c in range(len(labels)) if c not in self.members]
+        self.labelled = [c for c in self.outside if AGGREGATE.search(labels[c])]
+        # "total_error" beside "total_size" is no series.
+        small = (c for each in self.series if len(each) <= _ENDS for c in each)
+        self.labelled += [c for c in small if TOTAL.fullmatch(labels[c])]
+        self.sample = np.concatenate([m[:: len(m) // _SAMPLE + 1] for m in matrices[-_SAMPLE:]])
+
+    def candidates(self) -> list[int]:
+        """Return the columns that may be totals. One of a series, like t4 beside t1, is none."""
+        # The plainest labels come first, so that "Total" is not taken for a part of "mse".
+        labelled = sorted(self.labelled, key=lambda c: not TOTAL.fullmatch(self.labels[c]))
+        ends = self.outside[:_ENDS] + self.outside[-_ENDS:]
+        return list(dict.fromkeys(labelled[:_LABELLED] + ends))
+
+    def total_in(self, c: int) -> Total | None:
+        others = [p for p in range(len(self.labels)) if p != c and p not in self.found]
+        for parts, kind in itertools.product(self._usual_parts(c, others), _KINDS):
+            if len(parts) > 1 and _adds_up(self.sample, c, parts, kind):
+                is_sure = self._weigh(c, parts, kind, others)
+                if is_sure is not None and self._holds_throughout(c, parts, kind):
+                    return Total(c, kind, parts, is_sure)
+        if c in self.labelled and 2 < len(others) <= _MOST_SEARCHED:
+            for parts, kind in _searched_parts(self.sample, c, others):
+                if self._holds_throughout(c, parts, kind):
+                    return Total(c, kind, parts, True)
+        return None
+
+    def _usual_parts(self, c: int, others: list[int]) -> list[list[int]]:
+        """Return the sets of columns that people mostly sum up."""
+        labelled, available = set(self.labelled), set(others)
+        plain = [p for p in others if p not in labelled]
+        sets = [
+            others,
+            plain,
+            [p for p in plain if p in self.members or not TRAIT.search(self.labels[p])],
+            *([p for p in each if p in available] for each in self.series[:_SERIES]),
+            [p for p in others if p in self.members],
+            [p for p in plain if p < c],
+            [p for p in plain if p > c],
+        ]
+        return list(map(list, dict.fromkeys(map(tuple, sets))))
+
+    def _holds_throughout(self, c: int, parts: list[int], kind: str) -> bool:
+        blocks = (m[i : i + _BLOCK] for m in self.matrices for i in range(0, len(m), _BLOCK))
+        return all(_adds_up(block, c, parts, kind) for block in blocks)
+
+    def _weigh(self, c: int, parts: list[int], kind: str, others: list[int]) -> bool | None:
+        """Return whether a column that matches is surely a total, or None if that is chance."""
+        rows = _distinct_rows(self.sample, c, parts)
+        column, cells, label = rows[:, 0], rows[:, 1:], self.labels[c]
+        if not len(rows):
+            return None
+        # The rounded mean of passes and failures is what one more test would give.
+        is_exact = TOTAL.fullmatch(label) and (cells.mean(1) == column).all()
+        if kind == "mean" and np.isin(rows, (0, 1)).all() and not is_exact:
+            return None
+        if TOTAL.fullmatch(label) and (parts == others or SAYS[kind].search(label)):
+            return True
+        # A sum is larger than its parts, and a mean has decimals. Other matches may be just scores.
+        stands_out = column.max() > cells.max() if kind == "sum" else not is_whole(column)
+        is_series = 2 * len(self.members.intersection(parts)) > len(parts)
+        is_exact = (cells.sum(1) == column * (len(parts) if kind == "mean" else 1)).all()
+        if SAYS[kind].search(label) and (
+            stands_out or (is_exact and parts == others and kind == "mean")
+        ):
+            return True
+        if AGGREGATE.search(label) and stands_out and is_exact and parts == others:
+            return True
+        if is_series and TOTAL.fullmatch(label):
+            return True
+        chance = _chance(column, cells, kind)
+        is_own_measure = bool(TRAIT.search(label)) and not AGGREGATE.search(label)
+        if is_series and stands_out and kind == "sum" and len(rows) > 1 and parts == others:
+            return not is_own_measure
+        if chance >= _ACCIDENT or (column[:, None] == cells).all(0).any():
+            return None
+        if AGGREGATE.search(label):
+            return True
+        if is_own_measure or (kind == "mean" and not is_series):
+            # F1 is about the mean of precision and recall, and yet a criterion of its own.
+            return False
+        return chance < _ACCIDENT_UNLABELLED
+
+
+def _distinct_rows(sample: Array, c: int, parts: list[int]) -> Array:
+    """Return the total and its parts, in the rows that have a total. Clones prove nothing more."""
+    rows = sample[:, [c, *parts]].astype(float)
+    return np.unique(np.nan_to_num(rows[~np.isnan(rows[:, 0])]), axis=0)
+
+
+def _chance(column: Array, cells: Array, kind: str) -> float:
+    """Return about how likely a column of scores is to match in all these rows by accident."""
+    window = 2 * (rounding(column) + _slack(cells) / (cells.shape[1] if kind == "mean" else 1))
+    if kind == "mean":
+        # Any column that lies among the others is their mean, if they are as close as the rounding.
+        by_width = 2 * window / np.ptp(cells, axis=1)
+    else:
+        by_width = window / np.ptp(np.append(cells, column))
+    # A value that many rows have is as likely to be matched.
+    _, which, counts = np.unique(column, return_inverse=True, return_counts=True)
+    by_frequency = (counts[which] - 1) / len(column)
+    return float(np.minimum(np.maximum(by_width, by_frequency), 1).prod())
+
+
+def _slack(cells: Array) -> float:
+    """Return how far a sum may be from that of its parts, if they are shown rounded."""
+    if is_whole(cells):
+        return 0
+    count = cells.shape[1]
+    return float(rounding(cells).max() * min(count, 4 * count**0.5))
+
+
+def _adds_up(rows: Array, c: int, parts: list[int], kind: str) -> bool:
+    """Return whether column `c` is the sum or the mean of `parts`, but for rounding and gaps."""
+    column, cells = rows[:, c].astype(float), pick(rows, parts)
+    count = (cells == cells).sum(1) if kind == "mean" else 1
+    expected, head = np.nansum(cells, 1, float) / count, cells[:_SAMPLE].astype(float)
+    # No rounding explains a first row this far off, which spares most columns the rest.
+    if abs(expected[0] - column[0]) > 1 + len(parts) / 10 + np.abs(head[0]).sum() / 100:
+        return False
+    slack = _slack(head) and _slack(head) + PRINTING * np.nansum(np.abs(cells), 1, float)
+    is_close = np.abs(expected - column) <= slack / count + rounding(column)
+    matches = (np.isfinite(expected) & is_close) | (expected == column) | np.isnan(column)
+    return bool(matches.all())
+
+
+def _searched_parts(sample: Array, c: int, others: list[int]) -> Iterator[tuple[list[int], str]]:
+    """Yield the subsets of `others` that match, the largest first, unless so many tries would."""
+    rows = np.unique(sample[:, [c, *others]].astype(float), axis=0)
+    rows = rows[np.isfinite(rows[:, 0]) & ~np.isinf(rows).any(1)]
+    if len(rows) < 2:
+        return
+    column, present, cells = rows[:, 0], ~np.isnan(rows[:, 1:]), np.nan_to_num(rows[:, 1:])
+    subsets = _subsets(cells, column)
+    sums, counts = subsets @ cells.T, subsets @ present.T
+    # This only sieves, so it allows for the coarsest rounding of each column.
+    roundings = [0 if is_whole(each) else rounding(each).max() for each in cells.T]
+    slack = (subsets @ roundings)[:, None] + PRINTING * np.abs(sums)
+    for kind, divisor in (("sum", 1), ("mean", counts)):
+        tolerance = slack / divisor + rounding(column)
+        matches = np.flatnonzero((np.abs(sums / divisor - column) <= tolerance).all(1))
+        for k in sorted(matches, key=lambda k: -subsets[k].sum())[:_SERIES]:
+            chosen = np.flatnonzero(subsets[k])
+            if len(subsets) * _chance(column, cells[:, chosen], kind) < _ACCIDENT:
+                yield [others[p] for p in chosen], kind
+
+
+def _subsets(cells: Array, column: Array) -> Array:
+    """Return the sets of two or more columns to try, as rows of zeros and ones."""
+    count, places = cells.shape[1], np.arange(cells.shape[1])
+    subsets: Array
+    if count <= _FEW_COLUMNS:
+        subsets = np.arange(2**count)[:, None] >> places & 1
+    else:
+        starts, ends = places[:_NEAR_THE_END, None, None], places[None, -_NEAR_THE_END:, None]
+        subsets = ((starts <= places) & (places <= ends)).reshape(-1, count)
+        with contextlib.suppress(np.linalg.LinAlgError):
+            weights = np.linalg.lstsq(cells, column)[0]
+            subsets = np.vstack([subsets, weights > weights.max() / 2])
+    return np.array(subsets[subsets.sum(1) > 1], float)
