@@ -68,6 +68,7 @@ MANY = [[i % 5, i % 7] for i in range(1001)]
 WIDE = table(
     ["task", "model", "score", "time"], *(["gcd", f"m{i}", *row] for i, row in enumerate(MANY))
 )
+RANKED = table(["slot", "model", "x", "z"], *([i + 1, f"m{i}", *MANY[i]] for i in range(9)))
 LARGE = table(["gen", *"abcdefgh"], *([i // 200, *[i % 3] * 8] for i in range(1000)))
 LOG = "#clojush/run{:population-size 2}\n" + "#clojush/individual{:errors [5 7]}\n" * 2
 OLD_LOG = "generation,location,size,total-error\n0,0,5,7\n0,1,3,9\n"
@@ -156,6 +157,8 @@ FORMATS = [
     Case(LOG * 2, "its own file", [[5, 7]] * 2, edited=LOG),
     Case("[5, 7]", "give a list of lists", [[5, 7]], edited="[[5, 7]]"),
     Case('{"x": {"0": 5, "1": 7}, "y": {"0": 3, "1": 9}}', "are the individuals", TWO),
+    Case('{"0": {"a": 5, "b": 7}, "1": {"a": 3, "b": 9}}', "are the individuals", TWO),
+    Case('{"0": {"x": 5, "y": 3}, "1": {"x": 7, "y": 9}}', "if not", TWO),
     Case('{"x": [5, 7], "y": [3, 9]}', "for individuals", TWO),
     Case('{"a": [5, 3], "b": [7, 9]}', "for criteria", TWO),
     Case('{"train": [[1, 2]], "test": [[5, 7], [3, 9]]}', "choose with", TWO, choice=1),
@@ -214,6 +217,8 @@ COLUMNS = [
         "for a criterion",
         [[i + 1, *x] for i, x in enumerate(POOLED)],
     ),
+    Case(RANKED, "to leave it out", MANY[:9]),
+    Case(RANKED, "or --columns", [[i + 1, *row] for i, row in enumerate(MANY[:9])]),
     Case(COUNTED, "if it numbers the criteria", [[5, 3, 3, 5], [7, 9, 9, 7]]),
     Case(
         table(["model", "was", "wie"], *GRID),
@@ -251,6 +256,13 @@ GROUPS = [
     Case(table(["wer", "was", "wie"], *PAIRS), "if each row is one score", SCORES),
     Case(table(["was", "name", "wie"], *([b, a, c] for a, b, c in PAIRS)), "is one score", SCORES),
     Case(table(["id", "was", "wie"], *GRID), "is one score", SCORES, filled={"long": "id,was,wie"}),
+    Case(TWO_SCORES.replace("cost", "log_loss"), "to choose", SCORES, choice=1),
+    Case(
+        table(["was", "wer", "wie"], *([b, a, c] for a, b, c in PAIRS)),
+        "one score",
+        SCORES,
+        choice=1,
+    ),
     Case(TWO_SCORES, "--long model,task,time", SCORES),
     Case(TWO_SCORES, "the criteria of several", [[[x[c], 7] for x in SCORES] for c in range(3)]),
     Case(
@@ -265,5 +277,6 @@ GROUPS = [
         edited=table(["id", "case", "error"], *PAIRS),
     ),
     Case(WIDE, "if the table is not long", MANY),
+    Case(WIDE, "if it is, pass", [row[:1] for row in MANY]),
 ]
 CASES = HEADERS + CELLS + FORMATS + COLUMNS + ROWS + GROUPS

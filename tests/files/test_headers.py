@@ -119,3 +119,29 @@ def test_a_row_of_sizes_below_the_labels_is_doubted(read):
 def test_an_impossible_number_of_rows(read, options):
     with pytest.raises(ValueError, match="header_rows"):
         read("a,b\n1,2\n", **options)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Netz,64,128,256\nvgg,60,110,240\nresnet,55,125,200\nvit,62,100,251\n",
+        "Club,2019,2020,2021\nAjax,1850,2000,1990\nPSV,1900,2010,1700\nAZ,1700,1950,1960\n",
+        "Budget,25,50,75,100\nx,62,75,80,91\nyy,55,70,85,93\nzzz,69,71,79,90\n",
+    ],
+)
+def test_labels_in_even_steps_are_noticed_among_similar_scores(read, text):
+    with warnings.catch_warnings(action="error"), pytest.raises(Exception, match="--header"):
+        read(text)
+
+
+def test_an_individual_that_is_called_like_a_corner_is_kept(read):
+    with pytest.warns(UserWarning, match="--no-header"):
+        assert read(table(["heuristic", 0.41, 0.37, 0.66], *rows("shares"))).names[0] == "heuristic"
+
+
+def test_one_label_above_all_the_others(sure):
+    frame = pd.DataFrame(FOUR, NAMES[:3], pd.MultiIndex.from_product([["error"], [5, 2, 9, 7]]))
+    frame.to_excel(file := io.BytesIO())
+    for options in ({}, {"header": True}, {"header_rows": 2}):
+        population = sure(file.getvalue(), **options)
+        assert (population.criteria[0], population.scores.tolist()) == ("error/5", FOUR)

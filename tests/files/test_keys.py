@@ -22,6 +22,8 @@ SOURCES = {
     "pandas with an index": FRAME.set_index([*KEYS, "name"]),
     "categories": FRAME.astype({"treatment": "category", "name": "category"}),
     "arrow": pa.table(FRAME),
+    "record batch": pa.table(FRAME).to_batches()[0],
+    "filtered": pd.concat([FRAME, FRAME], ignore_index=True)[len(FRAME) :],
     "polars": pl.from_pandas(FRAME),
     "lazy": pl.from_pandas(FRAME).lazy(),
 }

@@ -201,6 +201,8 @@ def test_exclude_is_written_like_columns(sure, fault):
         ("", NAMES, ["Case 1", "Case 2", "Case 3"]),
         ("objective", NAMES, ["speed", "range", "thrift"]),
         ("Estimators:", NAMES, ["Apples", "Bridges", "Clouds"]),
+        ("Test function", NAMES, ["Sphere", "Ackley", "Rastrigin"]),
+        ("Benchmark (Metric)", NAMES, ["MMLU", "GPQA", "MATH"]),
         ("Data set", NAMES, ["iris", "wine", "digits"]),
         ("benchmark \\ method", NAMES, ["iris", "wine", "digits"]),
         ("", ["SVM", "kNN", "ours", "XGBoost", "GP"], ["iris", "wine", "digits"]),

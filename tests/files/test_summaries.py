@@ -218,3 +218,34 @@ def test_someone_called_max_stays(sure, read):
 
 def test_an_individual_that_is_best_at_everything_stays(sure):
     assert sure(named() + "fay,0,0,0\n").names == [*NAMES, "fay"]
+
+
+@pytest.mark.parametrize("label", ["Score", "Avg"])
+@pytest.mark.parametrize("summary", [np.sum, np.mean])
+def test_a_total_of_percentages_that_are_shown_as_whole_numbers(sure, label, summary):
+    rng = np.random.default_rng(0)
+    for _ in range(20):
+        exact = rng.uniform(30, 95, (4, 5))
+        scores, labels = exact.round().astype(int).tolist(), ["ARC", "MMLU", "GSM", "BBH", "DROP"]
+        text = with_column(scores, labels, label, summary(exact, 1).round(), 0)
+        assert sure(text).scores.tolist() == scores
+
+
+@pytest.mark.parametrize(
+    ("label", "values"),
+    [
+        ("Rank", [1, 2, 2, 4, 5]),
+        ("Weighted Avg", [1.1, 2.2, 1.3, 2.0, 2.7]),
+        ("Avg Rank", [2.5, 3.1, 3.3, 2.9, 1.7]),
+    ],
+)
+def test_a_ranking_or_an_average_that_does_not_add_up_is_doubted(read, label, values):
+    with pytest.warns(UserWarning, match=f"--exclude '{label}'"):
+        read(with_column(SCORES, ["ARC", "MMLU", "GSM"], label, values, 3))
+
+
+def test_an_mse_is_doubted_only_if_it_is_that_of_the_cases(read, sure):
+    squares = np.square(SCORES).mean(1).round(3)
+    with pytest.warns(UserWarning, match="--exclude 'mse'"):
+        read(with_column(SCORES, ["t1", "t2", "t3"], "mse", squares, 3))
+    sure(with_column(SCORES, ["t1", "t2", "t3"], "mse", squares[::-1], 3))

@@ -95,9 +95,16 @@ def column_kind(cells: Sequence[str], first: bool, verdicts: bool) -> Kind:
 
 def verdict_columns(columns: Iterable[Sequence[str]]) -> set[int]:
     """Return the columns of words such as "pass". A lone one of "yes" or "ok" may be no score."""
-    words = [set(map(_plain, set(cells))) - _MISSING for cells in columns]
-    found = {c for c, own in enumerate(words) if own and own <= VERDICTS.keys()}
-    return found if len(found) > 1 or any(words[c] & _PASS_FAIL.keys() for c in found) else set()
+    found, has_pass_or_fail = set[int](), False
+    for c, cells in enumerate(columns):
+        # Most columns start with a digit, which spares a look at the rest.
+        if cells and cells[0][:1].isdigit():
+            continue
+        words = set(map(_plain, set(cells))) - _MISSING
+        if words and words <= VERDICTS.keys():
+            found.add(c)
+            has_pass_or_fail |= bool(words & _PASS_FAIL.keys())
+    return found if len(found) > 1 or has_pass_or_fail else set()
 
 
 def whole_numbers(cells: Sequence[str]) -> list[int] | None:

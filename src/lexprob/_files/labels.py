@@ -27,7 +27,7 @@ INDIVIDUAL = _words(rf"row|label|no\.|(?-i:No)|nr\.?|{_WHO}")
 _CONTESTANT = (
     f"{_WHO}|ind|indiv|individual|prog|cand|sol|genome|method|algo?|approach|technique|system|tool"
     "|classifier|regressor|estimator|learner|optimi[sz]er|heuristic|planner|policy|strategy"
-    "|config|configuration|pipeline|submission|llm"
+    "|config|configuration|pipeline|submission|llm|architecture|backbone|network|variant|team"
 )
 CONTESTANT = _words(rf"({_CONTESTANT})(e?s)?(~?({_ID}))?|who")
 # "Estimators:" in the corner introduces the labels to its right.
@@ -36,6 +36,7 @@ _METHODS = (
     r"(random~?)?forest|rf|(ada|xg|cat|gradient)?~?boost(ing)?|xgb|l(ight)?gbm|gbm|sv[mcr]|k-?nn"
     r"|mlp|cnn|lstm|lasso|ridge|(decision~?)?tree|(naive~?)?bayes|(linear|logistic)~?regression"
     r"|resnet|bert|gpt|llama|cplex|gurobi|scip|minisat|glucose|cadical|kissat|z3|cvc|pso|cma-?es"
+    r"|lr|nb|lda|cart|de|ga|highs|cbc|claude|gemini|mistral|qwen"
 )
 AN_INDIVIDUAL = _words(rf"({_CONTESTANT})s?(~?\d+)?|who|({_METHODS})(~?\d.*)?")
 
@@ -44,10 +45,13 @@ AN_INDIVIDUAL = _words(rf"({_CONTESTANT})s?(~?\d+)?|who|({_METHODS})(~?\d.*)?")
 _CASE = "(test|fitness|training)?~?case|test|tc|criterion|criteria|objective|task|problem|trait"
 CRITERION = _words(rf"({_CASE}|instance|example|question|metric|variable)s?(~?({_ID}))?")
 # These may as well say where a whole population comes from.
-PROBLEM = _words(rf"(data~?set|benchmark|function|environment|env|game|prompt|item)s?(~?({_ID}))?")
+_PROBLEM = "data(~?set)?|benchmark|function|environment|env|game|prompt|item|instance|problem"
+PROBLEM = _words(rf"((test|problem|benchmark)~?)?({_PROBLEM})s?(~?({_ID}))?( ?\(.*\))?")
 _PROBLEM_FILE = r".+\.(w?cnf|mps|lp|tsp|arff|smt2|pddl|qdimacs)(\.\w{2,4})?"
 A_CRITERION = _words(rf"({_CASE}|t|crit|obj|instance|data~?set)~?\d+|test_.+|{_PROBLEM_FILE}")
-SCORE = _words(r"(\w+~)?(errors?|err|scores?|value|fitness|result|outcome|loss|reward|pass|passed)")
+BARE_SCORE = _words("errors?|err|scores?|value|fitness|result|outcome|loss|reward|pass|passed")
+# "log_loss" is one measure among others, where "score" is the score.
+SCORE = _words(rf"(\w+~)?({BARE_SCORE.pattern})")
 
 # Labels of the columns that split the rows, or that hold no scores.
 
@@ -61,6 +65,7 @@ CLOJUSH = _words("parent-uuids|genetic-operators|total-error|(push-program|plush
 # What a GP system logs of a program beside its test cases. Only a whole label counts.
 BOOKKEEPING = _words(
     r"((tree|program|prog|genome|num|n)~?)?(size|age|length|depth|height|nodes|complexity)"
+    r"|parent~?\d?|birth(~?gen(eration)?)?"
 )
 
 # Labels of rows and columns that sum up the others.
@@ -83,18 +88,21 @@ STATISTICS = {
 SUMMARY = _words("|".join(each.pattern for each in STATISTICS.values()))
 
 _OVERALL = f"{_TOTAL}|{_MEAN}|fitness|overall|aggregated?|agg"
+_OVERALL_AND_HOW = f"((weighted|macro|micro|final|global)~?)?({_OVERALL})"
 _AFTERWORD = r"( ?\(.*\))?\W*"
 # A whole label that says "all of them", and nothing that a criterion could be called.
-BARE_TOTAL = _words(rf"({_OVERALL})(~?(score|fitness))?{_AFTERWORD}")
+BARE_TOTAL = _words(rf"{_OVERALL_AND_HOW}(~?(score|fitness|rank))?{_AFTERWORD}")
 # The same with a word for what is summed up. "Mean error" may also be a criterion of its own.
 _SUMMED = "(score|fitness|error|loss|point)(e?s)?"
-TOTAL = _words(rf"(({_OVERALL})(~?{_SUMMED})?|{_SUMMED}(~?({_OVERALL}))?){_AFTERWORD}")
+TOTAL = _words(rf"({_OVERALL_AND_HOW}(~?{_SUMMED}|~?rank)?|{_SUMMED}(~?({_OVERALL}))?){_AFTERWORD}")
 
 # These are searched for anywhere in a label, as words of their own: "meanError", "tree_size".
 # They only say where to look for a total. The numbers have to prove it.
 _WORD = r"(?-i:(?<![A-Za-z])|(?<=[a-z])(?=[A-Z]))({})(?-i:(?![a-z]))"
 SAYS = {"sum": _words(_WORD.format(_TOTAL)), "mean": _words(_WORD.format(_MEAN))}
-AGGREGATE = _words(_WORD.format(f"{_OVERALL}|median|mse|mae|rmse") + "|^(score|error|loss)s?$")
+_MEASURES = "median|mse|mae|rmse"
+ERROR_MEASURE = _words(_WORD.format(_MEASURES))
+AGGREGATE = _words(_WORD.format(f"{_OVERALL}|{_MEASURES}") + "|^(score|error|loss)s?$")
 TRAIT = _words(_WORD.format("size|age|length|depth|height|nodes|complexity|rank|time|runtime|seed"))
 
 

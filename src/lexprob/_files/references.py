@@ -25,11 +25,11 @@ def items_of(wanted: Any, labels: Sequence[str] = ()) -> list[str | int]:
     if wanted in labels:
         return [wanted]
     items: list[str | int] = []
-    pieces, start = wanted.split(","), 0
+    pieces, known, start = wanted.split(","), set(labels), 0
     while start < len(pieces):
         # A label may have commas of its own, as "size (MB, packed)" has.
         ends = range(start + 1, min(start + 1 + _MOST_COMMAS, len(pieces)) + 1)
-        end = next((end for end in ends if ",".join(pieces[start:end]) in labels), start + 1)
+        end = next((end for end in ends if ",".join(pieces[start:end]) in known), start + 1)
         items.append(",".join(pieces[start:end]))
         start = end
     return items

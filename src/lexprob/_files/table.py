@@ -96,6 +96,7 @@ class Table:
     index: Container[int] = ()  # The columns that the file declares to be an index.
     has_types: bool = False  # Whether a cell is a value of its own type, such as a date.
     header_rows: int = 0  # How many rows of a text or a sheet were taken for labels.
+    is_frame: bool = False
     is_edn: bool = False
     from_clojush: bool = False
     names: Sequence[Any] | None = None  # Those that come beside the columns, one per row.

@@ -44,7 +44,8 @@ def read_frame(frame: Any) -> Table:
     if hasattr(frame, "iloc"):
         labels, columns, index = _of_pandas(frame)
     elif hasattr(frame, "column_names"):
-        frame = frame.flatten()
+        # A record batch cannot spread its structs over columns, as a table does.
+        frame = frame.flatten() if hasattr(frame, "flatten") else frame
         labels, columns = frame.column_names, frame.columns
         index = {c for c, label in enumerate(labels) if label in arrow_index(frame.schema)}
         names = arrow_range(frame.schema, len(frame))
@@ -58,7 +59,8 @@ def read_frame(frame: Any) -> Table:
     block = Columns(rows, rows, read=values.__getitem__)
     table = Table(list(map(clean, labels)), len(labels), block, iter(()), "row {}".format, base=0)
     table.numeric = {c for c, each in enumerate(values) if each.dtype.kind in "biuf"}
-    table.index, table.names, table.has_types = index, names, True
+    table.index, table.names = index, names
+    table.has_types = table.is_frame = True
     return table
 
 

@@ -3,6 +3,7 @@
 Labels such as 10, 20, 50 would beat most scores, so such a row must never pass in silence.
 """
 
+import functools
 import re
 
 from lexprob._files.advice import Doubt, FileError, Note, Remedy
@@ -34,13 +35,28 @@ class FirstRow:
         self.distinct = len(set(self.numbers)) == len(self.numbers)
         self.counts_from = counts_from(self.numbers)
 
+    @functools.cached_property
+    def _likeness(self) -> Likeness:
+        return likeness_to_labels(self.row, self.body, self.scored)
+
     def has_a_claim(self) -> bool:
         """Return whether anything but its numbers speaks for the row as the header."""
         lacks_name = not self.row.cells[0] and all(row.cells[0] for row in self.body)
         return bool(lacks_name or self.words or self._has_known_corner())
 
-    def is_header(self, notes: list[str]) -> bool:
-        """Return whether the row is the header. If that is open, refuse it or note a doubt."""
+    def is_header(self, notes: list[str], is_wanted: bool = False) -> bool:
+        """Return whether the row is the header. If that is open, refuse it or note a doubt.
+
+        If the user has said that there is a header, what is open is settled for the row.
+        """
+        try:
+            return self._is_header(notes)
+        except FileError:
+            if is_wanted:
+                return True
+            raise
+
+    def _is_header(self, notes: list[str]) -> bool:
         if not self.body:
             return False
         if self._is_quoted_as_by_r() or (self.distinct and self._has_known_label()):
@@ -66,7 +82,9 @@ class FirstRow:
     def _has_known_label(self) -> bool:
         """The corner is a known label, or beside 0, 1, 2, ... any cell is."""
         if self.counts_from is None or len(self.numbers) < 2:
-            return self._has_known_corner()
+            # An individual may well be called "heuristic", so such a word needs the numbers too.
+            is_plain = is_name_label(_word_at(self.row, 0)) or bool(self.words)
+            return self._has_known_corner() and (is_plain or self._likeness is not Likeness.NONE)
 
         def is_known(row: Row, c: int) -> bool:
             word = _word_at(row, c)
@@ -136,13 +154,12 @@ class FirstRow:
 
     def _weigh_as_individual(self, notes: list[str]) -> None:
         """Nothing proves the row a header. Say so as loudly as it looks like one."""
-        likeness = likeness_to_labels(self.row, self.body, self.scored)
         counts = self._counts_throughout()
-        if likeness is Likeness.STRONG or (counts and self._counts_as_pandas_does()):
+        if self._likeness is Likeness.STRONG or (counts and self._counts_as_pandas_does()):
             raise self._refusal()
         is_header = Remedy("if it labels the columns, pass", header=True)
-        if likeness is Likeness.SOME:
-            fact = f"line {self.row.line} is read as an individual, but is unlike the others"
+        if self._likeness is Likeness.SOME or (self.distinct and self._has_known_corner()):
+            fact = f"line {self.row.line} is read as an individual, but looks like a header"
             notes.append(Doubt(fact, is_header, Remedy("if not, pass", header=False)))
         elif counts and (self.counts_from == 0 or len(self.numbers) > 4):
             notes.append(Note(f"Line {self.row.line} is read as an individual", is_header))

@@ -175,8 +175,9 @@ class _Search:
         if self.comment and not above and self._comment_names_columns(self.comment, first_row):
             return Header(self.comment[: self.width], 0, 0)
         misfit = above if above and not self.by_blanks and _is_list_of_labels(above) else None
-        is_told = self.wanted and not misfit
-        if is_told or starts_stack(top, self.sample) or first_row.is_header(self.notes):
+        if self.wanted and not misfit:
+            return self._header_at(top)
+        if starts_stack(top, self.sample) or first_row.is_header(self.notes, bool(self.wanted)):
             return self._header_at(top)
         if self.wanted is None and Stack(self.sample, top, top + 1).is_two_rows_of_numbers():
             self.notes.append(
@@ -242,6 +243,6 @@ class _Search:
 
 def _is_list_of_labels(row: Row) -> bool:
     """Tell "a,b,c" from a title with commas in it."""
-    if Kind.NUMBER in row.kinds or row.width < 2 or row.cells[0].endswith(":"):
+    if Kind.NUMBER in row.kinds or row.filled < 2 or row.cells[0].endswith(":"):
         return False
     return row.width > 3 or SPACE not in row.text.strip()

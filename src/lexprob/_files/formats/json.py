@@ -181,10 +181,13 @@ def _rows(
         labels, names = list(value), list(dict.fromkeys(itertools.chain(*value.values())))
         value = [[part.get(name) for part in value.values()] for name in names]
         turned = counts_from(labels) == 0 and counts_from(names) is None
-        if not options.transpose:
+        if not options.transpose and options.names is None:
             fact = "outer keys are read as criteria"
             remedy = Remedy("if they are the individuals, pass", transpose=True)
-            notes.append(Doubt(f"the {fact}", remedy) if turned else Note(f"The {fact}", remedy))
+            if turned:
+                notes.append(Doubt(f"the {fact}", remedy, Remedy("if not, pass", names="index")))
+            else:
+                notes.append(Note(f"The {fact}", remedy))
     elif any(map(is_name_label, value)) and len(set(map(len, value.values()))) == 1:
         return list(value), map(list, zip(*value.values(), strict=True))
     elif options.transpose or options.names is not None:

@@ -5,6 +5,7 @@ digits. Each such sign has a rough chance of showing in a row of scores, and tho
 """
 
 import enum
+import functools
 import itertools
 import math
 import re
@@ -15,6 +16,7 @@ from lexprob._files.formats.sample import Row
 
 # The signs are looked for in so many rows and columns, and need so many scores to compare with.
 _ROWS, _COLUMNS, _ENOUGH_SCORES = 30, 20, 4
+_LONGEST_CELL = 40
 # A label has at most so many digits, or if it is whole at most so many.
 _MOST_DIGITS, _MOST_WHOLE_DIGITS = 3, 9
 # Below the first chance a row is doubted, and below the second it is refused. With them, about one
@@ -23,7 +25,7 @@ _SOME, _STRONG = 0.04, 0.0002
 # Tables made by hand often start with a row in order, so by itself that has to be rarer.
 _ONLY_ORDERED = 0.01
 # How often a row of scores has each of these signs, or at least, at a guess.
-_EVEN_STEPS, _FAR_OFF, _ODD_NAME, _OTHER_DIGITS = 0.2, 0.01, 0.05, 0.002
+_EVEN_STEPS, _FAR_OFF, _ODD_NAME, _OTHER_DIGITS = 0.01, 0.01, 0.05, 0.002
 # A number that is smaller than the others by this factor is as far off as by their whole range.
 _FAR_FACTOR = 5
 # Digits that are so likely, or more, are no sign at all.
@@ -55,7 +57,7 @@ def likeness_to_labels(row: Row, body: list[Row], scored: list[int]) -> Likeness
         return Likeness.NONE if set(own.values()) <= {0, 1} else Likeness.STRONG
     if sum(map(len, others)) < _ENOUGH_SCORES:
         return Likeness.NONE
-    signs = [_by_order(own, others), _by_digits(own, others), _by_range(own, others)]
+    signs = [sign(own, others) for sign in (_by_order, _by_steps, _by_digits, _by_range)]
     if min(signs) < 1 and _has_odd_name(row, body):
         signs.append(_ODD_NAME)
     chance = math.prod(signs)
@@ -81,17 +83,19 @@ def shape_of_name(row: Row) -> str:
 
 
 def _values(row: Row, columns: list[int]) -> _Values:
-    """Read the numbers of a row roughly, since the decimal mark is not yet known."""
-    found = {}
-    for c in columns:
-        try:
-            [cell] = row.having([c], Kind.NUMBER)
-            value = Decimal(cell[:40].removesuffix("%").replace(",", "."))
-        except (ValueError, InvalidOperation):
-            continue
-        if value.is_finite() and abs(value.adjusted()) < 1000:
-            found[c] = value.normalize()
-    return found
+    present = (c for c in columns if c < len(row.cells) and row.kinds[c] is Kind.NUMBER)
+    values = ((c, _value(row.cells[c][:_LONGEST_CELL])) for c in present)
+    return {c: value for c, value in values if value is not None}
+
+
+@functools.lru_cache(2**10)
+def _value(cell: str) -> Decimal | None:
+    """Read a finite number roughly, since the decimal mark is not yet known."""
+    try:
+        value = Decimal(cell.removesuffix("%").replace(",", "."))
+    except InvalidOperation:
+        return None
+    return value.normalize() if value.is_finite() and abs(value.adjusted()) < 1000 else None
 
 
 def _last_place(value: Decimal) -> float:
@@ -107,16 +111,27 @@ def _is_short(value: Decimal) -> bool:
 
 def _by_order(own: _Values, others: list[_Values]) -> float:
     """Return the chance that scores are in order, unless the columns make most rows so."""
-    values = list(own.values())
-    if not _is_ordered(values) or 2 * sum(_is_ordered([*x.values()]) for x in others) > len(others):
+    ordered = sum(_is_ordered(list(other.values())) for other in others)
+    if not _is_ordered(list(own.values())) or 2 * ordered > len(others):
         return 1
+    return 2 / math.factorial(len(own))
+
+
+def _by_steps(own: _Values, others: list[_Values]) -> float:
+    """Return the chance that scores go up or down by one difference, or by one factor."""
+    values = list(own.values())
     triples = list(zip(values, values[1:], values[2:], strict=False))
     by_difference = all(b - a == c - b for a, b, c in triples)
     by_factor = all(b * b == a * c for a, b, c in triples)
-    # Hand-made scores often go 1, 2, 3, 4.
-    is_counting = all(abs(b - a) == 1 for a, b in itertools.pairwise(values)) and min(values) < 2
-    has_even_steps = (by_difference or by_factor) and not is_counting
-    return 2 / math.factorial(len(values)) * (_EVEN_STEPS if has_even_steps else 1)
+    # Scores that are made by hand often go 1, 2, 3, 4.
+    is_counting = abs(values[1] - values[0]) == 1 and min(values) in (0, 1) and by_difference
+    scores = [score for other in others for score in other.values() if score]
+    if not _is_ordered(values) or not (by_difference or by_factor) or is_counting or not scores:
+        return 1
+    unit = Decimal(10) ** int(min(map(_last_place, scores)))
+    # Each number after the second has to hit one of so many values.
+    choices = max(abs(values[1] - values[0]), (max(scores) - min(scores)) / 2, unit) / unit
+    return max(float(choices ** -len(triples)), _EVEN_STEPS)
 
 
 def _is_ordered(values: list[Decimal]) -> bool:

@@ -8,6 +8,7 @@ The upper labels repeat or leave gaps, and the lower ones tell those columns apa
 
 import itertools
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 from lexprob._files.advice import Doubt, FileError, Remedy
@@ -24,8 +25,11 @@ _NAMES_COMPARED = 3
 def starts_stack(i: int, sample: Sample) -> bool:
     """Return whether a row that is no header by itself is the top of one with several rows."""
     stack, row = Stack(sample, i, i + 1), sample.rows[i]
-    if len(row.cells) < sample.width or row.filled < 2 or not stack.is_told_apart_below():
+    if len(row.cells) < sample.width or not stack.is_told_apart_below():
         return False
+    if row.filled < 2:
+        # One label may span all the columns, or else be a title.
+        return not row.cells[0] and stack.lacks_name(i + 1)
     if row.having(sample.scored, *SCORES):
         # An individual may have equal scores too, but it has a name, and no words below it.
         below = sample.rows[i + 1]
@@ -63,28 +67,31 @@ class Stack:
         """Return one label per column."""
         if len(self._rows) == 1:
             return self._rows[0].cells[: self._width]
-        labels = list(map(joined, self._paths()))
-        for c in self._margin():
+        labels = list(map(joined, self._paths))
+        for c in self._margin:
             labels[c] = self._label_of_names(c)
         return labels
 
     @property
     def index(self) -> range:
         """The columns that the last row labels as pandas' index."""
-        return self._margin() if self.ends_with_index_labels else range(0)
+        return self._margin if self.ends_with_index_labels else range(0)
 
     @property
     def _rows(self) -> list[Row]:
         return self.sample.rows[self.start : self.end]
 
-    @property
+    @cached_property
     def _width(self) -> int:
         return max(self.sample.width, *(row.width for row in self._rows))
 
+    @cached_property
     def _paths(self) -> list[tuple[str, ...]]:
         """Return each column's labels from the top down. A gap continues the one to its left."""
+        if len(self._rows) == 1:
+            return [(self._rows[0].at(c),) for c in range(self._width)]
         levels = self._rows[:-1] if self.ends_with_index_labels else self._rows
-        margin, paths = self._margin(), list[tuple[str, ...]]()
+        margin, paths = self._margin, list[tuple[str, ...]]()
         for c in range(self._width):
             own = [row.at(c) for row in levels]
             gaps = next((k for k, cell in enumerate(own) if cell), 0)
@@ -92,6 +99,7 @@ class Stack:
             paths.append((*inherited, *own[gaps:]))
         return paths
 
+    @cached_property
     def _margin(self) -> range:
         """Return the first columns, which have names or an index and no label at the top."""
         top, scored = self._rows[0], set(self.sample.scored)
@@ -121,7 +129,7 @@ class Stack:
         if not self.start or not self._may_span(self.sample.rows[self.start - 1]):
             return False
         labelled = [c for c in self.sample.scored if self._rows[0].at(c)]
-        own, taller = self._paths(), replace(self, start=self.start - 1)._paths()
+        own, taller = self._paths, replace(self, start=self.start - 1)._paths
         return len({taller[c] for c in labelled}) > len({own[c] for c in labelled})
 
     def _may_span(self, row: Row) -> bool:
@@ -133,12 +141,13 @@ class Stack:
         """Return whether labels repeat or leave gaps, and the next row tells such columns apart."""
         if self.end + 1 >= len(self.sample.rows):
             return False
-        spans = self._spans_below()
+        spans = self._spans_below
         return any(len(set(cells)) > 1 for cells in spans.values())
 
+    @cached_property
     def _spans_below(self) -> dict[tuple[str, ...], list[str]]:
         """Return the next row's cells under each label. A gap continues the label to its left."""
-        paths, below, margin = self._paths(), self.sample.rows[self.end], self._margin()
+        paths, below, margin = self._paths, self.sample.rows[self.end], self._margin
         spans: dict[tuple[str, ...], list[str]] = {}
         label: tuple[str, ...] = ()
         for c in self.sample.scored:
@@ -149,7 +158,7 @@ class Stack:
 
     def has_cycle(self) -> bool:
         """Return whether the next row has the same cells under each of several labels."""
-        spans = [tuple(cells) for cells in self._spans_below().values() if len(cells) > 1]
+        spans = [tuple(cells) for cells in self._spans_below.values() if len(cells) > 1]
         return len(spans) > 1 and len(set(spans)) == 1 and len(set(spans[0])) > 1
 
     def is_two_rows_of_numbers(self) -> bool:
@@ -157,7 +166,7 @@ class Stack:
         if self.end + 1 >= len(self.sample.rows) or not self.has_cycle():
             return False
         row = self._rows[0]
-        spans = self._spans_below()
+        spans = self._spans_below
         labels = [x for x, _ in itertools.groupby(row.having(self.sample.scored, Kind.NUMBER))]
         is_pass_or_fail = {"0", "1"} >= set(labels)
         cells = next(iter(spans.values()))
@@ -166,7 +175,7 @@ class Stack:
 
     def _would_be_complete(self) -> bool:
         """Return whether labels repeat, and with the next row each column would have its own."""
-        spans = [cells for cells in self._spans_below().values() if len(cells) > 1]
+        spans = [cells for cells in self._spans_below.values() if len(cells) > 1]
         if len(spans) == 1:
             return counts_from(spans[0]) is not None
         return bool(spans) and all(len(set(cells)) == len(cells) for cells in spans)
@@ -175,7 +184,7 @@ class Stack:
         """Return whether row `i` is empty in the columns where the last rows have their names."""
         rows = self.sample.rows
         last = rows[max(i + 1, len(rows) - _NAMES_COMPARED) :]
-        others = set(range(self.sample.width)).difference(self.sample.scored).union(self._margin())
+        others = set(range(self.sample.width)).difference(self.sample.scored).union(self._margin)
         named = [c for c in others if all(row.at(c) for row in last)]
         return bool(named) and not any(rows[i].at(c) for c in named)
 
@@ -203,7 +212,7 @@ class Stack:
         """Return whether row `i` has words above the names, and nothing above the scores."""
         if i + 1 >= len(self.sample.rows):
             return False
-        row, margin = self.sample.rows[i], max(len(self._margin()), 1)
+        row, margin = self.sample.rows[i], max(len(self._margin), 1)
         return row.width <= margin and Kind.TEXT in row.kinds
 
     def _with_index_labels(self) -> Self:
@@ -236,7 +245,8 @@ class Stack:
             Remedy("if it is part of the header, pass", header_rows=count + 1),
             Remedy("if not, pass", header_rows=count),
         )
-        if self.has_cycle():
+        # Passes and failures such as 1, 0, 1, 0 are common, where labels would go 0, 1, 0, 1.
+        if self.has_cycle() and row.having(self.sample.scored, Kind.NUMBER)[:2] != ["1", "0"]:
             fact = f"line {row.line}: {quote(row.text)} is either an individual or more labels"
             raise FileError(fact, *remedies)
         is_nameless = self.lacks_name(self.end) and not self.lacks_name(self.end + 1)

@@ -240,8 +240,9 @@ def _detect_delimiter(head: list[Line], decimal: str | None) -> str:
         return [cells for cells in filled if len(cells) > 1]
 
     def digits(rows: list[list[str]]) -> int:
-        cells = (cell for cells in rows for cell in cells[:1000] if not cell.endswith(","))
-        return sum(max(1, sum(map(str.isdigit, cell))) for cell in filter(_is_numeric, cells))
+        cells = Counter(itertools.chain.from_iterable(cells[:1000] for cells in rows))
+        numeric = (cell for cell in cells if not cell.endswith(",") and _is_numeric(cell))
+        return sum(cells[cell] * max(1, sum(map(str.isdigit, cell))) for cell in numeric)
 
     present = [mark for mark in "\t;,|" if any(mark in line for _, line in head)]
     if decimal == "," and not any('"' in line for _, line in head):

@@ -46,6 +46,22 @@ def is_whole(values: Array) -> bool:
         return not (values % 1 > 0).any()
 
 
+def is_ranking(values: Array) -> bool:
+    """Return whether a column has the places of its rows, such as 1, 2, 2, 4."""
+    return is_whole(values) and bool(values.min() in (0, 1) and 1 < values.max() <= len(values))
+
+
+def is_mean_error(scores: Array, c: int, cases: list[int]) -> bool:
+    """Return whether a column is the mean absolute or squared value of some others, or its root."""
+    with contextlib.suppress(OverflowError), np.errstate(all="ignore"):
+        rows = scores[:_COMPARED]
+        column, cells = rows[:, c].astype(float), np.abs(rows[:, cases].astype(float))
+        squares = (cells**2).mean(1)
+        means = (cells.mean(1), squares, np.sqrt(squares))
+        return any(np.allclose(column, mean, _SHOWN) for mean in means)
+    return False
+
+
 def summary_row(label: str, row: Array, scores: Array, others: Any, labels: list[str]) -> str:
     """Return the statistic of the rows `others` that `label` names and `row` holds, if any."""
     columns = [c for c in range(min(len(row), _COMPARED)) if row[c] == row[c]]

@@ -37,7 +37,8 @@ def is_run(layout: Layout, c: int) -> bool:
     if not words.GROUPING.fullmatch(layout.written[c]) or not whole_values(layout.cells(c)):
         return False
     # Replicates may start again in each treatment.
-    outer = [*layout.keys, *(other for other in range(c) if _is_in_blocks(layout, [other]))]
+    before = range(min(c, _MOST_CANDIDATES))
+    outer = [*layout.keys, *(other for other in before if _is_in_blocks(layout, [other]))]
     return _is_in_blocks(layout, [c]) or (bool(outer) and _is_in_blocks(layout, [*outer, c]))
 
 
@@ -100,8 +101,9 @@ def _for_repeated_names(layout: Layout) -> Iterator[Remedy]:
     keys = keys_that_tell_apart(layout, [layout.names])
     is_telling = words.is_name_label(layout.written[layout.names])
     if keys and len(layout.scores) == 1:
-        pair = (layout.names, keys[-1]) if is_telling else sorted([layout.names, keys[-1]])
-        yield Remedy("if each row is one score, pass", long=layout.refer(*pair, *layout.scores))
+        pairs = [(layout.names, keys[-1]), (keys[-1], layout.names)]
+        orders = tuple(layout.refer(*pair, *layout.scores) for pair in pairs)
+        yield Remedy("if each row is one score, pass", long=orders[0] if is_telling else orders)
     if not is_telling and (not keys or keys[0] > layout.names):
         # The first column of words, which was taken for the names, has the groups.
         keys = [layout.names]

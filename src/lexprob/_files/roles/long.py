@@ -134,8 +134,9 @@ def _each_row_has_a_name(layout: Layout) -> bool:
 
 def _take(layout: Layout, pairing: _Pairing, measures: list[int]) -> None:
     who, case, scores = pairing.who, pairing.case, _labelled_scores(layout, measures)
+    likeliest_first = list(dict.fromkeys([*scores, *measures]))
+    choices = tuple(layout.refer(who, case, c) for c in likeliest_first[:_MOST_CHOICES])
     if len(scores) > 1:
-        choices = tuple(layout.refer(who, case, c) for c in scores[:_MOST_CHOICES])
         raise layout.refusal(
             scores[1],
             "a long table has one score",
@@ -145,6 +146,10 @@ def _take(layout: Layout, pairing: _Pairing, measures: list[int]) -> None:
                 group_by=layout.refer(*layout.groups, case),
             ),
         )
+    if len(measures) > 1 and not words.BARE_SCORE.fullmatch(layout.written[scores[0]]):
+        others = listing([layout.labels[c] for c in likeliest_first[1:]])
+        fact = f"{quote(layout.labels[scores[0]])} is taken as the score, and not {others}"
+        layout.warn(fact, Remedy("to choose, pass", long=choices))
     labels = [quote(layout.labels[c]) for c in (*scores, who, case)]
     layout.note("This is a long table: a row has the {} of one {} on one {}".format(*labels))
     layout.names, layout.case, layout.scores = who, case, scores
@@ -191,6 +196,7 @@ def single_line(layout: Layout, drafts: list[Draft]) -> None:
     """What began like a long table, but has one criterion to the end, may have been a wide one."""
     if layout.case is None or layout.options.long or any(len(x.criteria) > 1 for x in drafts):
         return
+    assert layout.names is not None
     left_out = [c for c, role in layout.roles.items() if role.use is Use.LEFT_OUT]
     numbers = [c for c in left_out if layout.kind(c) is Kind.NUMBER]
     if numbers := [c for c in numbers if c not in layout.indices and c not in layout.runs]:
@@ -201,4 +207,5 @@ def single_line(layout: Layout, drafts: list[Draft]) -> None:
                 "if the table is not long, pass",
                 exclude=layout.also_excluding(layout.refer(layout.case)),
             ),
+            Remedy("if it is, pass", long=layout.refer(layout.names, layout.case, *layout.scores)),
         )

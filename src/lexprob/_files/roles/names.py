@@ -104,6 +104,11 @@ def possible_index(layout: Layout) -> None:
             layout.note(f"Column {c + 1} ({start}, ...) is read as a criterion", as_index)
             continue
         remedies = [as_index, Remedy("for a criterion, pass", names=False)]
+        if layout.indices or any(map(layout.is_distinct, layout.having(Kind.TEXT))):
+            # Those two would cost the names.
+            without = layout.also_excluding(layout.refer(c))
+            remedies.insert(0, Remedy("to leave it out, pass", exclude=without))
+            remedies.append(Remedy("or", columns=layout.refer_to_all(numbers)))
         if words.is_case_label(layout.written[c]):
             remedies.append(Remedy("if it numbers the criteria, pass", transpose=True))
         if not layout.is_distinct(c, layout.keys):
@@ -127,8 +132,8 @@ def _suspicion(layout: Layout, c: int, numbers: list[int]) -> Suspicion:
         return Suspicion.NONE
     others = [layout.counts(other) for other in numbers[:_MOST_COMPARED] if other != c]
     suspicion = index_suspicion(values, others, bool(label))
-    # A few scores may count by chance, and a table seldom has a second index, unless it is ranked.
-    may_be_chance = layout.indices and not is_long and not words.RANK.fullmatch(label)
+    # A few scores may count by chance, and a table seldom has a second index.
+    may_be_chance = layout.indices and not is_long
     return Suspicion.SLIGHT if suspicion is Suspicion.STRONG and may_be_chance else suspicion
 
 
@@ -158,14 +163,16 @@ def _merit(layout: Layout, c: int) -> tuple[bool, ...]:
     """Return what speaks for a column as the names, the weightiest first."""
     label, is_distinct = layout.written[c], layout.is_distinct(c)
     is_labelled = c in layout.indices and bool(label) and not words.AUTOMATIC_INDEX.fullmatch(label)
-    names_populations_whole = layout.is_distinct(c, layout.keys)
+    is_distinct_in_groups = layout.is_distinct(c, layout.keys)
+    # The index of a frame that was sorted or filtered is distinct, and yet names no one.
+    outranks_index = is_distinct or (layout.table.is_frame and is_distinct_in_groups)
     return (
         "parent" not in label.lower(),
-        is_labelled and is_distinct,
+        is_labelled and outranks_index,
         is_distinct,
-        names_populations_whole,
+        is_distinct_in_groups,
         len(set(layout.cells(c))) > 1,
-        is_labelled and not names_populations_whole,
+        is_labelled and not is_distinct_in_groups,
         layout.kind(c) is Kind.TEXT,
     )
 

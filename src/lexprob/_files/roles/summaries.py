@@ -1,5 +1,7 @@
 """The rules on rows and columns that sum up the others, and on those that stand outside a total."""
 
+import re
+
 import numpy as np
 
 from lexprob._files import labels as words
@@ -101,21 +103,26 @@ def _outside(totals: list[Total], kept: list[int], matrices: list[Array]) -> lis
 
 
 def _labelled_as_no_criteria(labels: list[str], scores: Array) -> list[int]:
-    """Return a "Total" that does not add up, and what GP logs beside their numbered test cases.
+    """Return a "Total" that does not add up, a ranking, and what GP logs beside its test cases.
 
     Only whole labels count: "age" may be one, but "age prediction" never is.
     """
-    totals = [c for c, label in enumerate(labels) if words.TOTAL.fullmatch(label)]
-    counts = [c for c, label in enumerate(labels) if words.BOOKKEEPING.fullmatch(label)]
-    counts = [c for c in counts if evidence.is_whole(scores[:, c])]
-    if not totals and not counts:
-        return []
-    suspects = sorted(totals + counts)
-    cases = {c for series in words.find_series(labels) for c in series}.difference(suspects)
+
+    def labelled(pattern: re.Pattern[str]) -> list[int]:
+        return [c for c, label in enumerate(labels) if pattern.fullmatch(label)]
+
+    anywhere = labelled(words.BARE_TOTAL) if len(labels) > 2 else []
+    anywhere += [c for c in labelled(words.RANK) if evidence.is_ranking(scores[:, c])]
+    counts = [c for c in labelled(words.BOOKKEEPING) if evidence.is_whole(scores[:, c])]
+    beside_cases, measures = {*labelled(words.TOTAL), *counts}, labelled(words.ERROR_MEASURE)
+    if not beside_cases and not measures:
+        return sorted(anywhere)
+    series = words.find_series(labels)
+    anywhere += [c for c in measures if series and evidence.is_mean_error(scores, c, series[0])]
+    suspects = beside_cases.union(anywhere)
+    cases = {c for each in series for c in each} - suspects
     unknown = len(labels) - len(cases) - len(suspects)
-    if cases and len(cases) >= _CASES_PER_OTHER * unknown:
-        return suspects
-    return [c for c in totals if len(labels) > 2 and words.BARE_TOTAL.fullmatch(labels[c])]
+    return sorted(suspects if cases and len(cases) >= _CASES_PER_OTHER * unknown else anywhere)
 
 
 class _Doubts:

@@ -1,13 +1,14 @@
 """Find the columns that are the sum or the mean of others, and which others those are."""
 
 import contextlib
+import functools
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from lexprob._files.labels import AGGREGATE, SAYS, TOTAL, TRAIT, find_series
+from lexprob._files.labels import AGGREGATE, ERROR_MEASURE, SAYS, TOTAL, TRAIT, find_series
 from lexprob._files.roles.evidence import PRINTING, is_whole, rounding
 from lexprob._files.table import pick
 from lexprob._matrix import Array
@@ -21,6 +22,9 @@ _BLOCK = 4096
 # For the parts of a labelled total, all subsets of so few columns are tried. Of more, those runs
 # that start and end within so many of the table's ends, and the set that least squares suggest.
 _FEW_COLUMNS, _NEAR_THE_END, _MOST_SEARCHED = 12, 32, 1000
+_MOST_DECIMALS = 6
+# Smaller whole numbers are counts, and never rounded.
+_LARGE = 10
 # A match is put down to chance if that is this likely. Without a label it takes more to act on it.
 _ACCIDENT, _ACCIDENT_UNLABELLED = 0.02, 0.001
 
@@ -72,12 +76,13 @@ class _Search:
     def total_in(self, c: int) -> Total | None:
         others = [p for p in range(len(self.labels)) if p != c and p not in self.found]
         for parts, kind in itertools.product(self._usual_parts(c, others), _KINDS):
-            if len(parts) > 1 and _adds_up(self.sample, c, parts, kind):
+            if len(parts) > 1 and _adds_up(self.sample, c, parts, kind, self._is_coarse(c)):
                 is_sure = self._weigh(c, parts, kind, others)
                 if is_sure is not None and self._holds_throughout(c, parts, kind):
                     return Total(c, kind, parts, is_sure)
-        if c in self.labelled and 2 < len(others) <= _MOST_SEARCHED:
-            for parts, kind in _searched_parts(self.sample, c, others):
+        is_called_total = c in self.labelled and not ERROR_MEASURE.search(self.labels[c])
+        if is_called_total and 2 < len(others) <= _MOST_SEARCHED:
+            for parts, kind in _searched_parts(self.sample, c, others, self._is_coarse(c)):
                 if self._holds_throughout(c, parts, kind):
                     return Total(c, kind, parts, True)
         return None
@@ -99,44 +104,55 @@ class _Search:
 
     def _holds_throughout(self, c: int, parts: list[int], kind: str) -> bool:
         blocks = (m[i : i + _BLOCK] for m in self.matrices for i in range(0, len(m), _BLOCK))
-        return all(_adds_up(block, c, parts, kind) for block in blocks)
+        return all(_adds_up(block, c, parts, kind, self._is_coarse(c)) for block in blocks)
+
+    def _is_coarse(self, c: int) -> bool:
+        """Return whether whole numbers may be rounded ones, as the percentages of a total are."""
+        return (
+            c in self.labelled and self._has_large_scores and bool(TOTAL.fullmatch(self.labels[c]))
+        )
+
+    @functools.cached_property
+    def _has_large_scores(self) -> bool:
+        return bool((np.abs(self.sample) >= _LARGE).mean() > 1 / 2)
 
     def _weigh(self, c: int, parts: list[int], kind: str, others: list[int]) -> bool | None:
         """Return whether a column that matches is surely a total, or None if that is chance."""
-        rows = _distinct_rows(self.sample, c, parts)
-        column, cells, label = rows[:, 0], rows[:, 1:], self.labels[c]
+        rows, label = _distinct_rows(self.sample, c, parts), self.labels[c]
         if not len(rows):
             return None
-        # The rounded mean of passes and failures is what one more test would give.
-        is_exact = TOTAL.fullmatch(label) and (cells.mean(1) == column).all()
-        if kind == "mean" and np.isin(rows, (0, 1)).all() and not is_exact:
-            return None
-        if TOTAL.fullmatch(label) and (parts == others or SAYS[kind].search(label)):
-            return True
+        column, cells = rows[:, 0], rows[:, 1:]
+        is_called_total = bool(TOTAL.fullmatch(label))
+        says_kind = bool(SAYS[kind].search(label))
+        is_hinted = bool(AGGREGATE.search(label))
+        is_own_measure = bool(TRAIT.search(label)) and not is_hinted
+        of_all = parts == others
+        of_series = 2 * len(self.members.intersection(parts)) > len(parts)
+        is_exact = bool((cells.sum(1) == column * (len(parts) if kind == "mean" else 1)).all())
         # A sum is larger than its parts, and a mean has decimals. Other matches may be just scores.
         stands_out = column.max() > cells.max() if kind == "sum" else not is_whole(column)
-        is_series = 2 * len(self.members.intersection(parts)) > len(parts)
-        is_exact = (cells.sum(1) == column * (len(parts) if kind == "mean" else 1)).all()
-        if SAYS[kind].search(label) and (
-            stands_out or (is_exact and parts == others and kind == "mean")
-        ):
+
+        # The rounded mean of passes and failures is what one more test would give.
+        if kind == "mean" and np.isin(rows, (0, 1)).all() and not (is_called_total and is_exact):
+            return None
+        # With a label for it, even one row will do.
+        if is_called_total and (of_all or of_series or says_kind):
             return True
-        if AGGREGATE.search(label) and stands_out and is_exact and parts == others:
+        if stands_out and (says_kind or (is_hinted and of_all and is_exact)):
             return True
-        if is_series and TOTAL.fullmatch(label):
+        if kind == "mean" and says_kind and of_all and is_exact:
             return True
-        chance = _chance(column, cells, kind)
-        is_own_measure = bool(TRAIT.search(label)) and not AGGREGATE.search(label)
-        if is_series and stands_out and kind == "sum" and len(rows) > 1 and parts == others:
+        # Without one, it takes rows that would hardly match by chance.
+        is_plain_total = of_all and stands_out and is_exact
+        if kind == "sum" and is_plain_total and of_series and len(rows) > 1:
             return not is_own_measure
+        chance = _chance(column, cells, kind, self._is_coarse(c))
         if chance >= _ACCIDENT or (column[:, None] == cells).all(0).any():
             return None
-        if AGGREGATE.search(label):
-            return True
-        if is_own_measure or (kind == "mean" and not is_series):
-            # F1 is about the mean of precision and recall, and yet a criterion of its own.
+        # F1 is about the mean of precision and recall, and yet a criterion of its own.
+        if is_own_measure or (kind == "mean" and not (of_series or is_hinted)):
             return False
-        return chance < _ACCIDENT_UNLABELLED
+        return is_hinted or is_plain_total or chance < _ACCIDENT_UNLABELLED
 
 
 def _distinct_rows(sample: Array, c: int, parts: list[int]) -> Array:
@@ -145,9 +161,10 @@ def _distinct_rows(sample: Array, c: int, parts: list[int]) -> Array:
     return np.unique(np.nan_to_num(rows[~np.isnan(rows[:, 0])]), axis=0)
 
 
-def _chance(column: Array, cells: Array, kind: str) -> float:
+def _chance(column: Array, cells: Array, kind: str, is_coarse: bool) -> float:
     """Return about how likely a column of scores is to match in all these rows by accident."""
-    window = 2 * (rounding(column) + _slack(cells) / (cells.shape[1] if kind == "mean" else 1))
+    slack = _slack(cells, is_coarse) / (cells.shape[1] if kind == "mean" else 1)
+    window = 2 * (rounding(column) + slack)
     if kind == "mean":
         # Any column that lies among the others is their mean, if they are as close as the rounding.
         by_width = 2 * window / np.ptp(cells, axis=1)
@@ -159,15 +176,15 @@ def _chance(column: Array, cells: Array, kind: str) -> float:
     return float(np.minimum(np.maximum(by_width, by_frequency), 1).prod())
 
 
-def _slack(cells: Array) -> float:
+def _slack(cells: Array, is_coarse: bool) -> float:
     """Return how far a sum may be from that of its parts, if they are shown rounded."""
-    if is_whole(cells):
+    if is_whole(cells) and not is_coarse:
         return 0
     count = cells.shape[1]
     return float(rounding(cells).max() * min(count, 4 * count**0.5))
 
 
-def _adds_up(rows: Array, c: int, parts: list[int], kind: str) -> bool:
+def _adds_up(rows: Array, c: int, parts: list[int], kind: str, is_coarse: bool) -> bool:
     """Return whether column `c` is the sum or the mean of `parts`, but for rounding and gaps."""
     column, cells = rows[:, c].astype(float), pick(rows, parts)
     count = (cells == cells).sum(1) if kind == "mean" else 1
@@ -175,13 +192,16 @@ def _adds_up(rows: Array, c: int, parts: list[int], kind: str) -> bool:
     # No rounding explains a first row this far off, which spares most columns the rest.
     if abs(expected[0] - column[0]) > 1 + len(parts) / 10 + np.abs(head[0]).sum() / 100:
         return False
-    slack = _slack(head) and _slack(head) + PRINTING * np.nansum(np.abs(cells), 1, float)
+    if slack := _slack(head, is_coarse):
+        slack += PRINTING * np.nansum(np.abs(cells), 1, float)
     is_close = np.abs(expected - column) <= slack / count + rounding(column)
     matches = (np.isfinite(expected) & is_close) | (expected == column) | np.isnan(column)
     return bool(matches.all())
 
 
-def _searched_parts(sample: Array, c: int, others: list[int]) -> Iterator[tuple[list[int], str]]:
+def _searched_parts(
+    sample: Array, c: int, others: list[int], is_coarse: bool
+) -> Iterator[tuple[list[int], str]]:
     """Yield the subsets of `others` that match, the largest first, unless so many tries would."""
     rows = np.unique(sample[:, [c, *others]].astype(float), axis=0)
     rows = rows[np.isfinite(rows[:, 0]) & ~np.isinf(rows).any(1)]
@@ -191,15 +211,22 @@ def _searched_parts(sample: Array, c: int, others: list[int]) -> Iterator[tuple[
     subsets = _subsets(cells, column)
     sums, counts = subsets @ cells.T, subsets @ present.T
     # This only sieves, so it allows for the coarsest rounding of each column.
-    roundings = [0 if is_whole(each) else rounding(each).max() for each in cells.T]
-    slack = (subsets @ roundings)[:, None] + PRINTING * np.abs(sums)
+    slack = (subsets @ _half_of_last_digit(cells, is_coarse))[:, None] + PRINTING * np.abs(sums)
     for kind, divisor in (("sum", 1), ("mean", counts)):
         tolerance = slack / divisor + rounding(column)
         matches = np.flatnonzero((np.abs(sums / divisor - column) <= tolerance).all(1))
         for k in sorted(matches, key=lambda k: -subsets[k].sum())[:_SERIES]:
             chosen = np.flatnonzero(subsets[k])
-            if len(subsets) * _chance(column, cells[:, chosen], kind) < _ACCIDENT:
+            if len(subsets) * _chance(column, cells[:, chosen], kind, is_coarse) < _ACCIDENT:
                 yield [others[p] for p in chosen], kind
+
+
+def _half_of_last_digit(cells: Array, is_coarse: bool) -> Array:
+    """Return how far each column may be rounded. Whole numbers are mostly taken as exact."""
+    decimals = np.arange(_MOST_DECIMALS + 1)
+    fits = np.array([(cells.round(each) == cells).all(0) for each in decimals])
+    halves: Array = np.where(fits.any(0) & (is_coarse | ~fits[0]), 0.5 * 0.1 ** fits.argmax(0), 0)
+    return halves
 
 
 def _subsets(cells: Array, column: Array) -> Array:
@@ -211,6 +238,7 @@ def _subsets(cells: Array, column: Array) -> Array:
     else:
         starts, ends = places[:_NEAR_THE_END, None, None], places[None, -_NEAR_THE_END:, None]
         subsets = ((starts <= places) & (places <= ends)).reshape(-1, count)
+    if _FEW_COLUMNS < count < len(cells):
         with contextlib.suppress(np.linalg.LinAlgError):
             weights = np.linalg.lstsq(cells, column)[0]
             subsets = np.vstack([subsets, weights > weights.max() / 2])
