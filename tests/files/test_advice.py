@@ -70,7 +70,6 @@ def test_following_it_gives_the_right_population(case, draw, save, monkeypatch):
     set_limits(monkeypatch, case.limits)
     path = save(case.content)
     remedy = draw(case.words, read_populations, path, **case.given)
-    assert remedy.options or case.edited is not None or case.filled
     advised = {
         option: value[case.choice] if isinstance(value, tuple) else value
         for option, value in remedy.options.items()

@@ -14,9 +14,8 @@ HEAD = """\
 
 @DATA
 """
-CLEAN = HEAD + "Zoë,1.5,20,ok\nbo,0,9007199254740993,ok\n"
+CLEAN = HEAD + "Zoë,1.5,20,'timed out'\nbo,0,9007199254740993,ok\n"
 SCORES = [[1.5, 20], [0, 2**53 + 1]]
-CLEAN = CLEAN.replace("20,ok", "20,'timed out'")
 
 SAVED = {
     "clean": CLEAN,

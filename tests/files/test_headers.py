@@ -88,17 +88,15 @@ def test_two_rows_in_merged_cells(sure, engine, levels):
         ("name,a,,b,\nname,1,2,1,2", "a/1 a/2 b/1 b/2"),
         ("Results\n\n,a,a,a,b\n,1,2,3,1", "a/1 a/2 a/3 b/1"),
         (",a,a,a,a\n,x,x,y,y\n,0,1,0,1", "a/x/0 a/x/1 a/y/0 a/y/1"),
-        (",a,,,\n,x,,y,\n,0,1,0,1", "a/x/0 a/x/1 a/y/0 a/y/1"),
+        (",a,,,b\n,x,,y,y\n,0,1,0,0", "a/x/0 a/x/1 a/y/0 b/y/0"),
         ("name,a,b,c,d\n,s,s,MB,%", "a/s b/s c/MB d/%"),
-        (",Speed,,Cost,\nname,a,b,c,d", "a b c d"),
+        (",Speed,,Cost,\nname,w,x,y,z", "w x y z"),
     ],
 )
 def test_rows_as_people_type_them(sure, header, criteria):
     population = sure(f"{header}\n" + table(*([x, *y] for x, y in zip(NAMES, FOUR, strict=False))))
     assert (population.names, population.scores.tolist()) == (NAMES[:3], FOUR)
-    assert [label.removeprefix("a/") for label in population.criteria] == [
-        label.removeprefix("a/") for label in criteria.split()
-    ]
+    assert population.criteria == criteria.split()
 
 
 def test_the_upper_labels_pick_columns(sure):

@@ -178,6 +178,12 @@ def test_a_late_number_among_many_words_is_warned_of_unless_they_are_programs(re
         read(table(["name", "t1", "t2", "t3"], *([f"p{i}", *row] for i, row in enumerate(rows))))
 
 
+def test_parents_that_only_later_generations_have_stay_left_out(save):
+    rows = [[g, "-" if g == 0 else i, i % 3, i % 5] for g in (0, 1) for i in range(120)]
+    found = read_populations(save(table(["generation", "parent", "t1", "t2"], *rows)))
+    assert [population.criteria for population in found] == [["t1", "t2"]] * 2
+
+
 @pytest.mark.parametrize("row", [",", '"",""', " , "])
 def test_an_empty_row_between_unnamed_ones_is_warned_of(read, sure, row):
     with pytest.warns(UserWarning, match="line 3 has only empty cells"):

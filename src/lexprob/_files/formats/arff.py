@@ -1,7 +1,7 @@
 """ARFF, the format of Weka, OpenML and ASlib. Each row is turned into a line of CSV.
 
-SciPy's reader takes neither strings nor sparse rows. It and liac-arff also round long integers, and
-cannot refuse a file by its start.
+SciPy's reader takes neither strings nor sparse rows. liac-arff rounds long integers, and makes an
+object of every cell, where a line of CSV goes to the kernel whole.
 """
 
 import re
@@ -26,6 +26,7 @@ _ATTRIBUTE = re.compile(rf"@attribute\s+({_QUOTED}|[^\s{{]+)\s*(\S.*)", re.IGNOR
 # a row without commas.
 _VALUE = rf"""{_QUOTED}|(?!['"])[^,\t%{{}}]*+"""
 _CELL = re.compile(rf" *+({_VALUE}) *+([,\t]\s*+|(?=[%{{}}]|$))")
+_SPARSE_ROW = re.compile(r"\n[ \t]*+\{")
 _SPARSE_CELL = re.compile(rf"\s*+([0-9]{{1,9}})\s++({_VALUE})\s*+(?:,|(?=\}}))")
 # A row may end with its weight in braces, and then with a comment.
 _ROW_END = re.compile(r"\s*+,?\s*+(\{[^{}]*+\})?\s*+(?:%.*)?")
@@ -68,14 +69,17 @@ class _SparseRows:
 
     def __init__(self, share: Callable[[], float]) -> None:
         self._share = share
-        self._seen = 0
+        self._seen = self._checked = 0
 
     def count(self, piece: str) -> str:
-        self._seen += piece.count("{")
+        if "{" in piece:
+            self._seen += len(_SPARSE_ROW.findall(f"\n{piece}"))
         return piece
 
     def check(self) -> None:
-        check_shape(int(self._seen / self._share()), self.width)
+        if self._seen > self._checked:
+            check_shape(int(self._seen / self._share()), self.width)
+            self._checked = self._seen
 
 
 def _attributes(lines: Iterator[Line]) -> list[_Attribute]:

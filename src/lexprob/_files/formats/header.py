@@ -7,11 +7,15 @@ adds the further rows of one that has several.
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from lexprob._files.advice import Doubt, FileError, Remedy
+from lexprob._files.advice import FileError, Remedy
 from lexprob._files.cells import Kind, counts_from, kind_of, whole_numbers
 from lexprob._files.formats.first_row import FirstRow, header_or_not
 from lexprob._files.formats.sample import Row, Sample, Split
-from lexprob._files.formats.stacked_header import Stack, starts_stack
+from lexprob._files.formats.stacked_header import (
+    doubt_two_rows_of_numbers,
+    find_stack,
+    starts_stack,
+)
 from lexprob._files.labels import clean
 from lexprob._files.options import SPACE, Options
 from lexprob._files.quoting import quote
@@ -109,8 +113,9 @@ class _Search:
         return self._without_a_full_row_of_words()
 
     def _header_at(self, i: int) -> Header:
-        stack = Stack.around(i, self.sample, self.wanted_rows, self.notes)
-        return Header(stack.labels(), stack.start, stack.end, stack.index)
+        stack = find_stack(i, self.sample, self.wanted_rows, self.notes)
+        index = stack.margin if stack.ends_with_index_labels else range(0)
+        return Header(stack.labels(), stack.start, stack.end, index)
 
     # The usual header: a row of words with one label per column.
 
@@ -179,15 +184,8 @@ class _Search:
             return self._header_at(top)
         if starts_stack(top, self.sample) or first_row.is_header(self.notes, bool(self.wanted)):
             return self._header_at(top)
-        if self.wanted is None and Stack(self.sample, top, top + 1).is_two_rows_of_numbers():
-            self.notes.append(
-                Doubt(
-                    f"lines {row.line} and {self.rows[top + 1].line} are read as individuals, "
-                    "but have the pattern of a header",
-                    Remedy("if they are one, pass", header_rows=2),
-                    Remedy("if not, pass", header=False),
-                )
-            )
+        if self.wanted is None:
+            doubt_two_rows_of_numbers(top, self.sample, self.notes)
         if misfit:
             raise FileError(
                 f"line {misfit.line} has {misfit.width} names, "

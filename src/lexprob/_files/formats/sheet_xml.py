@@ -4,6 +4,7 @@ It gives an error value as an empty cell, takes the 0 of a formula that was neve
 its value, and has no merged cells for .ods. This runs in the process of `sheets`.
 """
 
+import contextlib
 import posixpath
 import re
 import zipfile
@@ -35,10 +36,12 @@ class Hidden:
 def find_hidden(archive: zipfile.ZipFile | None, sheet: str) -> Hidden:
     """Return what is hidden on one sheet. A workbook that is no archive is an .xls file."""
     members = archive.namelist() if archive else []
-    if archive and "xl/workbook.xml" in members:
-        return _in_xlsx(archive, sheet)
-    if archive and "content.xml" in members:
-        return _in_ods(archive, sheet)
+    # Calamine forgives some faults that this search does not.
+    with contextlib.suppress(KeyError, ValueError, ElementTree.ParseError):
+        if archive and "xl/workbook.xml" in members:
+            return _in_xlsx(archive, sheet)
+        if archive and "content.xml" in members:
+            return _in_ods(archive, sheet)
     return Hidden(is_complete=False)
 
 
@@ -93,12 +96,15 @@ def _formulas_and_errors(xml: bytes) -> Iterator[bytes]:
     prefix = root[1] or b"" if root else b""
     opening, closing = b"<%bc" % prefix, b"</%bc>" % prefix
     for sign in (rb"<%bf[ />]" % prefix, rb't="e"', rb"t='e'"):
+        end = 0
         for found in re.finditer(sign, xml):
-            start = xml.rfind(opening, 0, found.start())
+            if found.start() < end:
+                continue
+            start = xml.rfind(opening, end, found.start())
             end = xml.find(closing, found.start())
-            if start < 0 or end < 0:
+            if end < 0:
                 break
-            if closing not in xml[start : found.start()]:
+            if start >= 0 and closing not in xml[start : found.start()]:
                 yield xml[start:end]
 
 

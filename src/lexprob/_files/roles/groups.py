@@ -99,7 +99,8 @@ def pooled_populations(layout: Layout, drafts: list[Draft]) -> None:
 def _for_repeated_names(layout: Layout) -> Iterator[Remedy]:
     assert layout.names is not None
     keys = keys_that_tell_apart(layout, [layout.names])
-    is_telling = words.is_name_label(layout.written[layout.names])
+    label = layout.written[layout.names]
+    is_telling = words.is_name_label(label) or words.CONTESTANT.fullmatch(label)
     if keys and len(layout.scores) == 1:
         pairs = [(layout.names, keys[-1]), (keys[-1], layout.names)]
         orders = tuple(layout.refer(*pair, *layout.scores) for pair in pairs)
@@ -116,13 +117,13 @@ def _for_repeated_names(layout: Layout) -> Iterator[Remedy]:
 
 def keys_that_tell_apart(layout: Layout, columns: list[int]) -> list[int]:
     """Return the fewest further keys with which no two rows are equal in `columns`, if any do."""
-    first = layout.table.first
+    first, scores = layout.table.first, set(layout.scores)
 
     def count_distinct(some: list[int]) -> int:
         return len(set(zip(*map(first.texts, [*layout.keys, *some]), strict=True)))
 
     def is_candidate(c: int) -> bool:
-        is_unused = layout.roles[c].use is Use.LEFT_OUT and c not in columns
+        is_unused = layout.roles[c].use is Use.LEFT_OUT and c not in scores
         return is_unused or bool(words.GROUPING.fullmatch(layout.written[c]))
 
     rows = len(first.rows)

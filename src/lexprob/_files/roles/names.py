@@ -188,6 +188,6 @@ def one_name_for_all(layout: Layout, drafts: list[Draft]) -> None:
     if is_constant and any(len(draft.names) > 1 for draft in drafts):
         layout.names = None
         layout.roles[c] = Role(Use.LEFT_OUT, "the same in every row")
-        layout.note("That column is the same in every row, so the individuals are numbered")
+        layout.note(f"{quote(layout.labels[c])} has one value, so the individuals are numbered")
         for draft in drafts:
             draft.names = list(map(str, range(len(draft.names))))

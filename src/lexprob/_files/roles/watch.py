@@ -35,8 +35,10 @@ class Watch:
         label = layout.written[c]
         if c in layout.table.textual or words.is_corner_label(label):
             return False
-        is_remarks = words.REMARKS.fullmatch(label)
-        return not is_remarks and not (c == layout.names and len(set(layout.cells(c))) > _FEW_WORDS)
+        # In the first generation, "parent" has a word in place of a number.
+        if words.REMARKS.fullmatch(label) or "parent" in label.lower():
+            return False
+        return c != layout.names or len(set(layout.cells(c))) <= _FEW_WORDS
 
     def _may_be_a_key(self, c: int) -> bool:
         """A column that is constant so far may be a treatment whose first block is long."""
@@ -48,19 +50,24 @@ class Watch:
 
     def see(self, block: Block, members: Mapping[Key, Sequence[int]]) -> None:
         """Check a block. `members` has the positions in it of each population's rows."""
-        for c in self._layout.blank:
+        layout = self._layout
+        for c in layout.blank:
             self._check_blank(block, c)
         for c in list(self._words):
             self._check_words(block, c)
-        for c in self._first_values.keys() - self._layout.varying:
-            cells, firsts = block.texts(c), self._first_values[c]
-            for key, rows in members.items():
-                own = {cells[i] for i in rows} if len(rows) < len(cells) else set(cells)
-                if own - {firsts.setdefault(key, cells[rows[0]]), ""}:
-                    self._layout.varying.add(c)
-        layout = self._layout
+        for c in self._first_values.keys() - layout.varying:
+            if self._varies(block, c, members):
+                layout.varying.add(c)
         if layout.runs_may_be_criteria and layout.varying.intersection(layout.runs):
             raise refusal_of_runs(layout, sorted([*layout.scores, *layout.runs]))
+
+    def _varies(self, block: Block, c: int, members: Mapping[Key, Sequence[int]]) -> bool:
+        cells, firsts = block.texts(c), self._first_values[c]
+        for key, rows in members.items():
+            own = {cells[i] for i in rows} if len(rows) < len(cells) else set(cells)
+            if own - {firsts.setdefault(key, cells[rows[0]]), ""}:
+                return True
+        return False
 
     def _check_blank(self, block: Block, c: int) -> None:
         layout = self._layout
