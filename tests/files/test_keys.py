@@ -59,7 +59,7 @@ def test_keys_that_join_to_one_name_stay_apart(save):
 
 @pytest.mark.parametrize(
     ("cells", "values"),
-    [(["0.5", "2"], [0.5, 2.0]), (["01", "1"], ["01", "1"]), (["7", "x"], ["7", "x"])],
+    [(["0.5", "2"], [0.5, 2.0]), (["007", "12"], ["007", "12"]), (["7", "x"], ["7", "x"])],
 )
 def test_a_key_is_a_number_where_that_loses_nothing(save, cells, values):
     path = save("rate,a\n" + "".join(f"{cell},1\n" for cell in cells))

@@ -26,10 +26,15 @@ class File(NamedTuple):
     keys: dict[str, Any]
 
 
-def as_numbers(keys: Sequence[dict[str, Any]]) -> None:
-    """Turn the texts of each key into numbers, if they all are such, and stay distinct as such."""
+def as_numbers(keys: Sequence[dict[str, Any]], of_paths: bool = False) -> None:
+    """Turn the texts of each key into numbers, if they all are such, and stay distinct as such.
+
+    "007" is a code in a column, but in a path it is a number that is padded for sorting.
+    """
     for label in keys[0] if keys else ():
         texts = {each[label] for each in keys}
+        if not of_paths and any(re.match("0[0-9]", text) for text in texts):
+            continue
         for pattern, read in _READERS.items():
             if all(re.fullmatch(pattern, text) for text in texts):
                 numbers = {text: read(text) for text in texts}
@@ -64,11 +69,11 @@ def find_files(path: str, generation: Any = None) -> list[File]:
     for name in glob.glob(wildcards):
         if (match := expression.fullmatch(name)) and not os.path.isdir(name):
             found.append(File(name, dict(zip(labels, match.groups(), strict=True))))
-    as_numbers([file.keys for file in found])
+    as_numbers([file.keys for file in found], of_paths=True)
     fault = "No file matches this pattern"
     if found and generation is not None and (label := _generation_label(labels)):
         wanted = {label: str(generation)}
-        as_numbers([wanted])
+        as_numbers([wanted], of_paths=True)
         found = [file for file in found if file.keys[label] in (wanted[label], str(generation))]
         fault += f" with the generation {generation}"
     if not found:

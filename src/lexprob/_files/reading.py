@@ -98,10 +98,14 @@ def _with_numbers(names: list[str]) -> list[str]:
     return names if all(names) else [name or str(i) for i, name in enumerate(names)]
 
 
+def _unpadded(key: Any) -> str:
+    return str(key).lstrip("0")
+
+
 def _joined_keys(of_path: Mapping[str, Any], own: dict[str, Any]) -> dict[str, Any]:
     own = {label: as_python(value) for label, value in own.items()}
     for label in of_path.keys() & own.keys():
-        if of_path[label] != own[label] and str(of_path[label]) != str(own[label]):
+        if of_path[label] != own[label] and _unpadded(of_path[label]) != _unpadded(own[label]):
             fact = f"the path gives {quote(label)} as {of_path[label]}, but a row has {own[label]}"
             raise FileError(fact, Remedy("give the key of the pattern another name"))
     return {**of_path, **own}

@@ -174,9 +174,11 @@ def _as_number(cell: Any, row: int, column: int) -> Any:
     from decimal import Decimal
     from fractions import Fraction
 
-    if isinstance(cell, numbers.Integral | np.bool_) and not isinstance(cell, np.timedelta64):
+    # NumPy counts a duration among the integers.
+    is_duration = isinstance(cell, np.timedelta64)
+    if isinstance(cell, numbers.Integral | np.bool_) and not is_duration:
         return int(cell)
-    if isinstance(cell, numbers.Rational | Decimal) and not isinstance(cell, np.timedelta64):
+    if isinstance(cell, numbers.Rational | Decimal) and not is_duration:
         return float(cell) if isinstance(cell, Decimal) and not cell.is_finite() else Fraction(cell)
     if isinstance(cell, float | np.floating):
         wide = isinstance(cell, np.floating) and cell.itemsize > 8 and np.isfinite(cell)

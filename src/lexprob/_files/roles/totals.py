@@ -136,7 +136,8 @@ class _Search:
         if kind == "mean" and np.isin(rows, (0, 1)).all() and not (is_called_total and is_exact):
             return None
         # With a label for it, even one row will do.
-        if is_called_total and (of_all or of_series or says_kind):
+        is_close_to_all = of_all and (is_exact or stands_out or self._is_coarse(c))
+        if is_called_total and (is_close_to_all or of_series or says_kind):
             return True
         if stands_out and (says_kind or (is_hinted and of_all and is_exact)):
             return True
