@@ -41,6 +41,8 @@ PANDAS = {
 }
 
 
+# With two levels, neither tells all the individuals apart.
+@pytest.mark.filterwarnings("ignore:.*have the same name")
 @pytest.mark.parametrize("form", PANDAS)
 @pytest.mark.parametrize("labels", [None, ["speed", "size", "cost"]])
 @pytest.mark.parametrize("scores", [WHOLE, DECIMALS], ids=["whole", "decimals"])
@@ -163,7 +165,8 @@ def test_a_score_cannot_hide_in_a_name(fault):
 
 
 def test_every_column_is_accounted_for(read):
-    population = read("id,parent_id,a,colour,b,total\n7,1,1,red,2,3\n8,1,2,red,2,9\n")
+    with pytest.warns(UserWarning, match="'total'"):
+        population = read("id,parent_id,a,colour,b,total\n7,1,1,red,2,3\n8,1,2,red,2,9\n")
     assert population.names == ["7", "8"]
     assert population.criteria == ["a", "b", "total"]
     assert population.left_out == ["parent_id", "colour"]
@@ -250,6 +253,7 @@ def test_an_empty_last_column_beside_an_unlabelled_index(fault):
     assert "column 4 ('c'): the score is missing" in fault(",a,b,c\n0,5,7,\n1,3,9,\n")
 
 
+@pytest.mark.filterwarnings("ignore:.*have the same name")
 @pytest.mark.parametrize("option", ["names", "group_by"])
 def test_a_criterion_may_also_name_or_group_the_rows(read, option):
     assert read("a,b\n5,7\n5,9\n", columns="a,b", **{option: "a"}).scores.tolist() == [

@@ -102,7 +102,8 @@ def test_a_code_page_that_is_not_western_has_to_be_named(read, fault):
 
 
 def test_whatever_is_skipped_is_noted(read):
-    notes = " ".join(read("Results\na,b\n1,2\n,\n#3,4\n5,6\n").notes)
+    with pytest.warns(UserWarning, match="only empty cells"):
+        notes = " ".join(read("Results\na,b\n1,2\n,\n#3,4\n5,6\n").notes)
     assert all(part in notes for part in ("line 1 as a title", "on line 4", "on line 5"))
 
 
