@@ -147,5 +147,11 @@ def arrow_range(schema: Any, rows: int) -> range | None:
     return None
 
 
+def arrow_periods(schema: Any) -> set[str]:
+    """Return the columns of an Arrow schema that hold pandas' periods, and look like integers."""
+    columns = (schema.pandas_metadata or {}).get("columns", ())
+    return {x.get("field_name") for x in columns if str(x.get("numpy_type")).startswith("period[")}
+
+
 def _pandas_index(schema: Any) -> list[Any]:
     return list((schema.pandas_metadata or {}).get("index_columns", ()))

@@ -49,6 +49,12 @@ TURNED = table(["case", *NAMES], *zip(["x", "y", "z"], *SCORES, strict=True))
 SIZED, WITH_SIZE = beside([9, 2, 7, 4, 4], "size")
 SUMMED, WITH_SUM = beside(map(sum, SCORES), "total")
 STATUS = "name,status,t1,t2\nx,passed,5,7\ny,failed,3,9\n"
+PARTS = [[90, 50, 40], [30, 45, 45], [60, 80, 70], [20, 40, 90], [35, 25, 30]]
+SPECIFIED = table(
+    ["params", "reading", "algebra", "coding", "Punkte"],
+    *([size, *row, sum(row)] for size, row in zip([7, 13, 70, 3, 1], PARTS, strict=True)),
+)
+NUMBERED_PAIRS = table(["id", "model", "subject", "acc"], *([i, *x] for i, x in enumerate(PAIRS)))
 VECTORS = 'id,a,b,errors\nx,5,7,"[1,0]"\ny,3,9,"[0,1]"\n'
 RUNS = "run,a,b\n1,5,7\n1,3,9\n2,3,9\n2,5,7\n"
 RUNS_AS_SCORES = [[1, 5, 7], [1, 3, 9], [2, 3, 9], [2, 5, 7]]
@@ -87,6 +93,7 @@ HEADERS = [
     Case(CYCLE, "if not, pass --header-rows", [[0, 1, 0, 1], *FOUR]),
     Case("name,a,b\n,10,20\nx,5,7\ny,3,9\n", "if it is part of the header", TWO),
     Case("name,a,b\n,10,20\nx,5,7\ny,3,9\n", "if not", [[10, 20], *TWO]),
+    Case(FAR.replace("size,10,20,50", "split,a,b,c\nn,800,100,100"), "part of the header", NEAR),
     Case(CYCLE.replace("a,a,b,b", "5,5,9,9"), "if they are one", FOUR),
     Case(CYCLE.replace("a,a,b,b", "5,5,9,9"), "if not", [[5, 5, 9, 9], [0, 1, 0, 1], *FOUR]),
     Case("a,b\nms,MB\n5,7\n3,9\n", "if the row is part of the header", TWO),
@@ -194,6 +201,7 @@ COLUMNS = [
     Case(
         SIZED.replace("t1", "age"), "if that is wrong", [x[1:] for x in SCORES], {"exclude": "age"}
     ),
+    Case(SPECIFIED, "for its parts alone", PARTS),
     Case(STATUS, "to score them", [[1, 5, 7], [0, 3, 9]]),
     Case(STATUS, "if not", TWO),
     Case(VECTORS, "--vector-column", [[1, 0], [0, 1]]),
@@ -235,6 +243,12 @@ ROWS = [
     Case(TURNED, "if not", np.transpose(SCORES).tolist()),
     Case(table(*GRID), "if it is one score", SCORES),
     Case(table(*GRID), "if not", GRID),
+    Case(NUMBERED_PAIRS, "if it is one score", SCORES),
+    Case(NUMBERED_PAIRS, "if not", [[score] for _, _, score in PAIRS]),
+    Case("No.,Instance,ours,base\n1,berlin52,5,3\n2,eil51,7,9\n", "if they are the criteria", TWO),
+    Case("No.,Instance,ours,base\n1,berlin52,5,7\n2,eil51,3,9\n", "if not", TWO),
+    Case("Dataset,ours,base\n31,5,3\n6,7,9\n", "if they are the criteria", TWO),
+    Case("Dataset,ours,base\n31,5,3\n6,7,9\n", "if not", [[31, 5, 3], [6, 7, 9]]),
 ]
 GROUPS = [
     Case(RUNS, "for populations", BOTH),
@@ -255,6 +269,10 @@ GROUPS = [
     ),
     Case(table(["wer", "was", "wie"], *PAIRS), "if each row is one score", SCORES),
     Case(table(["was", "name", "wie"], *([b, a, c] for a, b, c in PAIRS)), "is one score", SCORES),
+    Case(table(["method", "sample_id", "acc"], *PAIRS), "is one score", SCORES),
+    Case(table(["uuid", "llm", "acc"], *([b, a, c] for a, b, c in PAIRS)), "is one score", SCORES),
+    Case(table(["wer", "was", "wie"], *PAIRS), "to number", [[score] for _, _, score in PAIRS]),
+    Case(table(["suite", "wer", "was", "wie"], *(["toy", *x] for x in PAIRS)), "one score", SCORES),
     Case(table(["id", "was", "wie"], *GRID), "is one score", SCORES, filled={"long": "id,was,wie"}),
     Case(TWO_SCORES.replace("cost", "log_loss"), "to choose", SCORES, choice=1),
     Case(

@@ -143,3 +143,30 @@ def test_one_label_above_all_the_others(sure):
     for options in ({}, {"header": True}, {"header_rows": 2}):
         population = sure(file.getvalue(), **options)
         assert (population.criteria[0], population.scores.tolist()) == ("error/5", FOUR)
+
+
+def test_pandas_labels_of_the_index_show_a_header_whose_labels_do_not_repeat(sure):
+    population = sure("bench,MMLU,ARC\nshots,5,25\nmodel,,\nx,55,60\ny,50,66\n")
+    assert population.criteria == ["MMLU/5", "ARC/25"]
+    assert population.scores.tolist() == [[55, 60], [50, 66]]
+
+
+@pytest.mark.parametrize("first", ["1,1,1", "1,0,1", "1000000,1000000,1000000"])
+def test_whole_scores_in_the_first_row_are_no_second_header(sure, first):
+    assert sure(f"name,a,b,c\nx,{first}\ny,0.5,0.6,0.3\nz,0.4,0.7,0.5\n").names == ["x", "y", "z"]
+
+
+def test_rows_that_all_rise_are_no_header(sure):
+    rows = (
+        "1.1,1.4,4.3,13.8,17.6,19.2,36.2\n4.5,5.9,7.1,7.9,7.9,14.1,38.5\n1.6,2.2,3.2,5.3,6,7.8,27"
+    )
+    assert sure(rows).scores.shape == (3, 7)
+
+
+def test_labels_that_rise_above_scores_that_fall_do_not_pass(read):
+    with pytest.warns(UserWarning, match="--header"):
+        read("dim,2,3,5,10,20,40\ngp,12,9,6,3,1,0\nrf,14,8,7,2,2,1\nnb,9,8,5,4,0,0")
+
+
+def test_quoted_labels_may_start_like_numbers(sure):
+    assert sure('"1st","2nd"\n5,7\n3,9\n').criteria == ["1st", "2nd"]

@@ -28,6 +28,25 @@ def test_a_long_table_is_pivoted(sure, labels, order):
     assert population.scores.tolist() == SCORES
 
 
+def test_the_index_of_a_frame_is_no_score_of_a_long_table(sure):
+    frame = pd.DataFrame(LONG, columns=["solver", "instance", "time"])
+    assert sure(frame.to_csv()).scores.tolist() == SCORES
+    assert sure(frame.reset_index().to_csv(index=False)).scores.tolist() == SCORES
+    assert read_populations(frame.set_axis(frame.index + 5))[0].scores.tolist() == SCORES
+
+
+def test_names_that_start_like_numbers_are_no_scores(read):
+    rows = [[task, model, task % 4] for task in (3, 6) for model in ("1_weka.J48", "2_weka.RF")]
+    with pytest.warns(UserWarning, match=r"--long algorithm,openml_task_id,accuracy \("):
+        read(table(["openml_task_id", "algorithm", "accuracy"], *rows))
+
+
+def test_numbered_rows_do_not_hide_a_large_long_table(read):
+    rows = ([i, f"m{i // 9000}", f"q{i % 9000}", i % 2] for i in range(18000))
+    with pytest.warns(UserWarning, match="--long model,subject,acc"):
+        read(table(["id", "model", "subject", "acc"], *rows))
+
+
 @pytest.mark.parametrize("by_case", [False, True])
 def test_a_large_long_table_in_either_order(sure, by_case):
     scores = np.random.default_rng(0).integers(0, 5, (5000, 3))

@@ -249,3 +249,13 @@ def test_an_mse_is_doubted_only_if_it_is_that_of_the_cases(read, sure):
     with pytest.warns(UserWarning, match="--exclude 'mse'"):
         read(with_column(SCORES, ["t1", "t2", "t3"], "mse", squares, 3))
     sure(with_column(SCORES, ["t1", "t2", "t3"], "mse", squares[::-1], 3))
+
+
+@pytest.mark.parametrize("total", [sum, lambda row: round(sum(row) / 3, 2)], ids=["sum", "mean"])
+@pytest.mark.parametrize("order", ["sabct", "tabcs", "tsabc", "abcst"])
+def test_a_total_with_an_unknown_label_names_what_is_outside_it(read, total, order):
+    parts = np.random.default_rng(0).integers(10, 100, (8, 3)).tolist()
+    labels = {"s": "params", "a": "reading", "b": "algebra", "c": "coding", "t": "Yhteensä"}
+    cells = [dict(zip("sabct", [3**i, *x, total(x)], strict=True)) for i, x in enumerate(parts)]
+    with pytest.warns(UserWarning, match="'Yhteensä' is the .* outside it: 'params'"):
+        read(table(*([row[key] for key in order] for row in [labels, *cells])))

@@ -136,6 +136,7 @@ def ods(*rows):
 
 
 ERRORS = {
+    "first row": [["#DIV/0!"] * 2, [5, 7], [3, 9]],
     "inner row": [[5, 7], ["#DIV/0!"] * 2, [3, 9]],
     "last row": [[5, 7], [3, 9], ["#DIV/0!"] * 2],
     "first column": [["#DIV/0!", 5, 7], ["#DIV/0!", 3, 9]],

@@ -6,7 +6,7 @@ import polars as pl
 import pyarrow as pa
 import pytest
 
-from lexprob import estimate, probabilities, selectable
+from lexprob import estimate, probabilities, read_scores, selectable
 
 pytestmark = pytest.mark.filterwarnings("error")
 FRAME = pd.DataFrame({"a": [5, 3], "b": [7, 9]})
@@ -19,6 +19,15 @@ FRAME = pd.DataFrame({"a": [5, 3], "b": [7, 9]})
 def test_a_column_of_times_is_named(dtype, holder):
     with pytest.raises(TypeError, match="column 'when'"):
         probabilities(holder(FRAME.assign(when=np.array([1, 2], dtype))))
+
+
+def test_periods_are_no_scores_although_arrow_holds_them_as_integers(tmp_path):
+    frame = FRAME.assign(when=pd.period_range("2020-01", periods=2, freq="M"))
+    with pytest.raises(TypeError, match="column 'when'"):
+        probabilities(pa.table(frame))
+    frame.to_parquet(path := tmp_path / "scores.parquet")
+    for source in (frame, pa.table(frame), path):
+        assert read_scores(source).criteria == ["a", "b"]
 
 
 @pytest.mark.parametrize(

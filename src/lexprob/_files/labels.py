@@ -36,7 +36,7 @@ _METHODS = (
     r"(random~?)?forest|rf|(ada|xg|cat|gradient)?~?boost(ing)?|xgb|l(ight)?gbm|gbm|sv[mcr]|k-?nn"
     r"|mlp|cnn|lstm|lasso|ridge|(decision~?)?tree|(naive~?)?bayes|(linear|logistic)~?regression"
     r"|resnet|bert|gpt|llama|cplex|gurobi|scip|minisat|glucose|cadical|kissat|z3|cvc|pso|cma-?es"
-    r"|lr|nb|lda|cart|de|ga|highs|cbc|claude|gemini|mistral|qwen"
+    r"|lr|nb|lda|cart|(?-i:DE|GA)|highs|cbc|claude|gemini|mistral|qwen"
 )
 AN_INDIVIDUAL = _words(rf"({_CONTESTANT})s?(~?\d+)?|who|({_METHODS})(~?\d.*)?")
 

@@ -14,11 +14,20 @@ from lexprob._files import labels as words
 from lexprob._files.cells import VERDICTS, Kind, kind_of, verdict_columns
 from lexprob._files.roles.evidence import summary_row
 from lexprob._files.roles.totals import find_totals
-from lexprob._matrix import Array, arrow_index, arrow_range, column_values, objects, stack
+from lexprob._matrix import (
+    Array,
+    arrow_index,
+    arrow_periods,
+    arrow_range,
+    column_values,
+    objects,
+    stack,
+)
 from lexprob._population import Population, label_text
 from lexprob._warnings import warn
 
 _TIMES = (np.datetime64, np.timedelta64, datetime.date, datetime.time, datetime.timedelta)
+_FOR_TIMES = "drop it, or convert it to numbers"
 
 
 def from_frame(frame: Any) -> Population:
@@ -40,6 +49,8 @@ def from_frame(frame: Any) -> Population:
         if index := arrow_index(frame.schema):
             names, frame = frame.column(index[-1]).to_pylist(), frame.drop_columns(index)
         labels, columns = frame.column_names, list(map(column_values, frame.columns))
+        for label in arrow_periods(frame.schema).intersection(labels):
+            raise TypeError(f"scores column {label!r} holds periods; {_FOR_TIMES}")
     else:
         labels = list(frame.dtype.names if isinstance(frame, np.ndarray) else frame.columns)
         columns = [column_values(frame[label]) for label in labels]
@@ -67,7 +78,7 @@ def _check_kind(label: Any, column: Array) -> None:
     cell = next((cell for cell in cells if not isinstance(cell, float)), None)
     fact = f"scores column {label!r} holds {cell!r:.60}, not a real number"
     if isinstance(cell, _TIMES):
-        raise TypeError(f"{fact}; drop it, or convert it to numbers")
+        raise TypeError(f"{fact}; {_FOR_TIMES}")
     if isinstance(cell, list | tuple | np.ndarray | dict):
         raise ValueError(f"{fact}; lexprob.read_populations takes a frame with such a column")
 

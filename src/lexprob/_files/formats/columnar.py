@@ -9,7 +9,15 @@ from lexprob._files.cells import Numbers
 from lexprob._files.labels import clean, joined
 from lexprob._files.size import check_shape
 from lexprob._files.table import EMPTY, Block, Table
-from lexprob._matrix import Array, arrow_index, arrow_range, collected, column_values, stack
+from lexprob._matrix import (
+    Array,
+    arrow_index,
+    arrow_periods,
+    arrow_range,
+    collected,
+    column_values,
+    stack,
+)
 from lexprob._population import label_text
 
 
@@ -40,7 +48,7 @@ def is_frame(source: Any) -> bool:
 
 def read_frame(frame: Any) -> Table:
     """Return the table of a frame. The levels of its index follow the other columns."""
-    frame, names = collected(frame), None
+    frame, names, periods = collected(frame), None, set[str]()
     if hasattr(frame, "iloc"):
         labels, columns, index = _of_pandas(frame)
     elif hasattr(frame, "column_names"):
@@ -48,7 +56,7 @@ def read_frame(frame: Any) -> Table:
         frame = frame.flatten() if hasattr(frame, "flatten") else frame
         labels, columns = frame.column_names, frame.columns
         index = {c for c, label in enumerate(labels) if label in arrow_index(frame.schema)}
-        names = arrow_range(frame.schema, len(frame))
+        names, periods = arrow_range(frame.schema, len(frame)), arrow_periods(frame.schema)
     else:
         columns, index = list(_fields_of_polars(frame)), set()
         labels = [column.name for column in columns]
@@ -58,7 +66,9 @@ def read_frame(frame: Any) -> Table:
     values, rows = list(map(column_values, columns)), range(len(frame))
     block = Columns(rows, rows, read=values.__getitem__)
     table = Table(list(map(clean, labels)), len(labels), block, iter(()), "row {}".format, base=0)
+    table.textual = {c for c, label in enumerate(labels) if label in periods}
     table.numeric = {c for c, each in enumerate(values) if each.dtype.kind in "biuf"}
+    table.numeric -= table.textual
     table.index, table.names = index, names
     table.has_types = table.is_frame = True
     return table

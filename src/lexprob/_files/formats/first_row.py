@@ -70,6 +70,9 @@ class FirstRow:
 
     def _is_quoted_as_by_r(self) -> bool:
         """R quotes every label, and below them only the names."""
+        if set(self.row.kinds) == {Kind.MISSING}:
+            # A sheet's error values come in quotes too.
+            return False
         scores = len(self.numbers)
         scores_are_bare = all(row.text.count('"') <= 2 * (row.width - scores) for row in self.body)
         return scores_are_bare and self.row.text.count('"') == 2 * self.row.width

@@ -70,6 +70,24 @@ def likeness_to_labels(row: Row, body: list[Row], scored: list[int]) -> Likeness
     )
 
 
+def is_of_another_scale(row: Row, body: list[Row], scored: list[int]) -> bool:
+    """Return whether a row is like 800, 100, 100 above accuracies. Such labels may well repeat.
+
+    In each column it is whole among decimals, and many times larger or smaller than all of them.
+    """
+    columns = scored[:_COLUMNS]
+    own, others = _values(row, columns), [_values(other, columns) for other in body[:_ROWS]]
+    if len(set(own.values())) < 2 or sum(map(len, others)) < _ENOUGH_SCORES:
+        return False
+    for c, value in own.items():
+        scores = [abs(other[c]) for other in others if c in other]
+        if _last_place(value) < 0 or not any(_last_place(score) < 0 for score in scores):
+            return False
+        if not (value > _FAR_FACTOR * max(scores) or 0 < _FAR_FACTOR * value < min(scores)):
+            return False
+    return True
+
+
 def _has_odd_name(row: Row, body: list[Row]) -> bool:
     """Return whether the names below are all alike, as "org1" and "org22" are, and its is not."""
     shapes = set(map(shape_of_name, body))
@@ -110,9 +128,13 @@ def _is_short(value: Decimal) -> bool:
 
 
 def _by_order(own: _Values, others: list[_Values]) -> float:
-    """Return the chance that scores are in order, unless the columns make most rows so."""
-    ordered = sum(_is_ordered(list(other.values())) for other in others)
-    if not _is_ordered(list(own.values())) or 2 * ordered > len(others):
+    """Return the chance that scores are in order, unless most rows run the same way."""
+    if not _is_ordered(values := list(own.values())):
+        return 1
+    falls = values[0] > values[1]
+    rows = (list(other.values()) for other in others)
+    alike = sum(len(set(row)) > 2 and row == sorted(row, reverse=falls) for row in rows)
+    if 2 * alike > len(others):
         return 1
     return 2 / math.factorial(len(own))
 

@@ -20,6 +20,7 @@ from lexprob._machine import usable_cores
 from lexprob._matrix import (
     Array,
     arrow_index,
+    arrow_periods,
     arrow_range,
     column_values,
     common_type,
@@ -118,13 +119,16 @@ def read_parquet(source: IO[bytes]) -> Table:
         readers = [parquet.ParquetFile(file, **settings) for _ in range(threads)]
         schema = readers[0].schema_arrow
         fields, index, names = _fields(schema), arrow_index(schema), arrow_range(schema, rows)
+        periods = arrow_periods(schema)
     if not (rows and fields):
         raise FileError(EMPTY)
     block = _Columns(range(rows), range(1, rows + 1), readers=readers, fields=fields)
     block.read = lambda c: _column(readers[0], fields[c])
     labels = [clean(field.name) for field in fields]
     table = Table(labels, len(labels), block, iter(()), "row {}".format)
+    table.textual = {c for c, field in enumerate(fields) if field.name in periods}
     table.numeric = {c for c, field in enumerate(fields) if field.type.startswith(_NUMBERS)}
+    table.numeric -= table.textual
     table.index = {c for c, field in enumerate(fields) if field.name in index}
     table.names, table.has_types = names, True
     return table

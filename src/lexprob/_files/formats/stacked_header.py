@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from lexprob._files.advice import Doubt, FileError, Remedy
 from lexprob._files.cells import Kind, counts_from
-from lexprob._files.formats.likeness import Likeness, likeness_to_labels
+from lexprob._files.formats.likeness import Likeness, is_of_another_scale, likeness_to_labels
 from lexprob._files.formats.sample import SCORES, Sample
 from lexprob._files.formats.stack import Stack
 from lexprob._files.labels import is_corner_label
@@ -83,6 +83,8 @@ def _goes_on(stack: Stack) -> bool:
         return False
     is_merged = 0 not in sample.scored and below.cells[0] == last.cells[0]
     is_nameless = stack.lacks_name(stack.end) or is_merged
+    if stack.has_index_labels(stack.end + 1) and is_corner_label(sample.rows[stack.end + 1].at(0)):
+        return True
     if not stack.is_told_apart_below:
         # Such as a row of units.
         is_repeated = below.cells[: below.width] == last.cells[: below.width]
@@ -127,7 +129,8 @@ def _weigh_next_row(stack: Stack, notes: list[str]) -> None:
     body = stack.sample.rows[stack.end + 1 :]
     is_nameless = stack.lacks_name(stack.end) and not stack.lacks_name(stack.end + 1)
     is_unlike = likeness_to_labels(row, body, scored) is Likeness.STRONG
-    if _would_be_complete(stack) or is_nameless or is_unlike:
+    is_far_off = is_of_another_scale(row, body, scored)
+    if _would_be_complete(stack) or is_nameless or is_unlike or is_far_off:
         fact = f"line {row.line} is read as an individual, but may be a second row of labels"
         notes.append(Doubt(fact, *remedies))
 

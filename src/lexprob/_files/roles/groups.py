@@ -85,8 +85,7 @@ def _likely_keys(layout: Layout, runs: list[int]) -> list[int]:
 
 def pooled_populations(layout: Layout, drafts: list[Draft]) -> None:
     """Names that repeat, or a run that changes, suggest several populations in one."""
-    has_names = layout.names is not None and layout.case is None and not layout.options.transpose
-    if has_names and any(len(set(draft.names)) < len(draft.names) for draft in drafts):
+    if have_repeated_names(layout, drafts):
         layout.warn("some individuals have the same name", *_for_repeated_names(layout))
     elif pooled := [c for c in layout.runs if c in layout.varying]:
         layout.warn(
@@ -96,15 +95,33 @@ def pooled_populations(layout: Layout, drafts: list[Draft]) -> None:
         )
 
 
+def have_repeated_names(layout: Layout, drafts: list[Draft]) -> bool:
+    """Return whether a column gives the same name to two rows of one population."""
+    has_names = layout.names is not None and layout.case is None and not layout.options.transpose
+    return has_names and any(len(set(draft.names)) < len(draft.names) for draft in drafts)
+
+
+def ways_to_pivot(layout: Layout, one: int, other: int) -> tuple[str, ...]:
+    """Return the values of `long` for two columns. Both orders stay, unless a label tells who."""
+
+    def says_who(c: int) -> tuple[bool, ...]:
+        label = layout.written[c]
+        is_contestant, is_name = words.CONTESTANT.fullmatch(label), words.NAMES.fullmatch(label)
+        return bool(is_contestant), bool(is_name), not words.is_case_label(label)
+
+    orders = [(one, other), (other, one)]
+    likely = [(who, case) for who, case in orders if says_who(who) >= says_who(case)]
+    return tuple(layout.refer(*order, *layout.scores) for order in likely)
+
+
 def _for_repeated_names(layout: Layout) -> Iterator[Remedy]:
     assert layout.names is not None
     keys = keys_that_tell_apart(layout, [layout.names])
     label = layout.written[layout.names]
     is_telling = words.is_name_label(label) or words.CONTESTANT.fullmatch(label)
     if keys and len(layout.scores) == 1:
-        pairs = [(layout.names, keys[-1]), (keys[-1], layout.names)]
-        orders = tuple(layout.refer(*pair, *layout.scores) for pair in pairs)
-        yield Remedy("if each row is one score, pass", long=orders[0] if is_telling else orders)
+        ways = ways_to_pivot(layout, layout.names, keys[-1])
+        yield Remedy("if each row is one score, pass", long=ways)
     if not is_telling and (not keys or keys[0] > layout.names):
         # The first column of words, which was taken for the names, has the groups.
         keys = [layout.names]

@@ -12,7 +12,7 @@ from lexprob._files.advice import FileError, Remedy
 from lexprob._files.cells import Kind, kind_of, whole_values, without_zeros
 from lexprob._files.quoting import listing, quote
 from lexprob._files.roles.draft import Draft
-from lexprob._files.roles.groups import keys_that_tell_apart
+from lexprob._files.roles.groups import have_repeated_names, keys_that_tell_apart, ways_to_pivot
 from lexprob._files.roles.layout import Layout, Use
 from lexprob._files.size import check_shape
 from lexprob._matrix import Array, unmasked
@@ -22,6 +22,8 @@ _LEAST_REPEATS = 1.5
 # A table of more rows than this may start with a single individual, or a single criterion.
 _MANY_ROWS = 1000
 _MOST_CHOICES = 3
+# A pair without telling labels is looked for among so many columns.
+_MOST_PAIRED = 8
 
 
 @dataclass(frozen=True)
@@ -90,9 +92,17 @@ def _merit(layout: Layout, pairing: _Pairing) -> tuple[int, ...]:
 def _measures(layout: Layout, taken: set[int], cases: list[int]) -> list[int]:
     """Return the columns that may hold the score."""
     numbers = [c for c in layout.having(Kind.NUMBER) if c not in taken]
+    numbers = [c for c in numbers if not _is_automatic_index(layout, c)]
     # The likes of "repetition" and "objective" are the score only for want of anything else.
     likely = [c for c in numbers if c not in cases and not _is_about_the_run(layout, c)]
     return likely or numbers
+
+
+def _is_automatic_index(layout: Layout, c: int) -> bool:
+    """Return whether a column has the row numbers that pandas, R or a spreadsheet added."""
+    is_margin = not any(layout.written[: c + 1])
+    is_labelled = bool(words.AUTOMATIC_INDEX.fullmatch(layout.written[c]))
+    return (is_margin or is_labelled or c in layout.table.index) and bool(layout.counts(c))
 
 
 def _is_about_the_run(layout: Layout, c: int) -> bool:
@@ -190,6 +200,26 @@ def _for_repeated_pairs(layout: Layout) -> Remedy:
     if keys := keys_that_tell_apart(layout, [layout.names, layout.case]):
         return Remedy("for several populations, pass", group_by=layout.refer(*layout.groups, *keys))
     return Remedy("keep one row for each pair")
+
+
+def unlabelled_pairs(layout: Layout, drafts: list[Draft]) -> None:
+    """A single criterion, beside two columns that pair their values, suggests a long table."""
+    is_open = layout.is_wide and layout.options.columns is None and layout.options.names is None
+    if not is_open or len(layout.scores) > 1 or have_repeated_names(layout, drafts):
+        return
+    others = [c for c, role in layout.roles.items() if role.use is Use.LEFT_OUT]
+    others = [c for c in sorted(others) if not _is_automatic_index(layout, c)]
+    for pair in itertools.combinations(others[:_MOST_PAIRED], 2):
+        pairing = _Pairing.of(layout, *pair)
+        goes_on = pairing.may_start_grid and bool(layout.varying.intersection(pair))
+        if pairing.pairs == pairing.rows and (pairing.is_grid or goes_on):
+            score = layout.scores[0]
+            layout.warn(
+                f"each row is read as an individual, with {quote(layout.labels[score])} alone",
+                Remedy("if it is one score, pass", long=ways_to_pivot(layout, *pair)),
+                Remedy("if not, pass", columns=layout.refer(score)),
+            )
+            return
 
 
 def single_line(layout: Layout, drafts: list[Draft]) -> None:

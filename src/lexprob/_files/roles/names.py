@@ -43,9 +43,11 @@ def _label_says_index(layout: Layout, c: int) -> bool:
     cells = [cell for cell in layout.cells(c) if cell]
     stems = {words.stem(other) for other in layout.written if not words.is_name_label(other)}
     is_in_series = words.stem(label) in stems
-    if any(kind_of(cell, layout.has_verdicts) in (Kind.TEXT, Kind.SPOILED) for cell in cells):
-        # Names such as "305" and "71_A" may be mixed.
-        return not is_in_series and layout.is_distinct(c, layout.keys)
+    kinds = {kind_of(cell, layout.has_verdicts) for cell in cells}
+    if not kinds.isdisjoint((Kind.TEXT, Kind.SPOILED)):
+        # Names such as "7B" start like numbers, and "305" and "71_A" may be mixed.
+        are_names = Kind.NUMBER not in kinds or layout.is_distinct(c, layout.keys)
+        return are_names and not is_in_series
     # Among test cases that pass or fail, "test_user_id" is one more.
     is_test = is_in_series and set(cells) <= {"0", "1"}
     is_whole = whole_values(cells) is not None
@@ -141,7 +143,9 @@ def best_names(layout: Layout) -> None:
     """The names come from the most telling index, or column of words."""
     if layout.options.names is not None or layout.names is not None:
         return
-    texts = [c for c in layout.having(Kind.TEXT) if c == 0 or _may_be_names(layout, c)]
+    # A constant, such as a suite's name, may stand before the column that would else be first.
+    first = next((c for c in range(layout.table.width) if not _is_constant_word(layout, c)), 0)
+    texts = [c for c in layout.having(Kind.TEXT) if c <= first or _may_be_names(layout, c)]
     candidates = sorted(c for c in {*layout.indices, *texts} if any(layout.cells(c)))
     if not candidates:
         return
@@ -152,6 +156,10 @@ def best_names(layout: Layout) -> None:
         layout.note(f"The names are from column {quote(layout.written[c])}")
     elif c not in layout.table.index:
         layout.note(f"Column {c + layout.table.base} has the names, not scores")
+
+
+def _is_constant_word(layout: Layout, c: int) -> bool:
+    return layout.kind(c) is Kind.TEXT and len(set(layout.cells(c))) == 1 < len(layout.cells(c))
 
 
 def _may_be_names(layout: Layout, c: int) -> bool:
@@ -172,6 +180,7 @@ def _merit(layout: Layout, c: int) -> tuple[bool, ...]:
         is_distinct,
         is_distinct_in_groups,
         len(set(layout.cells(c))) > 1,
+        bool(words.CONTESTANT.fullmatch(label)) and not is_distinct_in_groups,
         is_labelled and not is_distinct_in_groups,
         layout.kind(c) is Kind.TEXT,
     )
@@ -188,6 +197,6 @@ def one_name_for_all(layout: Layout, drafts: list[Draft]) -> None:
     if is_constant and any(len(draft.names) > 1 for draft in drafts):
         layout.names = None
         layout.roles[c] = Role(Use.LEFT_OUT, "the same in every row")
-        layout.note(f"{quote(layout.labels[c])} has one value, so the individuals are numbered")
+        layout.note(f"But {quote(layout.labels[c])} has one value, so the rows are numbered")
         for draft in drafts:
             draft.names = list(map(str, range(len(draft.names))))

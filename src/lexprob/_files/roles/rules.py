@@ -34,6 +34,7 @@ ON_NUMBERS = (
     summaries.summary_rows,
     summaries.summary_columns,
     long.single_line,
+    long.unlabelled_pairs,
     shapes.on_its_side,
     shapes.grid_of_numbers,
     shapes.last_row_of_totals,

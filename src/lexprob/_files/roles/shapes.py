@@ -5,7 +5,7 @@ from re import Pattern
 
 from lexprob._files import labels as words
 from lexprob._files.advice import Remedy
-from lexprob._files.cells import counts_from
+from lexprob._files.cells import Kind, counts_from
 from lexprob._files.quoting import listing, quote
 from lexprob._files.roles import evidence
 from lexprob._files.roles.draft import Draft
@@ -41,15 +41,26 @@ def _share(labels: Sequence[str], pattern: Pattern[str]) -> float:
 
 
 def _corner_says_so(layout: Layout) -> bool:
-    """The label of the names is like "data set", or like "Estimators:" for what follows it."""
-    if layout.names is None and counts_from(layout.cells(0)) is None:
-        return False
-    if layout.names is not None and not layout.is_distinct(layout.names, layout.keys):
-        return False
-    corner = layout.written[layout.names or 0]
-    # In "Data set \ Method", the first part is about the rows.
-    about_rows = corner.replace("\\", "/").partition("/")[0].rstrip(": ↓")
-    return words.is_case_label(about_rows) or bool(words.CONTESTANTS_FOLLOW.fullmatch(corner))
+    """What tells the rows apart is labelled like "data set", or like "Estimators:" for the rest."""
+    for c in _row_labels(layout):
+        corner = layout.written[c]
+        # In "Data set \ Method", the first part is about the rows.
+        about_rows = corner.replace("\\", "/").partition("/")[0].rstrip(": ↓")
+        if words.is_case_label(about_rows) or words.CONTESTANTS_FOLLOW.fullmatch(corner):
+            return True
+    return False
+
+
+def _row_labels(layout: Layout) -> list[int]:
+    """Return the columns that tell the rows apart. Beside mere numbers, words may do so too."""
+    if layout.names is None:
+        has_ids = words.PROBLEM.fullmatch(layout.written[0]) and layout.counts(0)
+        found = [0] if has_ids or counts_from(layout.cells(0)) is not None else []
+    elif layout.kind(layout.names) is Kind.NUMBER:
+        found = [layout.names, *(c for c in layout.words if c < min(layout.scores))]
+    else:
+        found = [layout.names]
+    return [c for c in found if layout.is_distinct(c, layout.keys)]
 
 
 def grid_of_numbers(layout: Layout, drafts: list[Draft]) -> None:

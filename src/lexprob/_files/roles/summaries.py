@@ -77,7 +77,7 @@ def summary_columns(layout: Layout, drafts: list[Draft]) -> None:
     for total in totals:
         fact = f"column {quote(labels[total.column])} is the {total.kind} of other criteria"
         if total.column not in dropped:
-            doubts.warn([total.column], f"{fact}, and is read as one")
+            doubts.warn_of_total(total, _outside([total], kept, matrices), fact)
             continue
         with_it = doubts.refer(sorted([*kept, total.column]))
         layout.note(f"Left out: {fact}", Remedy("to keep it, pass", columns=with_it))
@@ -146,7 +146,17 @@ class _Doubts:
         elif criteria:
             self.warn(criteria, f"{shown} are read as criteria, although {reason}")
 
-    def warn(self, criteria: list[int], fact: str) -> None:
+    def warn_of_total(self, total: Total, outside: list[int], fact: str) -> None:
+        """Warn of a total that may be a criterion of its own, and name what it leaves out."""
+        fact += ", and is read as one"
+        if not (outside := [c for c in outside if c != total.column]):
+            self.warn([total.column], fact)
+            return
+        fact += f", as are those outside it: {listing([self._labels[c] for c in outside])}"
+        only_parts = Remedy("for its parts alone, pass", columns=self.refer(total.parts))
+        self.warn([total.column], fact, only_parts)
+
+    def warn(self, criteria: list[int], fact: str, *further: Remedy) -> None:
         layout = self._layout
         # A long table calls each of its values a criterion, in so many words.
         if layout.case is not None:
@@ -154,5 +164,6 @@ class _Doubts:
         layout.warn(
             fact,
             Remedy("if that is wrong, pass", exclude=layout.also_excluding(self.refer(criteria))),
+            *further,
             Remedy("if it is right, pass", columns=self.refer(self._kept)),
         )

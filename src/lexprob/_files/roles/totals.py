@@ -3,8 +3,10 @@
 import contextlib
 import functools
 import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -23,6 +25,8 @@ _BLOCK = 4096
 # that start and end within so many of the table's ends, and the set that least squares suggest.
 _FEW_COLUMNS, _NEAR_THE_END, _MOST_SEARCHED = 12, 32, 1000
 _MOST_DECIMALS = 6
+# An unlabelled total may sum up a run of so many columns. One row sieves them, to this precision.
+_LONGEST_RUN, _NEAR = 64, 0.01
 # Smaller whole numbers are counts, and never rounded.
 _LARGE = 10
 # A match is put down to chance if that is this likely. Without a label it takes more to act on it.
@@ -85,6 +89,22 @@ class _Search:
             for parts, kind in _searched_parts(self.sample, c, others, self._is_coarse(c)):
                 if self._holds_throughout(c, parts, kind):
                     return Total(c, kind, parts, True)
+        return self._total_of_neighbours(c, others)
+
+    def _total_of_neighbours(self, c: int, others: list[int]) -> Total | None:
+        """Find a column that sums up a run of others. Without a label, that is never sure."""
+        left, right = [p for p in others if p < c], [p for p in others if p > c]
+        first_row = self.sample[0].tolist()
+        for line in (left[::-1], left, right, right[::-1]):
+            for parts, kind in _matching_starts(first_row, c, line[:_LONGEST_RUN]):
+                if not _adds_up(self.sample, c, parts, kind, False):
+                    continue
+                rows = _distinct_rows(self.sample, c, parts)
+                chance = len(others) * _chance(rows[:, 0], rows[:, 1:], kind, False)
+                is_copy = (rows[:, :1] == rows[:, 1:]).all(0).any()
+                if len(rows) > 2 and chance < _ACCIDENT_UNLABELLED and not is_copy:
+                    is_total = self._holds_throughout(c, parts, kind)
+                    return Total(c, kind, sorted(parts), False) if is_total else None
         return None
 
     def _usual_parts(self, c: int, others: list[int]) -> list[list[int]]:
@@ -154,6 +174,16 @@ class _Search:
         if is_own_measure or (kind == "mean" and not (of_series or is_hinted)):
             return False
         return is_hinted or is_plain_total or chance < _ACCIDENT_UNLABELLED
+
+
+def _matching_starts(row: list[Any], c: int, line: list[int]) -> list[tuple[list[int], str]]:
+    """Return some starts of a `line` of columns whose sum or mean is near the cell `c` of a row."""
+    found = []
+    for count, total in enumerate(itertools.accumulate(float(row[p]) for p in line), 1):
+        for kind, value in (("sum", total), ("mean", total / count)):
+            if count > 1 and math.isclose(value, row[c], rel_tol=_NEAR):
+                found.append((count, kind))
+    return [(line[:count], kind) for count, kind in found[-_SERIES:]]
 
 
 def _distinct_rows(sample: Array, c: int, parts: list[int]) -> Array:
