@@ -100,7 +100,7 @@ def _measures(layout: Layout, taken: set[int], cases: list[int]) -> list[int]:
 
 def _is_automatic_index(layout: Layout, c: int) -> bool:
     """Return whether a column has the row numbers that pandas, R or a spreadsheet added."""
-    is_margin = not any(layout.written[: c + 1])
+    is_margin = not any(itertools.islice(layout.written, c + 1))
     is_labelled = bool(words.AUTOMATIC_INDEX.fullmatch(layout.written[c]))
     return (is_margin or is_labelled or c in layout.table.index) and bool(layout.counts(c))
 
