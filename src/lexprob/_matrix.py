@@ -120,9 +120,14 @@ def _one_cell_each(column: Array) -> Array:
     return objects(column) if column.ndim > 1 or column.dtype.kind in "mM" else column
 
 
+def is_lazy(frame: Any) -> bool:
+    """Return whether this is a lazy frame from Polars, which warns if asked for its columns."""
+    return type(frame).__name__ == "LazyFrame"
+
+
 def collected(frame: Any) -> Any:
-    """Return a frame as it is, or the result of a lazy one from Polars."""
-    return frame.collect() if type(frame).__name__ == "LazyFrame" else frame
+    """Return a frame as it is, or the result of a lazy one."""
+    return frame.collect() if is_lazy(frame) else frame
 
 
 def objects(cells: Iterable[Any]) -> Array:

@@ -5,14 +5,9 @@ import zipfile
 
 import numpy as np
 import pytest
+from tables import npy
 
 from lexprob import read_populations
-
-
-def npy(array):
-    file = io.BytesIO()
-    np.save(file, array)
-    return file.getvalue()
 
 
 @pytest.mark.parametrize("dtype", [bool, "u1", ">i4", "f2", "f4", ">f8"])

@@ -11,7 +11,7 @@ import numpy as np
 
 from lexprob import _kernel
 from lexprob._limits import Budget
-from lexprob._matrix import Array, collected, from_numbers, has_large, stack, unmasked
+from lexprob._matrix import Array, collected, from_numbers, has_large, is_lazy, stack, unmasked
 from lexprob._messages import Function, Message, Option, Phrase
 from lexprob._population import Population
 from lexprob._scores import sizes
@@ -69,11 +69,9 @@ def _has_columns(scores: Any) -> bool:
     if isinstance(scores, _LISTS):
         # Asking for a Mapping is slow beside a small call, so the usual rows are ruled out first.
         return bool(scores) and type(scores[0]) not in _LISTS and isinstance(scores[0], Mapping)
-    # A lazy frame would warn of being asked for its columns, so its type is asked first.
-    is_lazy = hasattr(type(scores), "collect_schema")
-    return is_lazy or (
-        hasattr(scores, "columns") and any(hasattr(scores, x) for x in ("to_numpy", "schema"))
-    )
+    if is_lazy(scores):
+        return True
+    return hasattr(scores, "columns") and any(hasattr(scores, x) for x in ("to_numpy", "schema"))
 
 
 def _require(budget: Budget | None, size: int) -> None:

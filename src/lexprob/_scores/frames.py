@@ -68,14 +68,14 @@ def from_frame(frame: Any) -> Population:
             names, _ = columns.pop(c).tolist(), labels.pop(c)
             break
     for label, column in zip(labels, columns, strict=True):
-        _check_kind(label, column)
+        if column.dtype == object:
+            _check_kind(label, column)
     return _labelled(stack(columns, (len(frame), len(columns))), names, labels)
 
 
 def _check_kind(label: Any, column: Array) -> None:
     """Refuse a column of times or of whole vectors, by its first cell that is no float."""
-    cells = column if column.dtype == object else ()
-    cell = next((cell for cell in cells if not isinstance(cell, float)), None)
+    cell = next((cell for cell in column if not isinstance(cell, float)), None)
     fact = f"scores column {label!r} holds {cell!r:.60}, not a real number"
     if isinstance(cell, _TIMES):
         raise TypeError(f"{fact}; {_FOR_TIMES}")

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from lexprob import _kernel
 from lexprob._limits import Budget, LimitExceeded
-from lexprob._matrix import Array
+from lexprob._matrix import Array, is_lazy
 from lexprob._messages import Function, Message, message_of
 from lexprob._population import Population
 from lexprob._scores import sizes
@@ -50,7 +50,7 @@ def is_stack(scores: Any) -> bool:
 
 
 def _has_labels(scores: Any) -> bool:
-    has_columns = hasattr(type(scores), "columns") or hasattr(scores, "columns")
+    has_columns = is_lazy(scores) or hasattr(scores, "columns")
     is_frame = has_columns and getattr(scores, "ndim", 2) == 2
     return is_frame or isinstance(scores, Population)
 

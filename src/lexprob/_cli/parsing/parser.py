@@ -5,14 +5,16 @@ import math
 import re
 import sys
 from collections.abc import Iterator, Sequence
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from lexprob._cli.parsing import flags, values
 from lexprob._cli.parsing.endings import format_for
 from lexprob._cli.streams import say
 from lexprob._cli.version import version
-from lexprob._files.keys import File, find_files
 from lexprob._results.text import printable
+
+if TYPE_CHECKING:
+    from lexprob._files.keys import File
 
 # No flag starts like this, so such a word is a value: -1,0,1 or -1e3 or -.5 or -inf.
 _STARTS_AS_NEGATIVE = re.compile(r"-(\.?\d|inf)", re.IGNORECASE)
@@ -81,8 +83,11 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     return args
 
 
-def _inputs(args: argparse.Namespace) -> list[File]:
+def _inputs(args: argparse.Namespace) -> list["File"]:
     """Return the files to read. A pattern that matches none stays, and fails in its turn."""
+    # The reader compiles its patterns on import, which --help need not wait for.
+    from lexprob._files.keys import File, find_files
+
     found = []
     for path in args.files if "files" in args else [args.file]:
         try:

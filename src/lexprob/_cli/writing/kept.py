@@ -73,7 +73,8 @@ class Kept:
         everything = columns | groups | {"names": 0, "header_rows": 1}
         if self._output.path == "-" or not os.path.isfile(self._output.path):
             return _passing(everything)
-        for options in ({}, groups or columns, columns | groups, everything):
+        attempts: list[dict[str, Any]] = [{}, groups] if groups else [{}]
+        for options in [*attempts, columns | groups, everything]:
             if self._reads_back(options):
                 return _passing(options) if options else None
         return f"{_passing(everything)}, and rename any individual that is called like 'Max'"
