@@ -6,6 +6,7 @@ better, unless you pass `maximize=False`. `help()` of a function describes all o
 probabilities, probability      Exact chances of being picked by one selection.
 estimate                        The same, but sampled with intervals where counting takes too long.
 selectable, decide, survivors   Who can be picked at all, and the evidence.
+verify                          Whether a proof of that holds.
 survival, stable_community      Who lasts through whole generations.
 interactions                    How each individual changes the others' chances.
 select                          Parents, drawn by lexicase selection.
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
     from lexprob._questions.survival import survival
     from lexprob._results.estimate import Estimate
     from lexprob._sample.selection import select
+    from lexprob._verify import verify
 
 __all__ = [
     "Decision",
@@ -58,6 +60,7 @@ __all__ = [
     "stable_community",
     "survival",
     "survivors",
+    "verify",
 ]
 
 # These load on first use, so that a simulation pays only for what it calls.
@@ -68,6 +71,7 @@ _LAZY = {
     "stable_community": "lexprob._questions.community",
     "interactions": "lexprob._questions.interactions",
     "select": "lexprob._sample.selection",
+    "verify": "lexprob._verify",
     **dict.fromkeys(("Outcome", "map_populations"), "lexprob._batch.mapping"),
     **dict.fromkeys(("read_populations", "read_scores"), "lexprob._files.read"),
 }

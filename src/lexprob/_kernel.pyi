@@ -16,6 +16,10 @@ from lexprob._limits import Budget
 
 _Floats: TypeAlias = NDArray[np.float64]
 _Rows: TypeAlias = NDArray[np.uint32]
+_Verdicts: TypeAlias = NDArray[np.int8]
+_Steps: TypeAlias = list[tuple[int, bool]]
+_Cut: TypeAlias = tuple[int, int]
+_Fact: TypeAlias = tuple[int, int, tuple[_Cut, ...]]
 _Show: TypeAlias = Callable[[int], object]
 
 class Rule:
@@ -115,23 +119,96 @@ def read_lists(lists: object, dimensions: int, memory: float = ..., /) -> NDArra
 def rank(scores: NDArray[Any], rule: Rule, budget: Budget, /) -> Form:
     """Return the ranks of `scores`, the first stage of a form."""
 
-def descend(form: Form, verdicts: NDArray[np.int8], budget: Budget, show: _Show, /) -> None:
+class Witnesses:
+    """A place for the steps by which rows win."""
+
+    def __init__(self, rows: int, /) -> None: ...
+    def of(self, row: int, /) -> _Steps:
+        """Return a row's steps up to where it is alone, or none if its witness was not kept."""
+
+def descend(
+    form: Form, verdicts: _Verdicts, budget: Budget, show: _Show, kept: Witnesses | None = None, /
+) -> None:
     """Decide most unknown rows in place, by work that they share. `show` gets how many so far."""
 
 def search_together(
-    form: Form, verdicts: NDArray[np.int8], effort: float, budget: Budget, show: _Show, /
+    form: Form,
+    verdicts: _Verdicts,
+    effort: float,
+    budget: Budget,
+    show: _Show,
+    kept: Witnesses | None = None,
+    /,
 ) -> None:
     """Search for all unknown rows at once, for `effort` operations per row."""
 
 def search_each(
-    form: Form, verdicts: NDArray[np.int8], effort: float, budget: Budget, show: _Show, /
+    form: Form,
+    verdicts: _Verdicts,
+    effort: float,
+    budget: Budget,
+    show: _Show,
+    kept: Witnesses | None = None,
+    /,
 ) -> None:
     """Decide unknown rows in place, searching at most `effort` operations for each."""
 
+def draw_witnesses(
+    form: Form, verdicts: _Verdicts, count: float, budget: Budget, show: _Show, kept: Witnesses, /
+) -> None:
+    """Run `count` selections, and give each unknown row that wins one a yes."""
+
 def decide_row(
     form: Form, row: int, effort: float, budget: Budget, /
-) -> tuple[int, bool, list[tuple[int, bool]], _Rows]:
+) -> tuple[int, bool, _Steps, _Rows]:
     """Return the verdict, whether it took a search, the steps, and the pool of a stuck closure."""
+
+def dead_end(
+    form: Form, row: int, pool: _Rows, unused: Sequence[int], steps_left: int, budget: Budget, /
+) -> tuple[int | None, list[int], _Rows] | None:
+    """Return None unless a bound on dynamic epsilon shows that `row` cannot win from a pool on.
+
+    Else return the column where it is outnumbered, if any, and the closure's columns and pool.
+    """
+
+class RankIndex:
+    """The rows of a form as bitsets, by column and rank."""
+
+    def __init__(self, form: Form, budget: Budget, /) -> None: ...
+    @property
+    def nbytes(self) -> int: ...
+
+def refute_by_reaches(
+    index: RankIndex, row: int, budget: Budget, /
+) -> tuple[list[int], _Rows, list[_Cut], list[tuple[int, _Rows, list[int], list[_Cut]]]] | None:
+    """Return None, or the stuck closure's columns and pool, its claims, and their setbacks.
+
+    src/kernel/contest/reach.hpp describes them.
+    """
+
+class Planner:
+    """Tries a solver's plans for one row. src/kernel/contest/plan.hpp describes the facts."""
+
+    def __init__(self, index: RankIndex, row: int, budget: Budget, /) -> None: ...
+    def follow(
+        self, plan: Sequence[_Fact], most: int, budget: Budget, /
+    ) -> tuple[_Steps | None, list[tuple[list[_Fact], list[_Fact], list[int]]]]:
+        """Return a witness, or lemmas, each as its premises, its options and its rivals."""
+
+    def helpers(self, column: int, /) -> _Rows:
+        """Return a column's helpers, in any order."""
+
+    def helpers_meeting(self, fact: _Fact, /) -> _Rows:
+        """Return those of whom a fact holds."""
+
+def trim_refutation(
+    numbers: NDArray[np.intc], given: int, budget: Budget, /
+) -> list[tuple[int, list[int]]]:
+    """Return the clauses that the empty one rests on, each with those that imply it.
+
+    `numbers` has `given` clauses and then a solver's lemmas, each closed by 0. The empty clause
+    is taken to follow them.
+    """
 
 def essential_part(form: Form, budget: Budget, /) -> tuple[Form, _Rows]:
     """Return the form of the rows that can have a say in who wins, and which rows those are."""

@@ -112,6 +112,10 @@ class Budget:
         if self.expired():
             raise self.exceeded("time")
 
+    def poll(self, done: int) -> None:
+        """Check the time for the kernel, which would miss a deadline that another thread moves."""
+        self.check_time()
+
     def until(self, deadline: float) -> "Budget":
         """Return the same budget with another deadline."""
         # Small calls come by here, and `dataclasses.replace` takes several times as long.

@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "decide/majority.hpp"
 #include "decide/search.hpp"
 #include "support/team.hpp"
 
@@ -53,22 +54,38 @@ Finding decide_row(const Form& form, u32 row, double effort, Limits& limits) {
   return finding;
 }
 
+std::optional<DeadEnd> find_dead_end(const Form& form, u32 row, const Pool& pool,
+                                     const Array<u32>& unused, size_t steps_left, Limits& limits) {
+  const Place here(form, pool, unused, steps_left);
+  Closure closure(form);
+  Pace pace(limits);
+  DeadEnd end{std::nullopt, {}, pool};
+  if (closure.run(row, end.staying, Removal::possible, steps_left, here.unused.data(), pace)) {
+    end.outnumbered_on = outnumbered_on(form, row, here, end.staying, pace);
+    if (!end.outnumbered_on) return std::nullopt;
+  }
+  end.taken = closure.order();
+  return end;
+}
+
 void search_each(const Form& form, Verdicts& verdicts, double effort, Limits& limits) {
   const Place top(form);
   const Pool rows = verdicts.rows_with(kUnknown);
   const double work = rows.size() * std::min<double>(effort, 100 * pass_cost(form, form.rows));
   Dispenser turns(rows.size());
   Team(limits, std::min(rows.size(), threads_for(limits, work)), form.steps()).run([&](unsigned) {
-    Search search(form, limits, [&](u32 row, const auto&) { verdicts.set(row, kYes); });
+    Search search(form, limits, [&](u32 row, const auto& steps) { verdicts.set_won(row, steps); });
     Stepper stepper(form);
     Pace pace(limits);
     for (size_t turn; turns.next(turn);) {
       const u32 row = rows[turn];
       const Finding finding = by_closures(form, row, top, limits);
-      if (finding.verdict == kYes)
+      if (finding.verdict == kYes) {
         require_replay(Place(form, top, finding.steps, stepper, pace).selects(form, row));
-      if (finding.verdict != kUnknown) verdicts.set(row, finding.verdict);
-      else if (search.run(top, row, effort)) verdicts.set(row, kNo);
+        verdicts.set_won(row, finding.steps);
+      } else if (finding.verdict == kNo || search.run(top, row, effort)) {
+        verdicts.set(row, kNo);
+      }
     }
   });
 }
@@ -83,9 +100,9 @@ void search_together(const Form& form, Verdicts& verdicts, double effort, Limits
   std::atomic<bool> exhausted{false};
   Team team(limits, threads_for(limits, effort * rows.size()), form.steps());
   team.run([&](unsigned thread) {
-    Search search(form, limits, [&](u32 row, const auto&) {
+    Search search(form, limits, [&](u32 row, const auto& steps) {
       const std::lock_guard lock(mutex);
-      if (verdicts[row] == kUnknown) verdicts.set(row, kYes);
+      if (verdicts[row] == kUnknown) verdicts.set_won(row, steps);
     });
     if (search.exhaust(top, rows, effort * rows.size() / team.size, dead_ends, thread))
       exhausted = true;

@@ -28,15 +28,42 @@ Form essential_part(const Form& whole, const Pool& rows, Limits& limits);
 // Decides one row under any rule, unless the search takes over `effort` machine operations.
 Finding decide_row(const Form& form, u32 row, double effort, Limits& limits);
 
+// Why a row cannot win from some pool on, under dynamic epsilon.
+struct DeadEnd {
+  std::optional<u32> outnumbered_on;  // If there is no such column, the closure is stuck.
+  Array<u32> taken;                   // The columns that the closure took,
+  Pool staying;                       // and those whom it left.
+};
+
+// Returns what the search's bounds make of a pool, with so many steps left among `unused` columns.
+std::optional<DeadEnd> find_dead_end(const Form& form, u32 row, const Pool& pool,
+                                     const Array<u32>& unused, size_t steps_left, Limits& limits);
+
+// Per row, the steps by which it has won. They may end once it is alone.
+struct Witnesses {
+  explicit Witnesses(size_t rows) : by_row(rows) {}
+  size_t bytes() const {
+    size_t total = bytes_of(by_row);
+    for (const Array<Step>& steps : by_row) total += bytes_of(steps);
+    return total;
+  }
+
+  Array<Array<Step>> by_row;
+};
+
 // The verdicts of all rows. Each new one counts as progress, and stays if a limit is hit. Threads
 // must keep to rows of their own.
 class Verdicts {
  public:
-  Verdicts(std::int8_t* verdicts, size_t rows, Limits& limits)
-      : verdicts_(verdicts), rows_(rows), limits_(limits) {}
+  Verdicts(std::int8_t* verdicts, size_t rows, Limits& limits, Witnesses* witnesses = nullptr)
+      : verdicts_(verdicts), rows_(rows), limits_(limits), witnesses_(witnesses) {}
 
   Verdict operator[](u32 row) const { return Verdict(verdicts_[row]); }
   void set(u32 row, Verdict verdict) { verdicts_[row] = verdict, limits_.advance(1); }
+  void set_won(u32 row, const Array<Step>& steps) {
+    if (witnesses_) witnesses_->by_row[row] = steps;
+    set(row, kYes);
+  }
   Pool rows_with(Verdict verdict) const {
     Pool rows;
     for (u32 row = 0; row < rows_; ++row)
@@ -48,6 +75,7 @@ class Verdicts {
   std::int8_t* const verdicts_;
   const size_t rows_;
   Limits& limits_;
+  Witnesses* const witnesses_;
 };
 
 // Decides every row of a plain form.
@@ -55,6 +83,9 @@ void filter_plain(const Form& form, Verdicts& verdicts, Limits& limits);
 
 // Decides most unknown rows by work that they share, and all of them if the form is plain.
 void descend(const Form& form, Verdicts& verdicts, Limits& limits);
+
+// Runs `count` selections. A win is a yes.
+void draw_witnesses(const Form& form, Verdicts& verdicts, double count, Limits& limits);
 
 // Searches for one unknown row after another, for up to `effort` machine operations each.
 void search_each(const Form& form, Verdicts& verdicts, double effort, Limits& limits);

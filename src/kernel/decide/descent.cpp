@@ -29,7 +29,7 @@ class Descent {
         pace_(limits),
         survey_(form, pace_),
         stepper_(form),
-        search_(form, limits, [this](u32 row, const auto&) { verdicts_.set(row, kYes); }) {}
+        search_(form, limits, [this](u32 row, const auto& steps) { rescued(row, steps); }) {}
 
   // Settles the rows whose way ends here, and returns the others by where they go.
   Array<Batch> disperse(const Place& here, const Pool& rows, double work) {
@@ -69,7 +69,9 @@ class Descent {
   void follow(const Place& from, const Batch& batch) {
     const Place here(form_, from, batch.steps, stepper_, pace_);
     way_.push_back(&here);
+    path_.insert(path_.end(), batch.steps.begin(), batch.steps.end());
     for (const Batch& next : disperse(here, batch.rows, batch.work)) follow(here, next);
+    path_.resize(path_.size() - batch.steps.size());
     way_.pop_back();
   }
 
@@ -80,7 +82,7 @@ class Descent {
     });
     for (u32 row : rows) {
       require_replay(holds(end.pool, row));
-      if (form_.tiers[row] == form_.tiers[winner]) verdicts_.set(row, kYes);
+      if (form_.tiers[row] == form_.tiers[winner]) verdicts_.set_won(row, path_);
       else rescue(row, {winner}, end);
     }
   }
@@ -95,18 +97,30 @@ class Descent {
     for (size_t k = way_.size(); k-- && verdicts_[row] == kUnknown;) {
       const size_t size = way_[k]->pool.size();
       if (size < kGrowth * tried) continue;
-      search_.run(*way_[k], row, kPasses * pass_cost(form_, size + 64));
+      if (size > most_rescued_) break;
+      searching_from_ = way_[k];
+      search_.run(*way_[k], row, passes_ * pass_cost(form_, size + 64));
       tried = size;
     }
   }
 
+  void rescued(u32 row, const Array<Step>& last_steps) {
+    Array<Step> steps = path_;
+    steps.resize(form_.steps() - searching_from_->steps_left);
+    steps.insert(steps.end(), last_steps.begin(), last_steps.end());
+    verdicts_.set_won(row, steps);
+  }
+
+  const double most_rescued_ = atof(getenv("MR") ?: "1e9"), passes_ = atof(getenv("PS") ?: "200");
   const Form& form_;
   Verdicts& verdicts_;
   Pace pace_;
   Survey survey_;
   Stepper stepper_;
   Search search_;
-  Array<const Place*> way_;  // The places between the top and here.
+  Array<const Place*> way_;  // The places between the top and here,
+  Array<Step> path_;         // and the steps.
+  const Place* searching_from_ = nullptr;
   Array<Survey::Option> options_;
   Array<Step> idle_;
 };

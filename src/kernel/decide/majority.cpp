@@ -54,9 +54,9 @@ bool cannot_pass(const Form& form, const Rank* ranks, u32 row, size_t column, co
 
 }  // namespace
 
-bool is_outnumbered(const Form& form, u32 row, const Place& here, const Pool& staying, Pace& pace) {
-  if (!form.dynamic || form.depth) return false;
-  bool outnumbered = false;
+std::optional<u32> outnumbered_on(const Form& form, u32 row, const Place& here, const Pool& staying, Pace& pace) {
+  if (!form.dynamic || form.depth) return std::nullopt;
+  std::optional<u32> found;
   pace.spend(4 * pass_cost(form, here.pool.size() + staying.size()));
   with_lanes(form, [&](auto isa, const auto* ranks, auto typed) {
     const size_t columns = form.columns;
@@ -70,10 +70,11 @@ bool is_outnumbered(const Form& form, u32 row, const Place& here, const Pool& st
       if (typed(best)[c] > own[c]) hardest.push_back({allies[c], c});
     });
     std::sort(hardest.begin(), hardest.end());
-    for (size_t k = 0; k < std::min(hardest.size(), kMostColumns) && !outnumbered; ++k)
-      outnumbered = cannot_pass<decltype(isa)>(form, ranks, row, hardest[k].second, here, pace);
+    for (size_t k = 0; k < std::min(hardest.size(), kMostColumns) && !found; ++k)
+      if (cannot_pass<decltype(isa)>(form, ranks, row, hardest[k].second, here, pace))
+        found = hardest[k].second;
   });
-  return outnumbered;
+  return found;
 }
 
 }  // namespace lexprob

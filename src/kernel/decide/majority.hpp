@@ -10,7 +10,7 @@
 
 namespace lexprob {
 
-// Returns whether some unused column can never be passed. The rivals `staying` stay with `row`.
-bool is_outnumbered(const Form& form, u32 row, const Place& here, const Pool& staying, Pace& pace);
+// Returns an unused column that can never be passed. The rivals `staying` stay with `row`.
+std::optional<u32> outnumbered_on(const Form& form, u32 row, const Place& here, const Pool& staying, Pace& pace);
 
 }  // namespace lexprob

@@ -24,6 +24,11 @@ struct Place {
   explicit Place(const Form& form)
       : pool(form.everyone()), unused(all_bits(form.columns)), steps_left(form.steps()) {}
 
+  Place(const Form& form, const Pool& pool, const Array<u32>& unused_columns, size_t steps_left)
+      : pool(pool), unused(words_for(form.columns)), steps_left(steps_left) {
+    for (u32 column : unused_columns) set_bit(unused.data(), column);
+  }
+
   // The place that `steps` lead to from another. They must be ones that selection can draw.
   Place(const Form& form, const Place& from, const Array<Step>& steps, Stepper& stepper, Pace& pace)
       : unused(from.unused), steps_left(from.steps_left) {

@@ -137,7 +137,7 @@ void Search::finish(const Place& here, const Pool& rows) {
 bool Search::is_hopeless(u32 row, const Place& here) {
   left_ = here.pool;
   if (closure_.run(row, left_, Removal::possible, here.steps_left, here.unused.data(), pace_))
-    return is_outnumbered(form_, row, here, left_, pace_);
+    return outnumbered_on(form_, row, here, left_, pace_).has_value();
   guide_.learn(row, left_, closure_);
   return true;
 }

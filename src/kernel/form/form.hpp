@@ -22,6 +22,7 @@ struct Phase {
   size_t first, last;
 };
 
+// A new field also goes in `bytes`, and in python/pickling.cpp.
 struct Form {
   // Rows x columns, `width` bytes each, higher is better. Every column uses all ranks from 0 up.
   size_t rows = 0, columns = 0, width = 1;

@@ -2,35 +2,70 @@
 #include "python/binding.hpp"
 
 namespace lexprob {
+namespace {
+
+// Runs `stage(verdicts, limits)` on verdicts that Python holds.
+template <class Stage>
+void on_verdicts(const Form& form, NumpyVector<std::int8_t> found, Witnesses* witnesses,
+                 nb::handle budget, nb::handle show, Stage stage) {
+  const size_t held = form.bytes() + (witnesses ? witnesses->bytes() : 0);
+  within_or_alone(budget, held, show, [&](Limits& limits) {
+    Verdicts verdicts(found.data(), form.rows, limits, witnesses);
+    stage(verdicts, limits);
+  });
+}
+
+}  // namespace
 
 void bind_decide(nb::module_& module) {
-  module.def("descend", [](const Form& form, NumpyVector<std::int8_t> found, nb::handle budget,
-                           nb::handle show) {
-    within_or_alone(budget, form.bytes(), show, [&](Limits& limits) {
-      Verdicts verdicts(found.data(), form.rows, limits);
-      descend(form, verdicts, limits);
-    });
-  });
+  using namespace nb::literals;
 
-  const auto def_search = [&](const char* name, auto search) {
-    module.def(name, [search](const Form& form, NumpyVector<std::int8_t> found, double effort,
-                              nb::handle budget, nb::handle show) {
-      within_or_alone(budget, form.bytes(), show, [&](Limits& limits) {
-        Verdicts verdicts(found.data(), form.rows, limits);
-        search(form, verdicts, effort, limits);
+  nb::class_<Witnesses>(module, "Witnesses")
+      .def(nb::init<size_t>())
+      .def("of", [](const Witnesses& witnesses, u32 row) {
+        return as_tuples(witnesses.by_row.at(row));
       });
-    });
+
+  module.def(
+      "descend",
+      [](const Form& form, NumpyVector<std::int8_t> found, nb::handle budget, nb::handle show,
+         Witnesses* witnesses) {
+        on_verdicts(form, found, witnesses, budget, show,
+                    [&](Verdicts& verdicts, Limits& limits) { descend(form, verdicts, limits); });
+      },
+      "form"_a, "verdicts"_a, "budget"_a, "show"_a, "witnesses"_a = nb::none());
+
+  const auto def_stage = [&](const char* name, auto stage) {
+    module.def(
+        name,
+        [stage](const Form& form, NumpyVector<std::int8_t> found, double amount, nb::handle budget,
+                nb::handle show, Witnesses* witnesses) {
+          on_verdicts(form, found, witnesses, budget, show, [&](Verdicts& verdicts, Limits& limits) {
+            stage(form, verdicts, amount, limits);
+          });
+        },
+        "form"_a, "verdicts"_a, "amount"_a, "budget"_a, "show"_a, "witnesses"_a = nb::none());
   };
-  def_search("search_each", search_each);
-  def_search("search_together", search_together);
+  def_stage("search_each", search_each);
+  def_stage("search_together", search_together);
+  def_stage("draw_witnesses", draw_witnesses);
 
   module.def("decide_row", [](const Form& form, u32 row, double effort, nb::handle budget) {
-    Finding finding = within(budget, form.bytes(), {},
+    Finding finding = within(budget, form.bytes(), nb::object(budget.attr("poll")),
                              [&](Limits& limits) { return decide_row(form, row, effort, limits); });
-    Array<std::tuple<u32, bool>> steps;
-    for (const Step& step : finding.steps) steps.emplace_back(step.column, step.lenient);
-    return std::tuple(int(finding.verdict), finding.searched, steps,
+    return std::tuple(int(finding.verdict), finding.searched, as_tuples(finding.steps),
                       to_numpy(std::move(finding.stuck)));
+  });
+
+  module.def("dead_end", [](const Form& form, u32 row, NumpyVector<const u32> pool,
+                            const Array<u32>& unused, size_t steps_left, nb::handle budget) {
+    std::optional<DeadEnd> found = within(budget, form.bytes(), {}, [&](Limits& limits) {
+      const Pool rows(pool.data(), pool.data() + pool.size());
+      return find_dead_end(form, row, rows, unused, steps_left, limits);
+    });
+    if (!found) return nb::object(nb::none());
+    return nb::object(
+        nb::make_tuple(found->outnumbered_on, found->taken, to_numpy(std::move(found->staying))));
   });
 }
 

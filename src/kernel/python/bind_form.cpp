@@ -1,5 +1,5 @@
 #include "form/step.hpp"
-#include "python/binding.hpp"
+#include "python/pickling.hpp"
 
 namespace lexprob {
 namespace {
@@ -73,6 +73,9 @@ void bind_form(nb::module_& module) {
   });
 
   nb::class_<Form>(module, "Form")
+      .def("__getstate__", &state_of)
+      .def("__setstate__",
+           [](Form* form, const nb::tuple& state) { new (form) Form(form_from(state)); })
       .def_ro("rows", &Form::rows)
       .def_ro("columns", &Form::columns)
       .def_prop_ro("phase_sizes",

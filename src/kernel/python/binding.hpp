@@ -10,6 +10,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "form/rule.hpp"
+#include "form/survey.hpp"
 
 namespace lexprob {
 
@@ -18,6 +19,7 @@ namespace nb = nanobind;
 void bind_text(nb::module_& module);
 void bind_form(nb::module_& module);
 void bind_decide(nb::module_& module);
+void bind_contest(nb::module_& module);
 void bind_count(nb::module_& module);
 void bind_stack(nb::module_& module);
 void bind_lists(nb::module_& module);
@@ -65,6 +67,12 @@ template <class Work>
 auto within_or_alone(nb::handle budget, size_t held, nb::handle show, Work work) {
   return within(budget, held, show,
                 [&](Limits& limits) { return retry_alone(limits, [&] { return work(limits); }); });
+}
+
+inline Array<std::tuple<u32, bool>> as_tuples(const Array<Step>& steps) {
+  Array<std::tuple<u32, bool>> tuples;
+  for (const Step& step : steps) tuples.emplace_back(step.column, step.lenient);
+  return tuples;
 }
 
 template <class T>

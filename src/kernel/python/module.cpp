@@ -10,6 +10,7 @@ NB_MODULE(_kernel, module) {
   bind_text(module);
   bind_form(module);
   bind_decide(module);
+  bind_contest(module);
   bind_count(module);
   bind_stack(module);
   bind_lists(module);

@@ -73,14 +73,14 @@ def map_populations(
     0 [0.5 0.5] NoneType
     1 None ValueError
     """
+    from lexprob._batch.cluster import check_executor
     from lexprob._batch.stream import stream
 
     if not callable(function):
         raise TypeError("the first argument must be a function, such as lexprob.estimate")
     if isinstance(populations, str | bytes | os.PathLike | Population):
         raise TypeError("populations must be a list or an iterator; put a single one in a list")
-    if executor is not None and not hasattr(executor, "submit"):
-        raise TypeError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
+    check_executor(executor)
     if look_ahead is not None:
         look_ahead = whole_number("look_ahead", look_ahead, 1)
     results = stream(_tasks(function, iter(populations), options), executor, look_ahead)

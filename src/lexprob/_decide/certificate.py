@@ -1,15 +1,14 @@
 """Certificates: a replayed witness for a yes, or the rivals and criteria behind a no."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from lexprob._decide.findings import Steps, Stuck
 from lexprob._decide.replay import Witness, break_tie, final_rows
 from lexprob._form.normal import NormalForm
-
-Steps = Sequence[tuple[int, bool]]
 
 # So many ranks are compared at once, which is enough to hide the cost of a NumPy call.
 _CELLS_AT_ONCE = 1 << 16
@@ -51,30 +50,35 @@ def witness_of(form: NormalForm, row: int, steps: Steps) -> Witness:
     return order
 
 
-def obstacle_of(form: NormalForm, steps: Steps, stuck: NDArray[np.uint32]) -> Obstacle:
-    """Return what stops a closure that took `steps` and was left with the pool `stuck`."""
-    first_of = np.unique(form.row_of, return_index=True)[1]
-    stuck = np.sort(stuck)
+def obstacle_of(form: NormalForm, closure: Stuck) -> Obstacle:
+    """Return what stops a closure."""
+    first_of, steps, stuck = form.first_of, closure.taken, np.sort(closure.pool)
     if len(steps) >= (form.rule.depth or form.native.columns):
         return Obstacle({}, int(first_of[stuck[form.tiers[stuck].argmin()]]), not steps)
 
     blocked = np.ones(form.native.columns, bool)
-    blocked[[column for column, _ in steps]] = False
+    blocked[list(steps)] = False
     blocked &= form.phase_of == form.phase_of[blocked.argmax()]
-    best = first_of[_best_rows(form, stuck)]
+    best = first_of[best_rows(form, stuck)]
     criteria = np.flatnonzero(blocked[form.column_of])
     blockers = dict(zip(criteria.tolist(), best[form.column_of[criteria]].tolist(), strict=True))
     return Obstacle(blockers, None, not steps)
 
 
-def _best_rows(form: NormalForm, pool: NDArray[np.uint32]) -> NDArray[np.uint32]:
-    """Return per column the first row of `pool` with the highest rank. No whole copy is made."""
-    best = np.full(form.native.columns, pool[0])
-    highest = form.ranks[pool[0]].copy()
-    stride = 1 + _CELLS_AT_ONCE // len(best)
+def best_rows(
+    form: NormalForm, pool: NDArray[np.uint32], at_most: NDArray[Any] | None = None
+) -> NDArray[np.uint32]:
+    """Return per column the first row of `pool` with the highest rank, of all or `at_most` a rank.
+
+    No whole copy of the ranks is made.
+    """
+    best, highest = np.full(form.native.columns, pool[0]), np.full(form.native.columns, -1)
+    stride = 1 + _CELLS_AT_ONCE // max(1, len(best))
     for start in range(0, len(pool), stride):
         rows = pool[start : start + stride]
         ranks = form.ranks[rows]
+        if at_most is not None:
+            ranks = np.where(ranks <= at_most, ranks, np.intp(-1))
         higher = np.flatnonzero(ranks.max(axis=0) > highest)
         best[higher] = rows[ranks[:, higher].argmax(axis=0)]
         highest[higher] = form.ranks[best[higher], higher]

@@ -1,24 +1,23 @@
 """Whether one individual can be selected, with a certificate."""
 
-import contextlib
-import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Unpack
 
-import numpy as np
-
-from lexprob import _kernel
+from lexprob._arguments import switch
 from lexprob._decide.certificate import Obstacle, obstacle_of, witness_of
-from lexprob._decide.replay import Witness, steps_survived
+from lexprob._decide.findings import Finding, Stuck
+from lexprob._decide.grounds import Grounds
+from lexprob._decide.proofs import Writer
+from lexprob._decide.replay import steps_survived
+from lexprob._decide.rows import Decider, Evidence, Prepared, Turn, turns
 from lexprob._decide.solving import advising_solvers, check_solver
-from lexprob._decide.stages import turns
-from lexprob._decide.verdicts import NO, YES
+from lexprob._form.labels import by_position
 from lexprob._form.normal import NormalForm, check_individual, form_of
 from lexprob._help import with_shared_help
 from lexprob._keywords import RuleKeywords, Scores
 from lexprob._limits import Budget, LimitExceeded, Purpose
 from lexprob._matrix import Array
-from lexprob._messages import Message, message_of
+from lexprob._messages import message_of
 from lexprob._results.decision import Decision, with_details
 from lexprob._results.explanation import DecisionDetails
 from lexprob._results.reasons import blocked_reason, conclusion, refuted_reason, tie_reason
@@ -26,18 +25,9 @@ from lexprob._scores.arrays import take_population
 
 # A pool with its indices, or the sorting that finds the first individual of each row.
 _BYTES_PER_INDIVIDUAL = 40
-# A criterion's Python objects: its step, its places in the order, its scores and its blocker.
-# tracemalloc finds up to 130 for a yes, 170 for a no, and 290 under MADCAP.
-_BYTES_PER_CRITERION, _BYTES_PER_MADCAP_CRITERION = 200, 340
-
-
-@dataclass(frozen=True)
-class _Finding:
-    """What `solver` found out: a yes if there is a witness, and else a no."""
-
-    solver: str
-    witness: Witness | None = None
-    obstacle: Obstacle | None = None
+# A criterion's Python objects: its step, its places in the order, its scores, its cut-off and its
+# blocker. MADCAP adds the kind of each step.
+_BYTES_PER_CRITERION, _BYTES_PER_MADCAP_CRITERION = 400, 540
 
 
 @with_shared_help
@@ -46,6 +36,7 @@ def decide(
     i: int | str,
     *,
     solver: str = "auto",
+    proof: bool = False,
     time_limit: float | None = None,
     memory_limit: float | None = None,
     threads: int | None = None,
@@ -62,6 +53,8 @@ def decide(
         i: The individual's index, or its name where the scores have labels.
         solver: "auto" lets a search and a SAT solver take turns. "sat", "cpsat" or the name of
             a PySAT solver uses that solver alone, and does not cover dynamic epsilon.
+        proof: Also give the result a `proof`, which `verify` checks. A verdict then counts only
+            once its proof is complete.
         time_limit: Seconds to work for. The default is no limit. When the time runs out, the
             result's `selectable` is None. Ranking the scores always finishes, since it checks
             them, so a very short limit can be overrun.
@@ -75,7 +68,9 @@ def decide(
     >>> decide([[2, 0], [0, 2], [1, 1]], 2).blockers
     {0: 0, 1: 1}
     """
-    budget = Budget.start(time_limit, memory_limit, threads, progress, Purpose("the decision"))
+    proof = switch("proof", proof)
+    purpose = Purpose("the decision with its proof" if proof else "the decision")
+    budget = Budget.start(time_limit, memory_limit, threads, progress, purpose)
     population, budget = take_population(scores, budget)
     form = form_of(population, rule, budget.without_deadline())
     index = check_individual(form, i)
@@ -83,102 +78,89 @@ def decide(
     each = _BYTES_PER_CRITERION if form.rule.chance == 1 else _BYTES_PER_MADCAP_CRITERION
     size = _BYTES_PER_INDIVIDUAL * len(form.row_of) + each * len(form.column_of)
     budget = budget.holding(size, "the evidence for a decision")
-    time_out = None
+    details = DecisionDetails(
+        index=index,
+        names=form.names,
+        criteria=form.criteria,
+        scores=population.scores[index].tolist(),
+        epsilons=form.epsilons,
+        depth=form.rule.depth or len(form.column_of),
+        has_cut_offs=form.rule.epsilon is not None,
+    )
     try:
-        finding = _find(form, int(form.row_of[index]), solver, budget)
+        finding = _find(form, int(form.row_of[index]), solver, proof, budget)
     except LimitExceeded as error:
         if error.limit != "time":
             raise
         time_out = message_of(error)
-        decision, ending = Decision(None, None, str(time_out), solver), ""
-    else:
-        decision, ending = _in_words(form, finding)
-    details = _details(population.scores, form, index, decision, ending, time_out)
+        undecided = Decision(None, None, str(time_out), solver)
+        return with_details(undecided, replace(details, time_out=time_out))
+    describe = _no if finding.witness is None else _yes
+    decision, details = describe(population.scores, form, finding, details)
+    if proof:
+        writer = Writer(form, by_position(rule, population))
+        decision = replace(decision, proof=writer.proof(index, finding))
     return with_details(decision, details)
 
 
-def _in_words(form: NormalForm, finding: _Finding) -> tuple[Decision, str]:
-    """Return the decision for a finding, and what follows from its blockers if it has any."""
-    solver, witness, obstacle = finding.solver, finding.witness, finding.obstacle
-    if witness is not None:
-        return Decision(True, witness, None, solver, used_epsilon=witness.used_epsilon), ""
-    reasons = [] if solver == "closure" else [refuted_reason(solver)]
-    blockers, ending = {}, ""
-    if obstacle is not None and obstacle.tie_winner is not None:
+def _find(form: NormalForm, row: int, solver: str, proof: bool, budget: Budget) -> Finding:
+    decider = Decider(Prepared(form), advising_solvers(budget, form, solver))
+    is_known_no = False
+    with budget.bar("deciding"):
+        for turn in turns(form, solver, Evidence.PROOF if proof else Evidence.EXPLANATION):
+            # No other row is kept waiting by a long round.
+            found = _take(decider, replace(turn, conflicts=None, is_known_no=is_known_no), row)
+            if found and (not proof or found.witness is not None or found.argument):
+                return found
+            is_known_no |= found is not None
+    raise AssertionError("a named solver does not give up, and auto has no last turn")
+
+
+def _take(decider: Decider, turn: Turn, row: int) -> Finding | None:
+    """Return None if the row needs another turn."""
+    try:
+        return decider.take(turn, row)
+    except LimitExceeded as error:
+        if turn.solver == "auto" and error.limit == "work":
+            return None
+        if turn.solver != "auto" or error.limit == "time" or turn.is_known_no:
+            raise
+    # A model may be too large where the search is not.
+    return decider.search(turn, row)
+
+
+def _yes(
+    scores: Array, form: NormalForm, finding: Finding, details: DecisionDetails
+) -> tuple[Decision, DecisionDetails]:
+    assert finding.witness is not None
+    order = witness_of(form, int(form.row_of[details.index]), finding.witness)
+    survived = steps_survived(form, order, order.used_epsilon)
+    cut_offs = []
+    if details.has_cut_offs:
+        cut_offs = Grounds(scores, form, details.index).of_steps(order, order.used_epsilon, survived)
+    decision = Decision(True, order, None, finding.solver, used_epsilon=order.used_epsilon)
+    return decision, replace(details, steps_survived=survived, cut_offs=dict(zip(order, cut_offs, strict=False)))
+
+
+def _no(
+    scores: Array, form: NormalForm, finding: Finding, details: DecisionDetails
+) -> tuple[Decision, DecisionDetails]:
+    reasons = [] if finding.solver == "closure" else [refuted_reason(finding.solver)]
+    obstacle: Obstacle | None = None
+    if isinstance(finding.argument, Stuck):
+        obstacle = obstacle_of(form, finding.argument)
+    blockers, ending = obstacle.blockers if obstacle else {}, ""
+    if obstacle and obstacle.tie_winner is not None:
         reasons.append(tie_reason(form.names, obstacle.tie_winner))
-    elif obstacle is not None:
-        blockers = obstacle.blockers
+    elif obstacle:
         ending = conclusion(blockers, obstacle.at_start, form.rule.depth is not None)
         reasons.append(blocked_reason(form.names, form.criteria, blockers, ending))
-    return Decision(False, None, "; ".join(reasons), solver, blockers), ending
-
-
-def _details(
-    scores: Array,
-    form: NormalForm,
-    i: int,
-    decision: Decision,
-    ending: str,
-    time_out: Message | None,
-) -> DecisionDetails:
-    survived = np.zeros(0, np.intp)
-    if decision.order is not None:
-        survived = steps_survived(form, decision.order, decision.used_epsilon)
-    return DecisionDetails(
-        index=i,
-        names=form.names,
-        criteria=form.criteria,
-        scores=scores[i].tolist(),
-        epsilons=form.epsilons,
-        rival_scores={c: scores.item(rival, c) for c, rival in decision.blockers.items()},
+    grounds = Grounds(scores, form, details.index)
+    details = replace(
+        details,
+        rival_scores={c: scores.item(rival, c) for c, rival in blockers.items()},
         conclusion=ending,
-        depth=form.rule.depth or scores.shape[1],
-        steps_survived=survived,
-        time_out=time_out,
+        cut_offs={c: grounds.blocking(c, j) for c, j in blockers.items() if details.has_cut_offs},
+        grounds=grounds.of_no(finding, obstacle),
     )
-
-
-def _find(form: NormalForm, row: int, solver: str, budget: Budget) -> _Finding:
-    with budget.bar("deciding"):
-        budget = advising_solvers(budget, form, solver)
-        if solver != "auto":
-            return _find_by_name(form, row, solver, budget)
-        return _find_in_turns(form, row, budget)
-
-
-def _find_in_turns(form: NormalForm, row: int, budget: Budget) -> _Finding:
-    allowances = turns(form)
-    while True:
-        effort, rounds = next(allowances)
-        effort = effort if form.rule.has_model else math.inf
-        verdict, searched, steps, stuck = _kernel.decide_row(form.native, row, effort, budget)
-        if verdict == YES:
-            return _Finding("search" if searched else "closure", witness_of(form, row, steps))
-        if verdict == NO and searched:
-            return _Finding("search")
-        if verdict == NO:
-            return _Finding("closure", obstacle=obstacle_of(form, steps, stuck))
-        # The solver may give up, or its model be too large, but the search needs little memory.
-        with contextlib.suppress(LimitExceeded):
-            return _solve(form, row, "auto", budget, rounds)
-        budget.check_time()
-
-
-def _find_by_name(form: NormalForm, row: int, solver: str, budget: Budget) -> _Finding:
-    finding = _solve(form, row, solver, budget, math.inf)
-    if finding.witness is not None:
-        return finding
-    # The verdict is the solver's own. The closure can often add the rivals behind it.
-    with contextlib.suppress(LimitExceeded):
-        closure_budget = budget.without_deadline().alone()
-        verdict, _, steps, stuck = _kernel.decide_row(form.native, row, 0, closure_budget)
-        if verdict == NO:
-            return replace(finding, obstacle=obstacle_of(form, steps, stuck))
-    return finding
-
-
-def _solve(form: NormalForm, row: int, solver: str, budget: Budget, rounds: float) -> _Finding:
-    from lexprob._solvers import back_ends
-
-    found = back_ends.solve(form, row, solver, budget, back_ends.Patience(rounds))
-    return _Finding(found.solver, witness_of(form, row, found.steps) if found.selectable else None)
+    return Decision(False, None, "; ".join(reasons), finding.solver, blockers), details

@@ -1,87 +1,41 @@
-"""Decide many rows, from cheap to dear: a shared descent, draws, searches, then a solver.
+"""Decide many rows, from cheap to dear: a shared descent, and then turns for each row that is left.
 
 An effort is a number of machine operations for each unknown row.
 """
 
-import collections
 import contextlib
-import itertools
 import math
 import time
-from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
 from dataclasses import replace
 
+import numpy as np
+from numpy.typing import NDArray
+
 from lexprob import _kernel
-from lexprob._decide.solving import solve_each, solve_while_it_pays
-from lexprob._decide.verdicts import NO, YES, Verdicts, count_unknown
+from lexprob._decide.certificate import replay
+from lexprob._decide.findings import Finding
+from lexprob._decide.rows import EFFORT, Evidence, Prepared, Turn, suits_solver, turns
+from lexprob._decide.spreading import Outcomes, on_threads
+from lexprob._decide.verdicts import NO, UNKNOWN, YES, Verdicts, count_unknown
 from lexprob._form.normal import NormalForm
 from lexprob._limits import Budget, LimitExceeded, Poll
 
 # About what the descent takes where many rows get stuck.
 _FIRST_EFFORT = 3e5
-# A search of this effort, and so much per cell, costs about as much as a solver's start.
-_EFFORT, _EFFORT_PER_CELL = 2e7, 3
-_BRIEF_EFFORT = _EFFORT / 4
-# Most rows that suit a solver take fewer rounds than this.
-_ROUNDS = 64
+_BRIEF_EFFORT = EFFORT / 4
 # With so few columns it is often in reach to visit every pool, which settles all rows at once.
 _NARROW = 24
-# A step that has to find a MAD costs this many times as much.
-_DYNAMIC_COST = 16
 # Plain selections find some witnesses that the search is slow to. The first turn has so many for
 # each unknown row, and no turn's may take more than this share of the time spent so far.
 _DRAWS, _DRAWING_SHARE = 1024, 0.15
-
-
-def turns(form: NormalForm) -> Iterator[tuple[float, int]]:
-    """Yield how far "auto" goes on a row: the effort of search, and then the rounds of a solver.
-
-    Scores with few levels suit the solver and real-valued ones the search, often by far. So they
-    take turns that grow, and no hard row holds up the rest.
-    """
-    cells = form.native.rows * form.native.columns
-    effort = _EFFORT + _EFFORT_PER_CELL * cells * (_DYNAMIC_COST if form.rule.dynamic else 1)
-    # Where scores seldom tie, a solver's first turn is likely to be long and in vain.
-    if form.rule.has_model and form.native.offsets[-1] > cells / 4:
-        effort *= 32
-    return ((effort * 8.0**turn, _ROUNDS * 4**turn) for turn in itertools.count())
+# An unknown row's index, as a list of rows holds it.
+_BYTES_PER_UNKNOWN = 48
 
 
 def settle(form: NormalForm, verdicts: Verdicts, solver: str, budget: Budget) -> None:
     """Decide the unknown rows in `verdicts`, or as many as fit before a limit is raised."""
-    for _ in stages(form, verdicts, solver, budget):
-        pass
-
-
-def stages(form: NormalForm, verdicts: Verdicts, solver: str, budget: Budget) -> Iterator[str]:
-    """Do what `settle` does, and yield the name of each stage as it begins."""
-    if not count_unknown(verdicts):
-        return
-    with budget.bar("deciding", "distinct rows", len(verdicts)) as bar:
-
-        def show() -> Poll:
-            before = len(verdicts) - count_unknown(verdicts)
-            return lambda done: bar(before + done)
-
-        if solver != "auto":
-            yield "solver"
-            solve_each(form, verdicts, solver, budget, show())
-            return
-        start = time.monotonic()
-        yield "descent"
-        _descend(form, verdicts, 4 * _DRAWS, budget, show)
-        failures = collections.Counter[int]()
-        for turn, (effort, rounds) in enumerate(turns(form)):
-            if not count_unknown(verdicts):
-                return
-            yield "search"
-            until = time.monotonic() + _DRAWING_SHARE * (time.monotonic() - start)
-            brief = replace(budget, deadline=min(until, budget.deadline))
-            _draw(form, verdicts, _DRAWS * 16**turn * count_unknown(verdicts), brief)
-            _search(form, verdicts, effort, budget, show)
-            if form.rule.has_model and count_unknown(verdicts):
-                yield "solver"
-                solve_while_it_pays(form, verdicts, rounds, failures, budget, show())
+    Settling(form, verdicts, budget).run(solver)
 
 
 def search_briefly(form: NormalForm, verdicts: Verdicts, budget: Budget) -> None:
@@ -91,9 +45,11 @@ def search_briefly(form: NormalForm, verdicts: Verdicts, budget: Budget) -> None
     """
     if budget.deadline == math.inf:
         budget = replace(budget, threads=1)
+    settling = Settling(form, verdicts, budget)
     with contextlib.suppress(LimitExceeded):
-        _descend(form, verdicts, 0, budget, lambda: int)
-        _search(form, verdicts, _BRIEF_EFFORT, budget, lambda: int)
+        settling.descend(draws=0)
+        settling.search_together(_BRIEF_EFFORT)
+        settling.search_each(_BRIEF_EFFORT)
 
 
 def is_soon_refuted(form: NormalForm, row: int, budget: Budget) -> bool:
@@ -101,38 +57,142 @@ def is_soon_refuted(form: NormalForm, row: int, budget: Budget) -> bool:
     return _kernel.decide_row(form.native, row, _BRIEF_EFFORT, budget)[0] == NO
 
 
-def _descend(
-    form: NormalForm, verdicts: Verdicts, draws: int, budget: Budget, show: Callable[[], Poll]
-) -> None:
-    """Run the descent, after a try of whatever may be faster."""
-    if form.native.columns <= _NARROW and not form.native.plain:
-        _kernel.search_together(form.native, verdicts, _FIRST_EFFORT, budget, show())
-    # Under these rules most rows can get stuck, and the descent is then long.
-    if draws and not form.native.plain and (form.native.dynamic or form.tiers.any()):
-        _draw(form, verdicts, draws, budget)
-    _kernel.descend(form.native, verdicts, budget, show())
+class Settling:
+    """Fills in `verdicts`. Rows take their turns on threads, or on an `executor`."""
 
+    evidence = Evidence.NOTHING
 
-def _draw(form: NormalForm, verdicts: Verdicts, count: int, budget: Budget) -> None:
-    """Run `count` selections, or as many as fit the time. A win is a yes, and a miss is nothing."""
-    if not count_unknown(verdicts):
-        return
-    with contextlib.suppress(LimitExceeded):
-        seed = count
-        verdicts[_kernel.count_wins(form.native, count, seed, budget, int) > 0] = YES
+    def __init__(
+        self, form: NormalForm, verdicts: Verdicts, budget: Budget, executor: Executor | None = None
+    ) -> None:
+        self.form, self.verdicts, self.budget = form, verdicts, budget
+        self.prepared = Prepared(form)
+        self.witnesses: _kernel.Witnesses | None = None
+        """Where the shared work keeps its witnesses, if anywhere."""
+        self._bar: Poll = int
+        self._remote = None
+        if executor is not None:
+            from lexprob._decide.remote import Remote
 
+            self._remote = Remote(self.prepared, executor)
 
-def _search(
-    form: NormalForm, verdicts: Verdicts, effort: float, budget: Budget, show: Callable[[], Poll]
-) -> None:
-    """Search for the rows apart, and together where that may finish or no solver can help."""
-    if not count_unknown(verdicts):
-        return
-    if form.native.columns <= _NARROW:
-        _kernel.search_together(form.native, verdicts, effort, budget, show())
-        share = 1 if form.rule.has_model else 1 / 32
-        _kernel.search_each(form.native, verdicts, share * effort, budget, show())
-        return
-    _kernel.search_each(form.native, verdicts, effort, budget, show())
-    if not form.rule.has_model:
-        _kernel.search_together(form.native, verdicts, effort / 4, budget, show())
+    def run(self, solver: str) -> None:
+        """Decide every unknown row, or as many as fit before a limit is raised."""
+        if self.is_done():
+            return
+        start = time.monotonic()
+        with self.budget.bar("deciding", "distinct rows", len(self.verdicts)) as self._bar:
+            if solver == "auto":
+                self.descend(draws=4 * _DRAWS)
+            for k, turn in enumerate(turns(self.form, solver, self.evidence)):
+                if self.is_done():
+                    return
+                if solver == "auto":
+                    turn = self._share_work(turn, _DRAWS * 16**k, time.monotonic() - start)
+                self.take_turn(turn)
+
+    def is_done(self) -> bool:
+        """Return whether nothing is left to do."""
+        return not count_unknown(self.verdicts)
+
+    def take_turn(self, turn: Turn) -> None:
+        """Give every unknown row a turn."""
+        self.give_turn(turn, np.flatnonzero(self.verdicts == UNKNOWN).tolist())
+
+    def give_turn(self, turn: Turn, rows: list[int]) -> None:
+        """Give a turn to each of some rows, unless another's witness has settled it by then."""
+        refused: dict[int, LimitExceeded] = {}
+        with contextlib.closing(self._outcomes(turn, rows)) as outcomes:
+            for row, found in outcomes:
+                if isinstance(found, Finding):
+                    self.note(self._settled_by(row, found, turn), found)
+                elif found.limit == "time":
+                    raise found
+                elif found.limit == "memory" or turn.solver != "auto":
+                    # Other rows may have smaller models.
+                    refused[row] = found
+        if refused and (turn.solver != "auto" or turn.is_known_no or not turn.rounds):
+            raise next(iter(refused.values()))
+        if refused:
+            # A model may be too large where the search is not.
+            self.give_turn(replace(turn, rounds=0), list(refused))
+
+    def note(self, rows: NDArray[np.uint32], found: Finding) -> None:
+        """Take the verdict of some rows."""
+        self.verdicts[rows] = NO if found.witness is None else YES
+        if self.budget.progress:
+            self._show()(0)
+
+    def descend(self, draws: int) -> None:
+        """Run the descent, after a try of whatever may be faster."""
+        native = self.form.native
+        if native.columns <= _NARROW and not native.plain:
+            self.search_together(_FIRST_EFFORT)
+        # Under these rules most rows can get stuck, and the descent is then long.
+        if draws and not native.plain and (native.dynamic or self.form.tiers.any()):
+            self.draw(draws, self.budget)
+        _kernel.descend(native, self.verdicts, self.budget, self._show(), self.witnesses)
+
+    def draw(self, count: int, budget: Budget) -> None:
+        """Run `count` selections, or as many as fit the time. A win is a yes, a miss nothing."""
+        native, verdicts = self.form.native, self.verdicts
+        if not count_unknown(verdicts):
+            return
+        with contextlib.suppress(LimitExceeded):
+            if self.witnesses is None:
+                seed = count
+                verdicts[_kernel.count_wins(native, count, seed, budget, int) > 0] = YES
+            else:
+                _kernel.draw_witnesses(native, verdicts, count, budget, int, self.witnesses)
+
+    def search_together(self, effort: float) -> None:
+        """Search for all rows at once, where that may finish or no solver can help."""
+        is_narrow = self.form.native.columns <= _NARROW
+        if count_unknown(self.verdicts) and (is_narrow or not self.form.rule.has_model):
+            effort /= 1 if is_narrow else 4
+            arguments = self.form.native, self.verdicts, effort, self.budget, self._show()
+            _kernel.search_together(*arguments, self.witnesses)
+
+    def search_each(self, effort: float) -> None:
+        """Search for the rows apart, on the kernel's own threads."""
+        if count_unknown(self.verdicts):
+            arguments = self.form.native, self.verdicts, effort, self.budget, self._show()
+            _kernel.search_each(*arguments, self.witnesses)
+
+    def _share_work(self, turn: Turn, draws: int, seconds_spent: float) -> Turn:
+        """Do what serves all unknown rows at once. Return what is left of the turn for each."""
+        until = time.monotonic() + _DRAWING_SHARE * seconds_spent
+        brief = self.budget.until(min(until, self.budget.deadline))
+        self.draw(draws * count_unknown(self.verdicts), brief)
+        self.search_together(turn.effort)
+        if not self.form.rule.has_model and self.form.native.columns <= _NARROW:
+            turn = replace(turn, effort=turn.effort / 32)
+        if turn.is_first and suits_solver(self.form):
+            # The descent has searched already.
+            turn = replace(turn, effort=0)
+        if count_unknown(self.verdicts) <= self.budget.threads:
+            # A round may go on for as long as it takes, since no row is kept waiting by that.
+            turn = replace(turn, conflicts=None)
+        return turn
+
+    def _outcomes(self, turn: Turn, rows: list[int]) -> Outcomes:
+        if not rows:
+            return
+        size, remedies = _BYTES_PER_UNKNOWN * len(rows), self.budget.purpose.remedies
+        budget = self.budget.holding(size, "the list of undecided rows", *remedies)
+        due = (row for row in rows if turn.is_known_no or self.verdicts[row] == UNKNOWN)
+        if self._remote is not None:
+            yield from self._remote.take(turn, due, budget)
+        else:
+            threads = min(budget.threads, len(rows))
+            yield from on_threads(self.prepared, turn, due, replace(budget, threads=threads))
+
+    def _settled_by(self, row: int, found: Finding, turn: Turn) -> NDArray[np.uint32]:
+        """A witness also settles everyone else who wins by it, unless a solver is to decide each."""
+        alone = np.array([row], np.uint32)
+        winners = alone if found.witness is None else replay(self.form, row, found.witness)
+        return winners if turn.solver == "auto" else alone
+
+    def _show(self) -> Poll:
+        before, bar = len(self.verdicts) - count_unknown(self.verdicts), self._bar
+        return lambda done: bar(before + done)

@@ -46,6 +46,10 @@ class NormalForm:
         self.names = names
         self.criteria = criteria
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A worker needs no labels, and finds the cached arrays in the native form.
+        return NormalForm, (self.native, self.rule)
+
     @cached_property
     def ranks(self) -> NDArray[Any]:
         """Rows x columns, unsigned, and higher is better."""
@@ -57,9 +61,23 @@ class NormalForm:
         return self.native.row_of
 
     @cached_property
+    def first_of(self) -> NDArray[np.intp]:
+        """Per row, its first individual."""
+        return np.unique(self.row_of, return_index=True)[1]
+
+    @cached_property
     def column_of(self) -> NDArray[np.uint32]:
         """Per criterion."""
         return self.native.column_of
+
+    @cached_property
+    def first_criterion_of(self) -> NDArray[np.intp]:
+        """Per column, its first criterion."""
+        return np.unique(self.column_of, return_index=True)[1]
+
+    def holder(self, column: int, rank: int) -> int:
+        """Return an individual that has a rank on a column."""
+        return int(self.first_of[(self.ranks[:, column] == rank).argmax()])
 
     @cached_property
     def tiers(self) -> NDArray[np.uint32]:

@@ -95,7 +95,7 @@ def parse_rule(given: Mapping[str, Any], individuals: int, criteria: int) -> Rul
 def listed_values(given: Mapping[str, Any]) -> int:
     """Return how many values the rule keywords list one by one."""
     return sum(
-        len(value) for value in given.values() if _is_sequence(value) or isinstance(value, Mapping)
+        len(value) for value in given.values() if is_sequence(value) or isinstance(value, Mapping)
     )
 
 
@@ -117,7 +117,7 @@ def _warn_of_bools(given: Mapping[str, Any]) -> None:
     for name in _NUMERIC:
         if (value := given.get(name)) is None:
             continue
-        listed = _is_sequence(value)
+        listed = is_sequence(value)
         values = value if listed else [value[()] if isinstance(value, np.ndarray) else value]
         bools = {bool(each) for each in values if isinstance(each, bool | np.bool_)}
         if not bools or (name == "epsilon" and True not in bools):
@@ -174,7 +174,7 @@ def _choice(given: Mapping[str, Any], name: str, choices: tuple[str, ...]) -> st
     return value
 
 
-def _is_sequence(value: Any) -> bool:
+def is_sequence(value: Any) -> bool:
     sized = hasattr(value, "__len__") and getattr(value, "ndim", 1) > 0
     return sized and not isinstance(value, str | bytes | Mapping | set | frozenset)
 
@@ -183,7 +183,7 @@ def _each(
     name: str, values: Any, count: int | None, owner: str, parse: Callable[[_Place, Any], _T]
 ) -> list[_T]:
     option = Option(name)
-    if not _is_sequence(values):
+    if not is_sequence(values):
         fault = f" must be a sequence with one number per {owner}, not {values!r}"
         raise TypeError(Message((option, fault)))
     if count is not None and len(values) != count:
@@ -196,7 +196,7 @@ def _each(
 def _per_criterion(
     name: str, value: Any, count: int | None, parse: Callable[[_Place, Any], _T]
 ) -> list[_T]:
-    if type(value) is not bool and _is_sequence(value):
+    if type(value) is not bool and is_sequence(value):
         return _each(name, value, count, "criterion", parse)
     single = value[()] if isinstance(value, np.ndarray) else value
     return [parse(_PLACES[name], single)] * (count or 0)

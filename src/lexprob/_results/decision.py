@@ -22,11 +22,13 @@ class Decision:
         order: For a yes, the indices of all criteria, in an order that the individual survives.
             Otherwise None.
         reason: For a no or a time-out, why, with names where the scores have them. Otherwise None.
-        solver: What settled it: "closure" (taking every step that the individual survives),
-            "search", or the name of a solver.
+        solver: What settled it: "closure" (taking every step that the individual could
+            survive), "search", or the name of a solver.
         blockers: For a no that the closure can show, each criterion that the individual cannot
             pass, with the index of a rival in the way. Otherwise empty.
         used_epsilon: For a yes under MADCAP, whether each step of `order` uses epsilon.
+            Otherwise None.
+        proof: If one was asked for and there is a verdict, JSON data that `verify` checks.
             Otherwise None.
         epsilons: The number that each criterion's epsilon came to, or None under dynamic epsilon.
     """
@@ -39,6 +41,7 @@ class Decision:
     solver: str
     blockers: dict[int, int] = field(default_factory=dict)
     used_epsilon: list[bool] | None = None
+    proof: dict[str, Any] | None = field(default=None, repr=False)
     # This is no field, so that `dataclasses.asdict` gives plain data.
     _details: ClassVar[DecisionDetails | None] = None
 
@@ -62,6 +65,7 @@ class Decision:
             "steps": details.describe_steps(self.order or [], used),
             "survivors": details.winners() if self.selectable else None,
             "blockers": details.describe_blockers(self.blockers),
+            "grounds": details.grounds,
         }
 
     def explain(self) -> str:

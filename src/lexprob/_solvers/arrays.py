@@ -1,4 +1,4 @@
-"""The part of a normal form that the models need, which all rows share."""
+"""The part of a normal form that the whole models need."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -78,7 +78,7 @@ class Phase:
 
 @dataclass(frozen=True, eq=False)
 class Arrays:
-    """What the models need of a form. Unlike the form, it can be sent to another process."""
+    """What the whole models need of a form."""
 
     ranks: Ranks
     tiers: NDArray[np.uint32]

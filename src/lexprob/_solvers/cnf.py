@@ -87,6 +87,24 @@ class Cnf:
         self.numbers.frombytes(closed[keep].tobytes())
         self.make_room(0)
 
+    def at_most(self, most: int, literals: Sequence[int]) -> dict[int, tuple[int, int]]:
+        """Let at most so many of the literals hold, by a sequential counter (Sinz, 2005).
+
+        Return each new variable with its n and k. It holds if k of the first n literals do.
+        """
+        self.make_room(5 * (most + 1) * (len(literals) - most))
+        reached, meanings = {0: TRUE}, {}
+        for seen, literal in enumerate(literals, 1):
+            # A count matters only if the remaining literals can still take it over the limit.
+            counts = range(max(1, most + 1 - len(literals) + seen), min(seen, most) + 1)
+            onward = {count: self.new_variable() for count in counts}
+            meanings.update((variable, (seen, count)) for count, variable in onward.items())
+            for count, variable in (onward | {most + 1: FALSE}).items():
+                self.imply([reached.get(count, FALSE)], [variable])
+                self.imply([literal, reached.get(count - 1, FALSE)], [variable])
+            reached = {0: TRUE} | onward
+        return meanings
+
     def batches(self, start: int = 0) -> Iterator[list[list[int]]]:
         """Yield the clauses from `numbers[start]` on, and check the clock between the lists."""
         while start < len(self.numbers):

@@ -1,7 +1,6 @@
-"""What one row faces on each column. encodings/README.md defines the terms."""
+"""What one row faces on each column, for a whole model. encodings/README.md defines the terms."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,12 +16,10 @@ _ALL = slice(None)
 _CELLS_AT_ONCE = 1 << 19
 # Work on a chunk takes a second array of its ranks, and so many masks.
 _MASKS_PER_CHUNK = 4
-# The pool, the weaknesses, and the arrays that sort one by the other: eight indices in all.
+# The rivals, their grades on a column, and the arrays that sort those: eight indices in all.
 _BYTES_PER_ROW = 64
-# A step's Python objects: its phase, its ladder, and its entries in a plan and in a witness.
+# A step's Python objects: its phase, its ladder, and its entries in the tables of a model.
 _BYTES_PER_COLUMN = 1000
-# Copies of columns may take this share of the free memory, and each has the header of an array.
-_COLUMN_SHARE, _BYTES_PER_ARRAY = 1 / 16, 200
 
 
 def working_bytes(form: NormalForm) -> int:
@@ -69,24 +66,9 @@ class Contest:
         self.top: Ranks = self.own.copy() if self.may_be_strict else marks[3]
         """The highest cut that the row survives. It is 0 where a column removes no one."""
         self.top[self.phases[-1].stop :] = 0
-        self.highest: Ranks = (arrays.floors.sizes - 1).astype(self.ranks.dtype)
-        """The highest rank in the population."""
 
         self._floors = arrays.floors
         self._strict_floors = arrays.strict_floors or arrays.floors
-        self._columns: dict[int, Ranks] = {}
-        column_bytes = _BYTES_PER_ARRAY + len(self.ranks) * self.ranks.itemsize
-        self._most_columns = _COLUMN_SHARE * budget.memory // column_bytes
-
-    @cached_property
-    def _weakness(self) -> NDArray[np.intp]:
-        """Per row, the columns that may remove it. Those that are sure to do so count twice."""
-        parts = self.chunks(self.everyone)
-        return np.concatenate([tally(p < self.base) + tally(p < self.top) for p in parts])
-
-    def strongest_first(self, rows: Rows) -> Rows:
-        """Return `rows`, from the hardest to remove to the easiest."""
-        return rows[np.argsort(self._weakness[rows], kind="stable")]
 
     def require_memory(self, size: float, what: str) -> None:
         """Refuse a part of a model that is too large, with the caller's own remedies."""
@@ -96,14 +78,6 @@ class Contest:
         """Return, for each rank of a column, the cut that it causes as the best of a pool."""
         return (self._floors if self.lenient[column] else self._strict_floors).column(column)
 
-    def column(self, column: int) -> Ranks:
-        """Return everyone's rank on a column. A strided read is slow, so some copies are kept."""
-        if column not in self._columns:
-            if len(self._columns) >= self._most_columns:
-                return self.ranks[:, column]
-            self._columns[column] = self.ranks[:, column].copy()
-        return self._columns[column]
-
     def chunks(self, rows: Rows, columns: Columns = _ALL) -> Iterator[Ranks]:
         """Yield the ranks of `rows` a few at a time, so that the matrix is never copied whole."""
         stride = 1 + _CELLS_AT_ONCE // max(1, len(self.own[columns]))
@@ -111,13 +85,6 @@ class Contest:
             self.budget.check_time()
             part = rows[start : start + stride]
             yield self.ranks[part if isinstance(columns, slice) else part[:, None], columns]
-
-    def best(self, rows: Rows) -> Ranks:
-        """Return the highest rank among `rows` on each column."""
-        best: Ranks = np.zeros_like(self.own)
-        for part in self.chunks(rows):
-            np.maximum(best, part.max(axis=0, initial=0), out=best)
-        return best
 
     def worst(self, rows: Rows) -> Ranks:
         """Return the lowest rank on each column among `rows` and the row itself."""
@@ -130,19 +97,6 @@ class Contest:
         """Return for each of `rows` whether it is above `ranks` on any of `columns`."""
         bounds = ranks[columns]
         return np.concatenate([(part > bounds).any(axis=1) for part in self.chunks(rows, columns)])
-
-    def survivors(self, rows: Rows, cuts: Ranks) -> Rows:
-        """Return those of `rows` that no cut removes."""
-        columns = np.flatnonzero(cuts)
-        bounds = cuts[columns]
-        stay = [(part >= bounds).all(axis=1) for part in self.chunks(rows, columns)]
-        return rows[np.concatenate(stay)]
-
-    def helpers(self, column: int, level: int) -> Rows:
-        """Return the rows that make `column` cut at `level` or higher, and do not block it."""
-        ranks = self.column(column)
-        least = int(self.floors(column).searchsorted(np.uint32(level)))
-        return np.flatnonzero((ranks >= least) & (ranks <= self.harmless[column]))
 
     def level(self, column: int, rank: int) -> int:
         """Return the lowest cut of `column` that removes `rank`, which must be below the top."""

@@ -24,15 +24,15 @@ class Session:
 
     bytes_per_literal = 400
 
-    def __init__(self, budget: Budget, statistics: Statistics, expendable: bool) -> None:
+    def __init__(self, budget: Budget, statistics: Statistics) -> None:
         from ortools.sat.python import cp_model
 
         self._budget, self._statistics = budget, statistics
         self._model = cp_model.CpModel()
         self._loaded = 0
 
-    def solve(self, cnf: Cnf) -> Sequence[int] | None:
-        """Return the values of a solution, or None if there is none."""
+    def solve(self, cnf: Cnf) -> tuple[bool, Sequence[int]]:
+        """Return whether there is a solution, and its values."""
         proto = self._model.proto
         with self._statistics.timing("loading"):
             for piece in text(cnf, len(proto.variables), self._loaded):
@@ -46,7 +46,7 @@ class Session:
             proto.clear_solution_hint()
             proto.solution_hint.vars.extend(range(len(values)))
             proto.solution_hint.values.extend(values)
-        return values
+        return values is not None, values or []
 
     def close(self) -> None:
         """Do nothing, since no search outlasts `solve`."""

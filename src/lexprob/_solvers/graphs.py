@@ -1,36 +1,11 @@
 """Graph algorithms for keeping precedences free of cycles."""
 
-import bisect
-import itertools
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lexprob._limits import Budget
-
-
-def sort_topologically(
-    earlier: Mapping[int, Sequence[int]], most_cycles: int
-) -> tuple[list[int], list[list[int]]]:
-    """Return the vertices, each after its `earlier` ones, and the shortest cycles met instead."""
-    order: dict[int, None] = {}
-    cycles: list[list[int]] = []
-    for root in earlier:
-        path = {} if root in order else {root: iter(earlier[root])}
-        while path:
-            last = next(reversed(path))
-            vertex = next(path[last], None)
-            if vertex is None:
-                del path[last]
-                order[last] = None
-            elif vertex in path:
-                cycle = [*itertools.takewhile(vertex.__ne__, reversed(path)), vertex]
-                bisect.insort(cycles, cycle, key=len)
-                del cycles[most_cycles:]
-            elif vertex not in order:
-                path[vertex] = iter(earlier[vertex])
-    return list(order), cycles
 
 
 def strong_components(edges: NDArray[np.bool_]) -> list[list[int]]:

@@ -1,12 +1,11 @@
-"""The variables, and the kinds of clause. encodings/sat.md is their specification."""
+"""The whole model's variables and kinds of clause. encodings/sat.md is their specification."""
 
 import bisect
-import itertools
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from lexprob._solvers.arrays import Mask, Ranks
+from lexprob._solvers.arrays import Ranks
 from lexprob._solvers.cnf import FALSE, TRUE, Cnf
 from lexprob._solvers.contest import Contest
 
@@ -17,10 +16,10 @@ Threat = tuple[int, int]
 class Model:
     """Clauses that a witness satisfies. A variable is made when a clause first needs it.
 
-    `places` has a number per column, and lower ones come first. The default is its phase.
+    `places` has a number per column, and lower ones come first.
     """
 
-    def __init__(self, contest: Contest, cnf: Cnf, places: Sequence[int] = ()) -> None:
+    def __init__(self, contest: Contest, cnf: Cnf, places: Sequence[int]) -> None:
         self.contest = contest
         self.cnf = cnf
         self.ladders: dict[int, list[tuple[int, int]]] = {}
@@ -29,12 +28,11 @@ class Model:
         """Per step that has the choice, the variable for taking it without epsilon."""
         self.earlier: dict[int, dict[int, int]] = {}
         """`earlier[c][d]` is the literal for d coming before c."""
-        self.counts_steps = False
+        self._counts_steps = False
         """Whether the clauses keep the number of used steps within the depth."""
         self._removes: dict[tuple[int, int], int] = {}
         self._both: dict[tuple[int, int], int] = {}
-        self._triangles: set[tuple[int, int, int]] = set()
-        self._places = places or contest.phase_of.tolist()
+        self._places = places
         self._begun = [TRUE]
 
     def used(self, step: int, surely: bool = False) -> int:
@@ -79,9 +77,9 @@ class Model:
             self.earlier.setdefault(first, {})[second] = -earlier[first]
         return earlier[first]
 
-    def threats(self, ranks: Ranks, among: Mask | np.bool_ = np.True_) -> Iterator[Threat]:
-        """Yield each step `among` these that may cut above `ranks`, in the order of the columns."""
-        steps = np.flatnonzero((ranks < self.contest.top) & among)
+    def threats(self, ranks: Ranks) -> Iterator[Threat]:
+        """Yield each step that may cut above `ranks`, in the order of the columns."""
+        steps = np.flatnonzero(ranks < self.contest.top)
         listed = steps.tolist()
         return zip(listed, map(self.removes, listed, ranks[steps].tolist()), strict=True)
 
@@ -110,39 +108,12 @@ class Model:
             self.cnf.imply([is_in, cut], [self.before(step, remover)])
         return is_in
 
-    def forbid_cycle(self, cycle: Sequence[int]) -> None:
-        """Rule out a cycle of steps by cutting it into triangles, which other cycles can share."""
-        # A solver would otherwise close much the same cycle through one step after another.
-        for a, b in itertools.pairwise([*cycle, cycle[0]]):
-            for c in self.earlier[a].keys() & self.earlier[b].keys():
-                self._forbid_triangle(a, b, c)
-        for b, c in itertools.pairwise(cycle[1:]):
-            self._forbid_triangle(cycle[0], b, c)
-
     def count_steps(self) -> None:
         """Let no more steps be used than truncation takes."""
         phase = self.contest.phases[-1]
-        if phase.spare and not self.counts_steps:
-            self.counts_steps = True
-            self.at_most(phase.quota, list(map(self.used, range(phase.start, phase.stop))))
-
-    def at_most(self, most: int, literals: Sequence[int]) -> None:
-        """Let at most so many of the literals hold, by a sequential counter (Sinz, 2005)."""
-        self.cnf.make_room(5 * (most + 1) * (len(literals) - most))
-        reached = {0: TRUE}
-        for seen, literal in enumerate(literals, 1):
-            # A count matters only if the remaining literals can still take it over the limit.
-            counts = range(max(1, most + 1 - len(literals) + seen), min(seen, most) + 1)
-            onward = {count: self.cnf.new_variable() for count in counts} | {most + 1: FALSE}
-            for count, variable in onward.items():
-                self.cnf.imply([reached.get(count, FALSE)], [variable])
-                self.cnf.imply([literal, reached.get(count - 1, FALSE)], [variable])
-            reached = {0: TRUE} | onward
-
-    def _forbid_triangle(self, a: int, b: int, c: int) -> None:
-        if (triangle := min((a, b, c), (b, c, a), (c, a, b))) not in self._triangles:
-            self._triangles.add(triangle)
-            self.cnf.imply([self.before(a, b), self.before(b, c), self.before(c, a)], [])
+        if phase.spare and not self._counts_steps:
+            self._counts_steps = True
+            self.cnf.at_most(phase.quota, list(map(self.used, range(phase.start, phase.stop))))
 
     def _begins(self, phase: int) -> int:
         """Return a variable that is true only if the phases before `phase` are used up."""

@@ -21,7 +21,9 @@ class Worker:
     """A process for the solver `name`."""
 
     def __init__(self, name: str, budget: Budget) -> None:
-        self._name, self._budget = name, budget
+        self._name, self.budget = name, budget
+        self.is_waiting = True
+        """Whether it has answered all that it was asked."""
         # A file, unlike a pipe, never fills up and stalls the worker.
         self._log = tempfile.TemporaryFile("w+", errors="replace")  # noqa: SIM115
         command = [sys.executable, "-P", worker.__file__, _kernel.__file__, str(os.getpid())]
@@ -33,11 +35,12 @@ class Worker:
 
     def ask(self, method: str, *arguments: Any) -> Any:
         """Return what a method of `worker.Work` does there, or raise at a limit."""
+        self.is_waiting = False
         try:
             pickle.dump((method, arguments), self._process.stdin, pickle.HIGHEST_PROTOCOL)
             self._process.stdin.flush()
             self._await_answer()
-            return pickle.load(self._process.stdout)
+            answer = pickle.load(self._process.stdout)
         except (BrokenPipeError, EOFError, pickle.UnpicklingError):
             code = self._process.wait()
             self._log.seek(0)
@@ -45,6 +48,8 @@ class Worker:
             raise RuntimeError(
                 f"the solver {self._name} ended with code {code}\n{last_words}"
             ) from None
+        self.is_waiting = True
+        return answer
 
     def close(self) -> None:
         """End the process, whatever it is doing."""
@@ -58,8 +63,8 @@ class Worker:
         with selectors.DefaultSelector() as selector:
             selector.register(self._process.stdout, selectors.EVENT_READ)
             while not selector.select(POLL_SECONDS):
-                self._budget.check_time()
+                self.budget.check_time()
                 with contextlib.suppress(psutil.NoSuchProcess):
-                    if psutil.Process(self._process.pid).memory_info().rss > self._budget.memory:
+                    if psutil.Process(self._process.pid).memory_info().rss > self.budget.memory:
                         what = f"the solver {self._name}"
-                        raise self._budget.exceeded("memory", what, *self._budget.purpose.remedies)
+                        raise self.budget.exceeded("memory", what, *self.budget.purpose.remedies)

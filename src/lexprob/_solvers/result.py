@@ -10,12 +10,12 @@ Steps = tuple[tuple[int, bool], ...]
 
 @dataclass(frozen=True)
 class SolverResult:
-    """Whether a row is selectable.
+    """Whether a row is selectable, or None if the solver ran out of patience.
 
     For a yes, `steps` is a witness: columns of the normal form, and whether each uses epsilon.
     """
 
-    selectable: bool
+    selectable: bool | None
     steps: Steps
     solver: str
     seconds: dict[str, float] = field(compare=False)
@@ -43,9 +43,8 @@ class Statistics:
         finally:
             self._seconds[part] += time.perf_counter() - start
 
-    def result(self, witness: Steps | None, solver: str) -> SolverResult:
-        """Return a yes if there is a witness, or else a no, with its cost so far."""
+    def result(self, selectable: bool | None, witness: Steps, solver: str) -> SolverResult:
+        """Return a verdict with its cost so far."""
         building = time.perf_counter() - self._start - sum(self._seconds.values())
         seconds = {"building": building} | self._seconds
-        selectable = witness is not None
-        return SolverResult(selectable, witness or (), solver, seconds, self.rounds, self.literals)
+        return SolverResult(selectable, witness, solver, seconds, self.rounds, self.literals)

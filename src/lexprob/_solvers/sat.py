@@ -5,6 +5,9 @@ take them seconds. So only brief attempts are made in this process, and the rest
 that can be ended.
 """
 
+import array
+import math
+import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
@@ -42,9 +45,10 @@ def require_installed(name: str) -> None:
 
 
 class Session:
-    """The solver `name`. A process that is `expendable` has no need of another.
+    """The solver `name`.
 
-    A round that takes more than `most_conflicts` is a `LimitExceeded` of "work".
+    It gives up on a round after `most_conflicts`. If it needs a process, it takes an `idle` one
+    where there is one, and leaves its own there in the end.
     """
 
     bytes_per_literal = 250
@@ -53,49 +57,70 @@ class Session:
         self,
         budget: Budget,
         statistics: Statistics,
-        expendable: bool,
         name: str,
         most_conflicts: int | None = None,
+        idle: list[Worker] | None = None,
+        logs_lemmas: bool = False,
     ) -> None:
         require_installed(name)
         self._budget = budget
         self._statistics = statistics
-        self._expendable = expendable
         self._name = name
         self._most_conflicts = most_conflicts
+        self._idle = idle
+        self._logs_lemmas = logs_lemmas
         self._here = Work()
         # On the main thread PySAT would replace the handler of Ctrl-C with one of its own.
-        self._thread = ThreadPoolExecutor(1, "lexprob-solver")
+        is_main = threading.current_thread() is threading.main_thread()
+        self._thread = ThreadPoolExecutor(1, "lexprob-solver") if is_main else None
         self._worker: Worker | None = None
         self._loaded = 0
 
-    def solve(self, cnf: Cnf) -> Sequence[int] | None:
-        """Return the literals of a solution, or None if there is none."""
-        satisfiable = model = None
-        if self._expendable:
-            satisfiable, model = self._load_and_solve(cnf, self._most_conflicts)
-        elif not self._worker and self._name in _BRIEF and cnf.literals <= _BRIEF_LITERALS:
+    def solve(self, cnf: Cnf) -> tuple[bool | None, Sequence[int]]:
+        """Return whether there is a solution, or None after too many conflicts, and its literals."""
+        satisfiable, model = None, []
+        if not self._worker and self._name in _BRIEF and cnf.literals <= _BRIEF_LITERALS:
             satisfiable, model = self._load_and_solve(cnf, _BRIEF_CONFLICTS)
-        if satisfiable is None and not self._expendable:
-            if not self._worker:
-                self._here.close()
-                self._worker, self._loaded = Worker(self._name, self._budget), 0
-            satisfiable, model = self._load_and_solve(cnf, self._most_conflicts)
+            if satisfiable is None and (self._most_conflicts or math.inf) <= _BRIEF_CONFLICTS:
+                return None, []
         if satisfiable is None:
-            raise self._budget.exceeded("work")
+            if not self._worker:
+                self._ask("close")
+                self._worker, self._loaded = self._take_worker(), 0
+            satisfiable, model = self._load_and_solve(cnf, self._most_conflicts)
         # A model stops at the highest variable that some clause holds.
-        return None if model is None else model + [0] * (cnf.variables - len(model))
+        return satisfiable, model + [0] * (cnf.variables - len(model))
+
+    def lemmas(self) -> "array.array[int]":
+        """Return the clauses that it has learnt, each closed by 0, if it `logs_lemmas`."""
+        found: array.array[int] = self._ask("lemmas")
+        return found
 
     def close(self) -> None:
         """Free the solver."""
-        if self._worker:
+        if self._worker and self._worker.is_waiting and self._idle is not None:
+            self._idle.append(self._worker)
+        elif self._worker:
             self._worker.close()
-        self._thread.submit(self._here.close)
-        self._thread.shutdown()
+        if self._thread:
+            self._thread.submit(self._here.close)
+            self._thread.shutdown()
+        else:
+            self._here.close()
+
+    def _take_worker(self) -> Worker:
+        try:
+            # Another thread may take the last one at any time.
+            self._worker = (self._idle or []).pop()
+        except IndexError:
+            return Worker(self._name, self._budget)
+        self._worker.budget = self._budget
+        self._worker.ask("close")
+        return self._worker
 
     def _load_and_solve(self, cnf: Cnf, conflicts: int | None) -> Any:
         with self._statistics.timing("loading"):
-            self._ask("load", self._name, cnf.numbers[self._loaded :])
+            self._ask("load", self._name, cnf.numbers[self._loaded :], self._logs_lemmas)
             self._loaded = len(cnf.numbers)
         with self._statistics.timing("solving"):
             return self._ask("solve", conflicts)
@@ -103,4 +128,6 @@ class Session:
     def _ask(self, method: str, *arguments: Any) -> Any:
         if self._worker:
             return self._worker.ask(method, *arguments)
-        return self._thread.submit(getattr(self._here, method), *arguments).result()
+        if self._thread:
+            return self._thread.submit(getattr(self._here, method), *arguments).result()
+        return getattr(self._here, method)(*arguments)

@@ -13,8 +13,6 @@ from lexprob._solvers.dominance import undominated
 from lexprob._solvers.graphs import eliminate, strong_components
 from lexprob._solvers.model import Model, Threat
 
-# The literals of a sparse model: per row and column, and in all.
-_SPARSE, _MOST_SPARSE = 5, 30_000
 _BYTES_PER_CELL = 24
 _BYTES_PER_PAIR = 8
 # A rival's list of threats, and each tuple in it with its step.
@@ -29,21 +27,6 @@ class Outline:
     active: Mask
     idle: list[list[int]]
     """The other columns, as closing steps: one per phase, or one per column under truncation."""
-
-
-def is_sparse(contest: Contest) -> bool:
-    """Return whether the whole model is small, with few literals per row and column."""
-    if _BYTES_PER_CELL * contest.ranks.size > contest.budget.memory:
-        return False
-    room = min(_SPARSE * sum(contest.ranks.shape), _MOST_SPARSE)
-    room -= sum(phase.quota * phase.spare for phase in contest.phases)
-    if np.count_nonzero(contest.outranking) > _MOST_SPARSE:
-        return False
-    for part in contest.chunks(contest.everyone):
-        room -= _count_literals(contest, part, contest.top > 0)
-        if room < 0:
-            return False
-    return True
 
 
 def _count_literals(contest: Contest, ranks: Ranks, active: Mask) -> int:
@@ -150,7 +133,7 @@ def add_rivals(model: Model, outline: Outline) -> None:
     for phase in contest.phases:
         if phase.spare:
             left_out = [-model.used(column) for column in range(phase.start, phase.stop)]
-            model.at_most(phase.spare, left_out)
+            cnf.at_most(phase.spare, left_out)
         else:
             for column in phase.among(active):
                 model.used(column, surely=True)

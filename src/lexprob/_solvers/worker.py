@@ -2,14 +2,15 @@
 
 Its arguments are the kernel's file and the parent's process ID. It reads pickled requests from
 standard input, each the name of a method of `Work` and its arguments, and answers each with a
-pickle. To start quickly, it loads only the kernel of lexprob until it is asked about a row.
+pickle. To start quickly, it loads only the kernel of lexprob.
 """
 
+import array
 import os
 import pickle
 import signal
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from importlib.machinery import ExtensionFileLoader, ModuleSpec
 from typing import Any
 
@@ -24,29 +25,38 @@ class Work:
         self._solver: Any = None
         self._numbers: list[int] = []
 
-    def load(self, name: str, numbers: Sequence[int]) -> None:
+    def load(self, name: str, numbers: Sequence[int], logs_lemmas: bool = False) -> None:
         """Give more clauses to the PySAT solver `name`."""
         from pysat.solvers import Solver
 
         if name in _ONE_SHOT:
+            numbers = [*self._numbers, *numbers]
             self.close()
-            self._numbers += numbers
-            numbers = self._numbers
+            self._numbers = numbers
         if self._solver is None:
-            self._solver = Solver(name=name)
+            self._solver = Solver(name=name, **({"with_proof": True} if logs_lemmas else {}))
         self._solver.append_formula(_clauses(numbers))
 
-    def solve(self, conflicts: int | None = None) -> tuple[bool | None, list[int] | None]:
+    def solve(self, conflicts: int | None = None) -> tuple[bool | None, list[int]]:
         """Return whether there is a solution, or None after so many conflicts, and its literals."""
         if conflicts is None:
             satisfiable = self._solver.solve()
         else:
             self._solver.conf_budget(conflicts)
             satisfiable = self._solver.solve_limited()
-        return satisfiable, self._solver.get_model() if satisfiable else None
+        return satisfiable, self._solver.get_model() if satisfiable else []
+
+    def lemmas(self) -> "array.array[int]":
+        """Return the clauses that the solver has learnt. That it dropped some does not matter."""
+        numbers = array.array("i")
+        for line in self._solver.get_proof():
+            if not line.startswith("d"):
+                numbers.extend(map(int, line.split()))
+        return numbers
 
     def close(self) -> None:
-        """Free the PySAT solver."""
+        """Free the PySAT solver, and forget its clauses."""
+        self._numbers = []
         if self._solver is not None:
             self._solver.delete()
             self._solver = None
@@ -60,14 +70,6 @@ class Work:
         counter.add_clauses(_clauses(numbers))
         return int(counter.count())
 
-    def remember(self, function: Callable[[int], Any]) -> None:
-        """Keep a function of a row, so that the population in it is sent only once."""
-        self._function = function
-
-    def apply(self, row: int) -> Any:
-        """Return what that function makes of a row."""
-        return self._function(row)
-
 
 def _clauses(numbers: Sequence[int]) -> Iterator[list[int]]:
     rest = iter(numbers)
@@ -79,8 +81,6 @@ def end_with_parent(kernel_file: str, parent: int) -> None:
     loader = ExtensionFileLoader("lexprob._kernel", kernel_file)
     kernel = loader.create_module(ModuleSpec(loader.name, loader, origin=kernel_file))
     loader.exec_module(kernel)
-    # The kernel must not be set up a second time if the rest of lexprob is imported later.
-    sys.modules[loader.name] = kernel
     kernel.end_with_parent(parent)
 
 

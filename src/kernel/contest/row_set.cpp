@@ -1,0 +1,98 @@
+#include "contest/row_set.hpp"
+
+namespace lexprob {
+
+RowSet::RowSet(const RankIndex& index) : index_(&index), words_(words_for(index.form.rows)) {
+  for (size_t at = 0; at < words_.size(); ++at) words_[at] = {~u64{0}, at};
+  if (const size_t rest = index.form.rows % 64) words_.back().bits >>= 64 - rest;
+}
+
+// Calls `use` with a function that gives those bits of a word whose rows have at least `rank`.
+template <class Use>
+auto RowSet::with_at_least(size_t column, u32 rank, Use use) const {
+  const Form& form = index_->form;
+  if (rank >= form.levels(column)) return use([](Word) { return u64{0}; });
+  if (rank == 0) return use([](Word word) { return word.bits; });
+  if (const u64* set = index_->at_least(column, rank))
+    return use([set](Word word) { return word.bits & set[word.at]; });
+  return form.with_ranks([&](const auto* ranks) {
+    return use([=, rows = index_->row_at.data(), columns = form.columns](Word word) {
+      u64 found = 0;
+      for (u64 rest = word.bits; rest; rest &= rest - 1) {
+        const unsigned bit = lowest_bit(rest);
+        found |= u64{ranks[rows[64 * word.at + bit] * columns + column] >= rank} << bit;
+      }
+      return found;
+    });
+  });
+}
+
+template <class Part>
+u32 RowSet::find(Part part) const {
+  for (const Word& word : words_)
+    if (const u64 bits = part(word)) return index_->row_at[64 * word.at + lowest_bit(bits)];
+  return kNoRow;
+}
+
+template <class Part>
+void RowSet::keep(Part part) {
+  Word* kept = words_.data();
+  for (const Word word : words_) {
+    const u64 bits = part(word);
+    *kept = {bits, word.at};
+    kept += bits != 0;
+  }
+  words_.resize(kept - words_.data());
+}
+
+size_t RowSet::count() const {
+  size_t count = 0;
+  for (const Word& word : words_) count += count_bits(word.bits);
+  return count;
+}
+
+Pool RowSet::members(size_t most) const {
+  Pool rows;
+  for (const Word& word : words_)
+    for (u64 rest = word.bits; rest && rows.size() < most; rest &= rest - 1)
+      rows.push_back(index_->row_at[64 * word.at + lowest_bit(rest)]);
+  return rows;
+}
+
+u32 RowSet::find_in(const u64* set) const {
+  return find([set](Word word) { return word.bits & set[word.at]; });
+}
+
+u32 RowSet::find_at_least(size_t column, u32 rank) const {
+  return with_at_least(column, rank, [&](auto part) { return find(part); });
+}
+
+u32 RowSet::highest(size_t column, u32 low) const {
+  for (u32 row; (row = find_at_least(column, low + 1)) != kNoRow;)
+    low = index_->form.rank(row, column);
+  return low;
+}
+
+void RowSet::keep_at_least(size_t column, u32 rank) {
+  if (rank) with_at_least(column, rank, [&](auto part) { keep(part); });
+}
+
+void RowSet::keep_below(size_t column, u32 rank) {
+  with_at_least(column, rank, [&](auto part) {
+    keep([part](Word word) { return word.bits & ~part(word); });
+  });
+}
+
+RowSet RowSet::keep_surviving_any(const Array<Cut>& cuts) {
+  Array<u64> surviving(words_.size());
+  for (const auto& [column, rank] : cuts)
+    with_at_least(column, rank, [&](auto part) {
+      for (size_t k = 0; k < words_.size(); ++k) surviving[k] |= part(words_[k]);
+    });
+  RowSet dropped = *this;
+  dropped.keep([next = surviving.data()](Word word) mutable { return word.bits & ~*next++; });
+  keep([next = surviving.data()](Word) mutable { return *next++; });
+  return dropped;
+}
+
+}  // namespace lexprob

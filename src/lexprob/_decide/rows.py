@@ -1,0 +1,192 @@
+"""One turn of work on one row: a search, the bound of reachable cuts, and a solver.
+
+Solvers are imported on first use.
+"""
+
+import contextlib
+import enum
+import itertools
+import math
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from lexprob import _kernel
+from lexprob._decide.findings import Finding, Setback, Stuck
+from lexprob._decide.tree import EXPLAINED_NODES, build_tree
+from lexprob._decide.verdicts import NO, YES
+from lexprob._form.normal import NormalForm
+from lexprob._limits import Budget, LimitExceeded
+
+if TYPE_CHECKING:
+    from lexprob._solvers.process import Worker
+
+# A search of this effort, and so much per cell, costs about as much as a solver's start.
+EFFORT, _EFFORT_PER_CELL = 2e7, 3
+# A step that has to find a MAD costs this many times as much.
+_DYNAMIC_COST = 16
+# All but a few mutants in a thousand take fewer rounds of the solver than this.
+_ROUNDS = 512
+# With the first turn's rounds, this gives a hard formula about a second.
+_CONFLICTS_PER_ROUND = 32
+# A tree of pools grows by about so many nodes in the time of a round.
+_NODES_PER_ROUND = 8
+# An explanation waits for no more rounds than this, and shortens no more lemmas.
+_EXPLAINED_ROUNDS, _EXPLAINED_LEMMAS = 64, 200
+
+
+class Evidence(enum.Enum):
+    """What a no has to come with."""
+
+    NOTHING = enum.auto()
+    EXPLANATION = enum.auto()
+    PROOF = enum.auto()
+
+
+@dataclass(frozen=True)
+class Turn:
+    """How far to go on a row. A named `solver` has one turn, which never ends."""
+
+    solver: str
+    evidence: Evidence
+    effort: float = 0
+    """The machine operations of the search. With none, there is no search."""
+    rounds: float = math.inf
+    """Those of the solver. With none, there is only the search."""
+    conflicts: int | None = None
+    """In one round of the solver."""
+    is_first: bool = True
+    is_known_no: bool = False
+    """Whether only the argument is missing."""
+
+
+def turns(form: NormalForm, solver: str, evidence: Evidence) -> Iterator[Turn]:
+    """Yield the turns for a row, as long as it is open.
+
+    Scores with few levels suit the solver and real-valued ones the search, often by far. So under
+    "auto" they take turns that grow, and no hard row holds up the rest.
+    """
+    if solver != "auto":
+        yield Turn(solver, evidence)
+        return
+    cells = form.native.rows * form.native.columns
+    effort = EFFORT + _EFFORT_PER_CELL * cells * (_DYNAMIC_COST if form.rule.dynamic else 1)
+    if form.rule.has_model and not suits_solver(form):
+        effort *= 32
+    for k in itertools.count():
+        rounds = _ROUNDS * 4**k
+        yield Turn(solver, evidence, effort * 8.0**k, rounds, _CONFLICTS_PER_ROUND * rounds, k == 0)
+
+
+def suits_solver(form: NormalForm) -> bool:
+    """Return whether scores often tie. Where they do not, a solver's turn tends to be in vain."""
+    cells = form.native.rows * form.native.columns
+    return form.rule.has_model and bool(form.native.offsets[-1] <= cells / 4)
+
+
+class Prepared:
+    """A form with its index, which is built when a row first needs it. It can be pickled."""
+
+    def __init__(self, form: NormalForm) -> None:
+        self.form = form
+        self._index: _kernel.RankIndex | None = None
+        self._lock = threading.Lock()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Prepared, (self.form,)
+
+    def index(self, budget: Budget) -> _kernel.RankIndex:
+        """Return the index. Threads share it."""
+        with self._lock:
+            if self._index is None:
+                self._index = _kernel.RankIndex(self.form.native, budget)
+            return self._index
+
+
+@dataclass(frozen=True)
+class Decider:
+    """Decides rows on one thread. Solvers that need a process share the `idle` ones."""
+
+    prepared: Prepared
+    budget: Budget
+    idle: "list[Worker] | None" = None
+
+    def take(self, turn: Turn, row: int) -> Finding:
+        """Return what the turn finds out, or raise the limit at which it ends.
+
+        A no may lack its argument, where that takes more than this turn.
+        """
+        if turn.is_known_no:
+            return self._argue(turn, row)
+        if turn.solver != "auto":
+            return self._solve(turn, row)
+        if turn.effort and (found := self.search(turn, row)):
+            return found
+        if not (turn.rounds and self.prepared.form.rule.has_model):
+            raise self.budget.exceeded("work")
+        if turn.is_first and (stuck := self._bound(row)):
+            return Finding("closure", argument=None if turn.evidence is Evidence.NOTHING else stuck)
+        return self._solve(turn, row)
+
+    def search(self, turn: Turn, row: int) -> Finding | None:
+        """Return what the closures and the search of a turn find out, if anything."""
+        native = self.prepared.form.native
+        verdict, searched, steps, pool = _kernel.decide_row(native, row, turn.effort, self.budget)
+        solver = "search" if searched else "closure"
+        if verdict != NO:
+            return Finding(solver, steps) if verdict == YES else None
+        if turn.evidence is not Evidence.NOTHING and not searched:
+            return Finding(solver, argument=Stuck([column for column, _ in steps], pool))
+        if turn.evidence is Evidence.EXPLANATION:
+            brief = replace(turn, rounds=_EXPLAINED_ROUNDS, conflicts=_CONFLICTS_PER_ROUND)
+            with contextlib.suppress(LimitExceeded):
+                return self._argue(replace(brief, is_known_no=True), row)
+        return Finding(solver)
+
+    def _argue(self, turn: Turn, row: int) -> Finding:
+        """Return the argument for a no that a search has found."""
+        form, is_proof = self.prepared.form, turn.evidence is Evidence.PROOF
+        if not form.rule.has_model:
+            most = _NODES_PER_ROUND * turn.rounds if is_proof else EXPLAINED_NODES
+            tree = build_tree(form, row, self.budget, most)
+            if is_proof and not tree.is_whole:
+                raise self.budget.exceeded("work")
+            return Finding("search", argument=tree)
+        if stuck := self._bound(row):
+            return Finding("search", argument=stuck)
+        found = self._solve(turn, row)
+        if found.witness is not None:
+            raise RuntimeError("a search and a solver disagree; please report this")
+        return replace(found, solver="search")
+
+    def _bound(self, row: int) -> Stuck | None:
+        found = _kernel.refute_by_reaches(self.prepared.index(self.budget), row, self.budget)
+        if found is None:
+            return None
+        taken, pool, reaches, setbacks = found
+        return Stuck(taken, pool, reaches, [Setback(*each) for each in setbacks])
+
+    def _solve(self, turn: Turn, row: int) -> Finding:
+        from lexprob._solvers import back_ends
+
+        form, budget = self.prepared.form, self.budget
+        patience = back_ends.Patience(turn.rounds, turn.conflicts)
+        index = self.prepared.index(budget)
+        result, formula = back_ends.solve(form, index, row, turn.solver, budget, patience, self.idle)
+        is_proof = turn.evidence is Evidence.PROOF
+        if result.selectable is None and (is_proof or not turn.is_known_no):
+            raise budget.exceeded("work")
+        if result.selectable or turn.evidence is Evidence.NOTHING:
+            return Finding(result.solver, result.steps if result.selectable else None)
+
+        from lexprob._solvers import refutation
+
+        # The verdict of a named solver is its own, but the bound often has a shorter argument.
+        argument: Stuck | refutation.Refutation | None = None
+        with contextlib.suppress(*(() if is_proof else (LimitExceeded,))):
+            argument = self._bound(row) if turn.solver != "auto" else None
+            is_short = result.selectable is False and len(formula.rivals) <= _EXPLAINED_LEMMAS
+            if argument is None and (is_proof or is_short):
+                argument = refutation.refute(formula, budget)
+        return Finding(result.solver, argument=argument or refutation.outline(formula))

@@ -1,0 +1,192 @@
+"""Why an individual can never be selected, for people. `_decide/grounds.py` gives the data."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from lexprob._results.text import abridged, aligned, counted, label, number_text, printable
+
+Data = dict[str, Any]
+
+# More names than this would bury the sentence.
+_MOST_NAMED = 8
+
+
+class Refusal:
+    """Tells the `grounds` of a no, with the population's names."""
+
+    def __init__(
+        self,
+        grounds: Data,
+        names: Sequence[str],
+        criteria: Sequence[str],
+        scores: Sequence[Any],
+        has_cut_offs: bool,
+    ) -> None:
+        self._grounds, self._names, self._criteria = grounds, names, criteria
+        self._scores, self._has_cut_offs = scores, has_cut_offs
+
+    def of_closure(self, blockers: list[Data], conclusion: str, is_dynamic: bool) -> Iterator[str]:
+        """Yield each criterion with the reason why it does not help."""
+        grounds = self._grounds
+        if blockers:
+            yield f"A rival blocks each criterion below, and {conclusion}."
+            yield ""
+            yield from self._blocked(blockers, is_dynamic)
+        else:
+            winner = self._some("Rival", [grounds["tie_winner"]])
+            yield f"{winner} wins the tie-break, and no criterion removes that rival."
+        if grounds["passed"]:
+            yield ""
+            if blockers:
+                yield "These criteria can come earlier, but their tightest cut-offs keep those rivals:"
+                yield ""
+            whose = "worst of those rivals" if blockers else "rival's score"
+            yield from self._cut_offs(grounds["passed"], whose)
+        told = {b["criterion_index"] for b in blockers} | {c for c, *_ in grounds["passed"]}
+        if rest := [c for c in range(len(self._scores)) if c not in told]:
+            yield ""
+            yield f"Selection never gets to {self._some_criteria(rest)} with the individual still in."
+        if grounds["setbacks"] is None:
+            yield ""
+            yield "A tighter cut-off needs a helper who leaves too early. " + self._rests_on()
+        elif grounds["setbacks"]:
+            yield ""
+            yield "A tighter cut-off needs a helper in the pool: a rival just ahead of the individual."
+            yield from (f"- {self._setback(each)}" for each in grounds["setbacks"])
+
+    def of_clauses(self, depth: int | None) -> Iterator[str]:
+        """Yield what a solver found that every winning ordering must do."""
+        lemmas = self._grounds["lemmas"]
+        if lemmas is None:
+            yield "The argument is too long to show. " + self._rests_on()
+        else:
+            yield "Any ordering that it wins would have to meet all of these, and none can:"
+            yield ""
+            yield from (f"{k}. {self._lemma(each)}" for k, each in enumerate(lemmas, 1))
+            if depth is not None:
+                yield f"{len(lemmas) + 1}. Selection ends after {counted(depth, 'step')}."
+        if self._has_cut_offs:
+            yield ""
+            yield "A step's helper is the pool's best, who sets the cut-off. These are the tightest"
+            yield "cut-offs that the individual survives:"
+            yield ""
+            yield from self._cut_offs(self._grounds["cut_offs"])
+
+    def of_tree(self) -> Iterator[str]:
+        """Yield the pools that the individual can get to, and how each way ends."""
+        if self._grounds["nodes"] is None:
+            yield "Every ordering ends at a dead end, but there are too many to show."
+            yield "Of the first ones, most have " + self._rests_on("{} in the way, on {}.")
+            return
+        yield "Epsilon is the MAD of each pool. These are all the ways on which it stays in:"
+        yield ""
+        yield from self._node(0, "At the start", 0, set())
+
+    def _node(self, number: int, place: str, level: int, seen: set[int]) -> Iterator[str]:
+        node, start = self._grounds["nodes"][number], f"{'  ' * level}- {place}"
+        if number in seen:
+            yield f"{start}, the pool is one of those above."
+            return
+        seen.add(number)
+        if not node["steps"]:
+            yield f"{start}, {self._dead_end(node)}."
+            return
+        survived = self._some_criteria(list(dict.fromkeys(c for c, *_ in node["steps"])))
+        yield f"{start}, the only steps that remove others and not it are on {survived}."
+        for c, lenient, onward in node["steps"]:
+            step = f"After {self._some_criteria([c])}{'' if lenient else ' without epsilon'}"
+            yield from self._node(onward, step, level + 1, seen)
+
+    def _dead_end(self, node: Data) -> str:
+        criteria = self._some_criteria([c for c, _ in node["blockers"]])
+        rivals = self._some("rival", list(dict.fromkeys(j for _, j in node["blockers"])))
+        if node["ending"] == "outnumbered":
+            return f"most of any later pool beats it on {criteria}, so no MAD there keeps it"
+        if node["blockers"]:
+            return f"no step that it survives removes {rivals}, and no MAD keeps it on {criteria}"
+        return "no further step leads to a win"
+
+    def _blocked(self, blockers: list[Data], is_dynamic: bool) -> Iterator[str]:
+        cells = {
+            "criterion": [b["criterion"] for b in blockers],
+            "its score": [number_text(b["score"]) for b in blockers],
+            "blocked by": [b["rival"] for b in blockers],
+            "rival's score": [number_text(b["rival_score"]) for b in blockers],
+        }
+        if self._has_cut_offs:
+            epsilon = "epsilon at most" if is_dynamic else "epsilon"
+            cells[epsilon] = [rounded(b["epsilon"]) for b in blockers]
+            cells["loosest cut-off"] = [number_text(b["cut_off"]) for b in blockers]
+        return aligned(cells)
+
+    def _cut_offs(self, lines: list[Any], rivals: str | None = None) -> Iterator[str]:
+        criteria, epsilons, cut_offs, worst = zip(*lines, strict=True)
+        cells = {
+            "criterion": [label(self._criteria, c) for c in criteria],
+            "its score": [number_text(self._scores[c]) for c in criteria],
+        }
+        if self._has_cut_offs and None not in epsilons:
+            cells["epsilon"] = list(map(rounded, epsilons))
+        cells["tightest cut-off"] = list(map(number_text, cut_offs))
+        if rivals:
+            cells[rivals] = list(map(number_text, worst))
+        return aligned(cells)
+
+    def _setback(self, setback: Data) -> str:
+        criterion, helpers = self._some_criteria([setback["criterion"]]), setback["helpers"]
+        what = f"{self._some('Helper', helpers)} cannot be in" if helpers else "It cannot be best"
+        text = f"{what} when {criterion} is taken"
+        if setback["rivals"]:
+            text += f": the way there is blocked by {self._some('rival', setback['rivals'])}"
+        if setback["unless"]:
+            cuts = _joined([self._removal(*cut) for cut in setback["unless"]], "or")
+            text += f", unless {cuts}, which removes the helper too"
+        return printable(f"{text}.")
+
+    def _lemma(self, lemma: Data) -> str:
+        premises = _joined(list(map(self._fact, lemma["if"])), "and")
+        options = _joined(list(map(self._fact, lemma["then"])), "or")
+        if premises:
+            text = f"If {premises}, then {options}" if options else f"It cannot be that {premises}"
+        else:
+            text = options[:1].upper() + options[1:] if options else "No ordering gets through"
+        if lemma["rivals"]:
+            otherwise = "Otherwise" if options else "For then"
+            text += f". {otherwise} it cannot get past {self._some('rival', lemma['rivals'])}"
+        return printable(f"{text}.")
+
+    def _fact(self, fact: Data) -> str:
+        criterion = self._some_criteria([fact["criterion"]])
+        if fact["kind"] == "removes":
+            return self._removal(*fact["scores"][0])
+        if fact["kind"] == "strict":
+            return f"{criterion} goes without epsilon"
+        if fact["kind"] == "early":
+            return f"{criterion} is taken before all who win the tie-break are out"
+        bars = [f"{number_text(x)} on {self._some_criteria([c])}" for c, x in fact["scores"]]
+        return f"the helper of {criterion} beats {_joined(bars, 'or')}"
+
+    def _removal(self, c: int, score: Any) -> str:
+        return f"{self._some_criteria([c])} cuts off a score of {number_text(score)}"
+
+    def _rests_on(self, sentence: str = "It rests on {}, and on {}.") -> str:
+        rivals = self._some("rival", self._grounds["rivals"])
+        return sentence.format(rivals, self._some_criteria(self._grounds["criteria"]))
+
+    def _some(self, noun: str, individuals: list[int]) -> str:
+        names = abridged(individuals, _MOST_NAMED, lambda j: label(self._names, j))
+        return printable(f"{noun}{'s' * (len(individuals) > 1)} {names}" if names else f"no {noun}")
+
+    def _some_criteria(self, criteria: list[int]) -> str:
+        names = abridged(criteria, _MOST_NAMED, lambda c: label(self._criteria, c))
+        noun = "criteria" if len(criteria) > 1 else "criterion"
+        return printable(f"{noun} {names}" if names else "no criterion")
+
+
+def rounded(epsilon: float) -> str:
+    """Return an epsilon without the noise of the arithmetic that gave it."""
+    return f"{epsilon:.15g}"
+
+
+def _joined(parts: list[str], word: str) -> str:
+    return f" {word} ".join(parts) if len(parts) < 3 else f"{', '.join(parts[:-1])}, {word} {parts[-1]}"
