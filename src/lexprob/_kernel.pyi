@@ -195,6 +195,9 @@ class Planner:
     ) -> tuple[_Steps | None, list[tuple[list[_Fact], list[_Fact], list[int]]]]:
         """Return a witness, or lemmas, each as its premises, its options and its rivals."""
 
+    def guess(self, rounds: int, budget: Budget, /) -> _Steps | None:
+        """Return a witness, if so many plans find one that each take every lemma's first option."""
+
     def helpers(self, column: int, /) -> _Rows:
         """Return a column's helpers, in any order."""
 

@@ -31,8 +31,7 @@ class Checker:
         self._latest: tuple[str, Selection] | None = None
 
     def flaw_in(self, proof: Any, budget: Budget) -> str | None:
-        """Return the first step of a proof that does not hold, or None. Raise if it is no proof."""
-        _require_proof(proof)
+        """Return the first step that does not hold, of a proof that passed `require_proof`."""
         try:
             with at("rule"):
                 selection = self._selection(member(proof, "rule"))
@@ -56,7 +55,8 @@ class Checker:
         return latest[1]
 
 
-def _require_proof(proof: Any) -> None:
+def require_proof(proof: Any) -> None:
+    """Raise unless this is a proof of a known version, and of a size that can be checked."""
     if not isinstance(proof, dict) or "format_version" not in proof:
         found = "None, which is the proof of no verdict" if proof is None else type(proof).__name__
         found = "one without that key" if isinstance(proof, dict) else found
@@ -105,6 +105,7 @@ def verify(scores: Scores, proof: Any, *, time_limit: float | None = None) -> bo
     (True, False)
     """
     budget = Budget.start(time_limit, purpose=VERIFYING)
+    require_proof(proof)
     return _checker_for(as_population(scores).scores).flaw_in(proof, budget) is None
 
 
@@ -113,7 +114,11 @@ def _checker_for(matrix: Array) -> Checker:
         return Checker(matrix)
     for checker in _remembered:
         known = checker.matrix
-        if (known.dtype, known.shape, known.tobytes()) == (matrix.dtype, matrix.shape, matrix.tobytes()):
+        if (known.dtype, known.shape, known.tobytes()) == (
+            matrix.dtype,
+            matrix.shape,
+            matrix.tobytes(),
+        ):
             return checker
     checker = Checker(matrix.copy())
     _remembered[:] = [checker]

@@ -33,39 +33,59 @@ Bound::Bound(const Contest& contest)
 }
 
 bool Bound::close(const Assumptions& assumed, Pace& pace) {
-  for (bool moved = true; moved;) {
-    if (assumed.goal && has_reached(*assumed.goal) && try_step(*assumed.goal, assumed, pace))
-      return true;
-    moved = false;
-    size_t kept = 0;
-    // Taking a step may open the next phase, whose columns join the end of the list.
-    for (size_t k = 0; k < open_.size(); ++k) {
-      const u32 column = open_[kept] = open_[k];
-      moved |= try_step(column, assumed, pace);
-      if (column == assumed.goal && taken_[column]) return true;
-      kept += !taken_[column] || cuts_[column] < contest_->top[column];
-    }
-    open_.resize(kept);
+  // A step that was taken can cut higher only once a helper is no longer needed, or if it has to
+  // wait for a smaller pool.
+  const bool always_repeats = contest_->may_be_strict || outranked_;
+  for (bool repeats = true;;) {
+    const std::optional<u32>& goal = assumed.goal;
+    if (goal && has_reached(*goal) && next_cut(*goal, assumed, pace)) return true;
+    const size_t planned = planned_steps_;
+    if (!sweep(assumed, repeats, pace)) return !goal && is_through(assumed);
+    repeats = always_repeats || planned_steps_ > planned;
   }
-  return !assumed.goal && is_through(assumed);
 }
 
-// Returns whether the step was taken for the first time, or cut higher than before.
-bool Bound::try_step(u32 column, const Assumptions& assumed, Pace& pace) {
+// Tries each open column but the goal once, and returns whether any step was taken.
+bool Bound::sweep(const Assumptions& assumed, bool repeats, Pace& pace) {
+  bool moved = false;
+  size_t kept = 0;
+  // Taking a step may open the next phase, whose columns join the end of the list.
+  for (size_t k = 0; k < open_.size(); ++k) {
+    const u32 column = open_[kept] = open_[k];
+    const bool is_due = (repeats || !taken_[column]) && column != assumed.goal;
+    if (const auto cut = is_due ? next_cut(column, assumed, pace) : std::nullopt) {
+      planned_steps_ += !taken_[column] && assumed.binds(column);
+      take(column, *cut, pace);
+      moved = true;
+    }
+    kept += !taken_[column] || cuts_[column] < contest_->top[column];
+  }
+  open_.resize(kept);
+  return moved;
+}
+
+// Returns the cut of a step that can be taken for the first time, or can cut higher than before.
+std::optional<u32> Bound::next_cut(u32 column, const Assumptions& assumed, Pace& pace) const {
   const Contest& contest = *contest_;
+  const bool again = taken_[column];
+  if (again && !assumed.strict[column] && assumed.most[column] <= cuts_[column]) return std::nullopt;
+  if (outranked_ && !assumed.early[column]) return std::nullopt;
   pace.spend(16 + pool_.words() / 4);
-  if (outranked_ && !assumed.early[column]) return false;
   const u32 ceiling = assumed.ceiling_of(column, taken_), own = contest.own[column];
-  if (assumed.strict[column] && own <= ceiling && !pool_.reaches(column, own + 1))
-    return take(column, own, pace), true;
+  if (again && ceiling <= cuts_[column]) return std::nullopt;
+  if (assumed.strict[column] && own <= ceiling && !pool_.reaches(column, own + 1)) return own;
 
   const u32 least = assumed.binds(column) ? assumed.planned[column] : contest.base[column];
-  const u32 most = std::min(ceiling, assumed.most[column]);
-  if (least > ceiling || (taken_[column] && most <= cuts_[column])) return false;
-  if (!taken_[column] && pool_.reaches(column, contest.bearable(column, ceiling) + 1)) return false;
-  const u32 cut = contest.highest_cut(column, most);
-  if (taken_[column] && cut <= cuts_[column]) return false;
-  return take(column, cut, pace), true;
+  if (least > ceiling) return std::nullopt;
+  if (!again && pool_.reaches(column, contest.bearable(column, ceiling) + 1)) return std::nullopt;
+  const u32 cut = contest.highest_cut(column, std::min(ceiling, assumed.most[column]));
+  if (again && cut <= cuts_[column]) return std::nullopt;
+  return cut;
+}
+
+bool Bound::can_move(u32 column, const Assumptions& assumed, Pace& pace) const {
+  const std::optional<u32> cut = has_reached(column) ? next_cut(column, assumed, pace) : std::nullopt;
+  return cut && (!taken_[column] || pool_.has_below(column, *cut));
 }
 
 void Bound::take(u32 column, u32 cut, Pace& pace) {

@@ -51,6 +51,8 @@ class Bound {
 
   // Takes every step that is possible, and returns whether the row gets through.
   bool close(const Assumptions& assumed, Pace& pace);
+  // Whether a column's step would now be taken for the first time, or remove someone.
+  bool can_move(u32 column, const Assumptions& assumed, Pace& pace) const;
 
   const RowSet& pool() const { return pool_; }
   bool has_taken(size_t column) const { return taken_[column]; }
@@ -60,7 +62,8 @@ class Bound {
   Pool rivals(const Assumptions& assumed) const;
 
  private:
-  bool try_step(u32 column, const Assumptions& assumed, Pace& pace);
+  bool sweep(const Assumptions& assumed, bool repeats, Pace& pace);
+  std::optional<u32> next_cut(u32 column, const Assumptions& assumed, Pace& pace) const;
   void take(u32 column, u32 cut, Pace& pace);
   bool is_through(const Assumptions& assumed) const;
 
@@ -68,7 +71,7 @@ class Bound {
   RowSet pool_;
   bool outranked_;
   Phase phase_;
-  size_t steps_ = 0;
+  size_t steps_ = 0, planned_steps_ = 0;
   Array<u8> taken_;
   Array<u32> cuts_;
   Array<u32> open_;  // The columns that have been reached, and may still do more.

@@ -9,7 +9,7 @@ namespace {
 Array<Knob> waivers(Assumptions& assumed, const Array<u32>& columns) {
   Array<Knob> knobs;
   for (u32 c : columns)
-    if (assumed.binds(c)) knobs.push_back({&assumed.waived[c], true});
+    if (assumed.binds(c)) knobs.push_back({&assumed.waived[c], true, std::nullopt});
   return knobs;
 }
 
@@ -20,16 +20,16 @@ Array<Knob> permissions(const Contest& contest, Assumptions& assumed, const Arra
     if (knob.is_needed()) knobs.push_back(knob);
   };
   for (u32 c : columns) {
-    add({&assumed.most[c], contest.top[c]});
-    add({&assumed.strict[c], contest.can_gain_by_strict(c)});
-    add({&assumed.early[c], true});
+    add({&assumed.most[c], contest.top[c], c});
+    add({&assumed.strict[c], contest.can_gain_by_strict(c), c});
+    add({&assumed.early[c], true, c});
   }
   return knobs;
 }
 
 struct GuardKnob {
   Knob knob;
-  u32 owner, column;
+  u32 owner;
   size_t better;  // How many of the owner's helpers survive a higher cut.
 };
 
@@ -48,7 +48,7 @@ Array<GuardKnob> guard_knobs(const Contest& contest, Assumptions& assumed, Pace&
     better.keep_at_least(column, rank + 1);
     // A guard need not rise above the best of the helpers.
     const u32 highest = std::min(better.highest(column, rank), contest.top[column]);
-    if (highest > rank) found.push_back({{&rank, highest}, owner, column, better.count()});
+    if (highest > rank) found.push_back({{&rank, highest, column}, owner, better.count()});
   }
   sort_stably(found.begin(), found.end(), [](auto& a, auto& b) { return a.better > b.better; });
   return found;
@@ -68,8 +68,8 @@ Lemma Planner::explain(Assumptions assumed, const Bound& stuck, Pace& pace) cons
   // A plan takes the first option that it can. Another helper is the smallest change.
   Lemma lemma{{}, {}, weakening.bound().rivals(assumed)};
   Map<u32, Array<Cut>> spared;
-  for (const auto& [knob, owner, column, better] : guards)
-    if (knob.is_needed()) spared[owner].push_back({column, *knob.value + 1});
+  for (const auto& [knob, owner, better] : guards)
+    if (knob.is_needed()) spared[owner].push_back({*knob.column, *knob.value + 1});
   for (auto& [owner, cuts] : spared) {
     std::sort(cuts.begin(), cuts.end());
     lemma.options.push_back({Fact::spared, owner, std::move(cuts)});

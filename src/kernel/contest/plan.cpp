@@ -55,6 +55,21 @@ Result Planner::follow(const Array<Fact>& facts, size_t most, Pace& pace) const 
   return result;
 }
 
+std::optional<Array<Step>> Planner::guess(size_t rounds, Pace& pace) const {
+  // Only a solver can keep a plan within the depth.
+  if (contest.is_short_of_steps()) return std::nullopt;
+  Array<Fact> facts;
+  while (rounds--) {
+    Result result = follow(facts, 1, pace);
+    if (result.witness) return std::move(result.witness);
+    for (const Lemma& lemma : result.lemmas) {
+      if (lemma.options.empty()) return std::nullopt;
+      facts.push_back(lemma.options[0]);
+    }
+  }
+  return std::nullopt;
+}
+
 RowSet Planner::helpers_meeting(const Fact& fact) const {
   if (fact.kind == Fact::cut) return helpers_at(fact.column, fact.level());
   RowSet helpers = contest.helpers(fact.column, contest.base[fact.column]);

@@ -39,6 +39,8 @@ class Planner {
   // Tries the plan in which only these facts hold. Of the lemmas that a failure teaches, up to
   // `most` ask for another helper.
   Result follow(const Array<Fact>& facts, size_t most, Pace& pace) const;
+  // Follows up to `rounds` plans without a solver: each takes the first option of every lemma.
+  std::optional<Array<Step>> guess(size_t rounds, Pace& pace) const;
   // Returns the helpers that a fact of the kind `cut` or `spared` holds of.
   RowSet helpers_meeting(const Fact& fact) const;
   size_t bytes() const;

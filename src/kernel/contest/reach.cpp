@@ -38,25 +38,28 @@ class Claims {
   }
 
  private:
-  // It stops at the first claim that is broken or added.
+  // A pass in which any claim is broken or added has to be made again.
   bool all_claims_hold() {
     setbacks_.clear();
-    changed_ = false;
-    for (u32 c = 0; c < claims_.size() && !changed_; ++c)
+    const size_t before = changes_;
+    for (u32 c = 0; c < claims_.size(); ++c)
       if (claims_[c] < contest_.top[c]) challenge(c);
-    return !changed_;
+    return changes_ == before;
   }
 
   void claim(u32 column, u32 cut) {
     reached_[column] = claims_[column] = cut;
-    changed_ = true;
+    ++changes_;
   }
 
-  // Looks for a way to cut above a column's claim: without epsilon, or with a helper.
+  // Looks for a way to cut above a column's claim, without epsilon or with a helper. It stops at
+  // the first change of any claim.
   void challenge(u32 column) {
+    const size_t before = changes_;
     if (contest_.may_be_strict && gets_through(contest_.row, column, nullptr))
       return claim(column, contest_.own[column]);
-    for (RowSet helpers = contest_.helpers(column, claims_[column]); !changed_ && !helpers.empty();) {
+    RowSet helpers = contest_.helpers(column, claims_[column]);
+    while (changes_ == before && !helpers.empty()) {
       const u32 cut = contest_.floor(column, helpers.highest(column, 0));
       RowSet highest = helpers;
       highest.keep_at_least(column, contest_.bearable(column, cut - 1) + 1);
@@ -98,7 +101,7 @@ class Claims {
   Array<Cut> needed_below(const Array<u32>& highest, Assumptions& assumed, Weakening& weakening) {
     Array<Knob> knobs;
     for (u32 c : contest_.by_helpers)
-      if (assumed.ceiling[c] < highest[c]) knobs.push_back({&assumed.ceiling[c], highest[c]});
+      if (assumed.ceiling[c] < highest[c]) knobs.push_back({&assumed.ceiling[c], highest[c], c});
     weakening.raise(knobs);
     Array<Cut> cuts;
     for (u32 c = 0; c < contest_.last_phase.last; ++c)
@@ -110,7 +113,7 @@ class Claims {
   Pace& pace_;
   Array<u32> reached_;  // Per column, a cut that the bound cannot rule out,
   Array<u32> claims_;   // and one that no witness goes above: either that one, or the top.
-  bool changed_ = false;
+  size_t changes_ = 0;
   Array<Setback> setbacks_;
 };
 

@@ -67,6 +67,12 @@ u32 RowSet::find_at_least(size_t column, u32 rank) const {
   return with_at_least(column, rank, [&](auto part) { return find(part); });
 }
 
+bool RowSet::has_below(size_t column, u32 rank) const {
+  return with_at_least(column, rank, [&](auto part) {
+    return find([part](Word word) { return word.bits & ~part(word); }) != kNoRow;
+  });
+}
+
 u32 RowSet::highest(size_t column, u32 low) const {
   for (u32 row; (row = find_at_least(column, low + 1)) != kNoRow;)
     low = index_->form.rank(row, column);

@@ -27,6 +27,7 @@ class RowSet {
   u32 find_in(const u64* set) const;
   u32 find_at_least(size_t column, u32 rank) const;
   bool reaches(size_t column, u32 rank) const { return find_at_least(column, rank) != kNoRow; }
+  bool has_below(size_t column, u32 rank) const;
   // Returns the highest rank of a member, or `low` if that is higher.
   u32 highest(size_t column, u32 low) const;
 

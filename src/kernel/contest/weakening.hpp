@@ -10,6 +10,7 @@ namespace lexprob {
 struct Knob {
   u32* value;
   u32 highest;
+  std::optional<u32> column;  // The one step that it bears on, unless it bears on many.
 
   bool is_needed() const { return *value < highest; }
 };
@@ -21,17 +22,18 @@ class Weakening {
       : assumed_(assumed), bound_(stuck), trial_(stuck), pace_(pace) {}
 
   // Raises each knob in turn as far as it can go, so the last are the likeliest to be needed.
-  void raise(const Array<Knob>& knobs) { raise(knobs.data(), knobs.data() + knobs.size()); }
+  void raise(const Array<Knob>& knobs);
   const Bound& bound() const { return bound_; }
 
  private:
-  void raise(const Knob* first, const Knob* last);
+  bool raise_fully(const Knob* first, const Knob* last);
   void raise_partly(const Knob& knob);
-  bool stays_stuck();
+  bool stays_stuck(const Knob* first, const Knob* last);
 
   const Assumptions& assumed_;
   Bound bound_, trial_;
   Pace& pace_;
+  Array<u32> before_;
 };
 
 }  // namespace lexprob

@@ -94,6 +94,12 @@ void bind_contest(nb::module_& module) {
           },
           nb::keep_alive<1, 2>())
       .def("follow", &follow)
+      .def("guess",
+           [](const Planner& planner, size_t rounds, nb::handle budget) {
+             const auto steps = paced(budget, held_by(planner.contest.index) + planner.bytes(),
+                                      [&](Pace& pace) { return planner.guess(rounds, pace); });
+             return steps ? nb::cast(as_tuples(*steps)) : nb::none();
+           })
       .def("helpers",
            [](const Planner& planner, u32 column) {
              const Contest& contest = planner.contest;

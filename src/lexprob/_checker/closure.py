@@ -141,7 +141,9 @@ def _check_reaches(contest: Contest, ceilings: dict[int, int]) -> None:
                 sparing = {d: min(ceilings[d], ranks[d][helper]) for d in ceilings}
                 end = contest.close(Assumptions(sparing, barred={(c, True), (c, False)}))
                 if c in end.reached and not end.pool & contest.causing_above(c, lenient, own):
-                    raise Flaw(f"reaches: criterion {c} may cut higher, with individual {helper} in")
+                    raise Flaw(
+                        f"reaches: criterion {c} may cut higher, with individual {helper} in"
+                    )
 
 
 def _repeats(selection: Selection, pairs: Any) -> set[int]:

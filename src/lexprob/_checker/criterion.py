@@ -114,7 +114,9 @@ class Criterion:
         if self.precision is None or not is_finite(other):
             return False
         gap = top - other
-        return bool(gap < 2 * size and gap - size <= slack + self._rounding(top) + self._rounding(other))
+        return bool(
+            gap < 2 * size and gap - size <= slack + self._rounding(top) + self._rounding(other)
+        )
 
     def _rounding(self, value: int) -> Value:
         if self.precision is None:

@@ -68,7 +68,9 @@ class Place:
             return False
         bar = own + criterion.doubt(3 * (abs(own) + abs(best)))
         opponents = [j for j in self.pool if values[ranks[j]] > bar]
-        staying = {j: self._staying_with(j, opponents) for j in self.pool if values[ranks[j]] <= bar}
+        staying = {
+            j: self._staying_with(j, opponents) for j in self.pool if values[ranks[j]] <= bar
+        }
         allies, before = list(staying), None
         while before != (before := len(allies)):
             allies = [j for j in allies if len(staying[j]) <= before]

@@ -1,6 +1,7 @@
 """Take a command through all the populations of its files."""
 
 import contextlib
+import itertools
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Sequence
@@ -29,6 +30,7 @@ from lexprob._results.text import counted
 Options = dict[str, Any]
 # It takes a population, the rule keywords and the other flags.
 Analysis = Callable[[Population, Options, Options], Result]
+_Tasks = Iterator[tuple[Input | File, Task | Exception]]
 
 
 class _Progress:
@@ -99,9 +101,7 @@ def _work(
         return replace(analyse(population, rule, flags | limits), warnings=warnings)
 
 
-def _tasks(
-    args: Namespace, analyse: Analysis, options: Options, progress: _Progress
-) -> Iterator[tuple[Input | File, Task | Exception]]:
+def _tasks(args: Namespace, analyse: Analysis, options: Options, progress: _Progress) -> _Tasks:
     """Yield each population with its task, or an unreadable file with its error."""
     work = partial(_work, analyse)
     for file in args.inputs:
@@ -115,6 +115,15 @@ def _tasks(
         progress.file_read(len(inputs))
         for item in inputs:
             yield item, Task(work, item.population, options | {"rule": item.rule})
+
+
+def _lending_to_only_task(tasks: _Tasks, executor: Executor) -> tuple[_Tasks, Executor | None]:
+    """Return the tasks and their executor. A task that is the only one gets it to itself."""
+    first = list(itertools.islice(tasks, 2))
+    if len(first) != 1 or not isinstance(task := first[0][1], Task):
+        return itertools.chain(first, tasks), executor
+    options = task.options | {"executor": executor, "progress": sys.stderr.isatty()}
+    return iter([(first[0][0], replace(task, options=options))]), None
 
 
 def _report_failure(item: Input | File, error: Exception, report: Report, args: Namespace) -> None:
@@ -144,11 +153,13 @@ def run_batch(
     report: Report,
     outputs: Sequence[Output],
     also: Callable[[Input, Result], None],
+    takes_executor: bool = False,
 ) -> int:
     """Report `analyse(population, rule, options)` for each, and return the status.
 
     `also` sees each result after it is written. `outputs` are published if any population has a
-    result, and kept under their temporary names if the run is interrupted.
+    result, and kept under their temporary names if the run is interrupted. If `analyse`
+    `takes_executor`, a population that is the only one is analysed here, with that option.
     """
     code, failed, unfinished = status.OK, 0, 0
     progress = _Progress(len(args.inputs))
@@ -169,7 +180,10 @@ def run_batch(
 
     with _executor(args) as (executor, look_ahead):
         options = options | {"progress": executor is None and sys.stderr.isatty()}
-        replies = stream(_tasks(args, analyse, options, progress), executor, look_ahead)
+        tasks = _tasks(args, analyse, options, progress)
+        if executor is not None and takes_executor:
+            tasks, executor = _lending_to_only_task(tasks, executor)
+        replies = stream(tasks, executor, look_ahead)
         held: list[KeyboardInterrupt] = []
         writing = False
         try:

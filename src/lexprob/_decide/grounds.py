@@ -63,7 +63,9 @@ class Grounds:
             return epsilon, self._cut_off(c, rival, epsilon)
         # A MAD is at most half of the range.
         worst = self._form.holder(int(self._form.column_of[c]), 0)
-        epsilon = abs(nearest_float(self._score(rival, c)) - nearest_float(self._score(worst, c))) / 2
+        epsilon = (
+            abs(nearest_float(self._score(rival, c)) - nearest_float(self._score(worst, c))) / 2
+        )
         return epsilon, self._cut_off(c, rival, epsilon)
 
     def _of_closure(self, closure: Stuck, obstacle: Obstacle) -> Data:
@@ -163,7 +165,9 @@ class Grounds:
         form = self._form
         own = form.ranks[self._row].tolist()
         ceilings = [reaches.get(column, rank) for column, rank in enumerate(own)]
-        return np.array([form.floors(c).searchsorted(x, "right") - 1 for c, x in enumerate(ceilings)])
+        return np.array(
+            [form.floors(c).searchsorted(x, "right") - 1 for c, x in enumerate(ceilings)]
+        )
 
     def _fact(self, fact: "Fact") -> Data:
         kind = ("removes", "helper survives", "strict", "early")[fact.kind]

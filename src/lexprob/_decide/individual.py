@@ -137,9 +137,13 @@ def _yes(
     survived = steps_survived(form, order, order.used_epsilon)
     cut_offs = []
     if details.has_cut_offs:
-        cut_offs = Grounds(scores, form, details.index).of_steps(order, order.used_epsilon, survived)
+        cut_offs = Grounds(scores, form, details.index).of_steps(
+            order, order.used_epsilon, survived
+        )
     decision = Decision(True, order, None, finding.solver, used_epsilon=order.used_epsilon)
-    return decision, replace(details, steps_survived=survived, cut_offs=dict(zip(order, cut_offs, strict=False)))
+    return decision, replace(
+        details, steps_survived=survived, cut_offs=dict(zip(order, cut_offs, strict=False))
+    )
 
 
 def _no(

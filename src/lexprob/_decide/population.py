@@ -72,8 +72,8 @@ def selectable(
 
 def selectable_with_proofs(
     scores: Scores,
-    keep: Callable[[Proof], None],
     *,
+    keep: Callable[[Proof], None],
     solver: str = "auto",
     executor: Executor | None = None,
     time_limit: float | None = None,

@@ -104,7 +104,9 @@ class Writer:
 
 def plain_rule(keywords: Mapping[str, Any], form: NormalForm) -> dict[str, Any]:
     """Return every rule keyword as JSON data that means exactly the same."""
-    rule = {name: _plain(name, keywords.get(name, default)) for name, default in DEFAULT_RULE.items()}
+    rule = {
+        name: _plain(name, keywords.get(name, default)) for name, default in DEFAULT_RULE.items()
+    }
     share, count = rule["downsample"], len(form.column_of)
     # A share of a narrow type may round to another number of criteria than its decimal does.
     depth = max(1, round(count * (Fraction(share) if isinstance(share, str) else share)))

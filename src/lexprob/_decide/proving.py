@@ -68,7 +68,7 @@ class Proving(Settling):
             return self._kept.of(row)
         # The filter for plain lexicase takes no steps. There, an empty plan always wins.
         planner = _kernel.Planner(self.prepared.index(self.budget), row, self.budget)
-        return planner.follow([], 0, self.budget)[0] or []
+        return planner.guess(1, self.budget) or []
 
     def _prove(self, row: int, found: Finding) -> None:
         for individual in self._unproved.pop(row, ()):

@@ -58,7 +58,9 @@ def _serve(prepared: Prepared | None, request: _Request, memory_limit: int) -> O
     if prepared is None:
         return _Unknown((_IMPORT_ID, os.getpid()))
     seconds = None if request.seconds == math.inf else request.seconds
-    budget = Budget.start(seconds, min(memory_limit, request.most_memory), 1, False, request.purpose)
+    budget = Budget.start(
+        seconds, min(memory_limit, request.most_memory), 1, False, request.purpose
+    )
     return outcome_of(Decider(prepared, budget), request.turn, request.row)
 
 
@@ -87,7 +89,9 @@ class Remote:
         """Yield each row with its outcome as it comes. What the executor loses is done here."""
         at_once = _ROWS_PER_WORKER * self._workers if self._workers else _ROWS_ON_A_CLUSTER
         again, lost = collections.deque[int](), []
-        futures = as_finished(lambda row: self._submit(turn, row, budget), rows, at_once, again, budget)
+        futures = as_finished(
+            lambda row: self._submit(turn, row, budget), rows, at_once, again, budget
+        )
         with contextlib.closing(futures):
             for row, future in futures:
                 answer = self._answer(future)

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from lexprob import _kernel
-from lexprob._decide.findings import Finding, Setback, Stuck
+from lexprob._decide.findings import Finding, Setback, Steps, Stuck
 from lexprob._decide.tree import EXPLAINED_NODES, build_tree
 from lexprob._decide.verdicts import NO, YES
 from lexprob._form.normal import NormalForm
@@ -26,14 +26,16 @@ if TYPE_CHECKING:
 EFFORT, _EFFORT_PER_CELL = 2e7, 3
 # A step that has to find a MAD costs this many times as much.
 _DYNAMIC_COST = 16
-# All but a few mutants in a thousand take fewer rounds of the solver than this.
-_ROUNDS = 512
+# So many plans without a solver find nine in ten of the witnesses that the descent misses.
+_GUESSES = 12
+# The solver's rounds in the first turn, and their growth where it suits the scores and where not.
+_ROUNDS, _FAST_GROWTH, _SLOW_GROWTH = 64, 64, 4
 # With the first turn's rounds, this gives a hard formula about a second.
-_CONFLICTS_PER_ROUND = 32
+_CONFLICTS_PER_ROUND = 250
 # A tree of pools grows by about so many nodes in the time of a round.
 _NODES_PER_ROUND = 8
-# An explanation waits for no more rounds than this, and shortens no more lemmas.
-_EXPLAINED_ROUNDS, _EXPLAINED_LEMMAS = 64, 200
+# An explanation waits for no more rounds, or conflicts in one, and shortens no more lemmas.
+_EXPLAINED_ROUNDS, _EXPLAINED_CONFLICTS, _EXPLAINED_LEMMAS = 64, 2000, 200
 
 
 class Evidence(enum.Enum):
@@ -72,11 +74,12 @@ def turns(form: NormalForm, solver: str, evidence: Evidence) -> Iterator[Turn]:
         return
     cells = form.native.rows * form.native.columns
     effort = EFFORT + _EFFORT_PER_CELL * cells * (_DYNAMIC_COST if form.rule.dynamic else 1)
+    growth = _FAST_GROWTH if suits_solver(form) else _SLOW_GROWTH
     if form.rule.has_model and not suits_solver(form):
         effort *= 32
     for k in itertools.count():
-        rounds = _ROUNDS * 4**k
-        yield Turn(solver, evidence, effort * 8.0**k, rounds, _CONFLICTS_PER_ROUND * rounds, k == 0)
+        conflicts = _CONFLICTS_PER_ROUND * _ROUNDS * _SLOW_GROWTH**k
+        yield Turn(solver, evidence, effort * 8.0**k, _ROUNDS * growth**k, conflicts, k == 0)
 
 
 def suits_solver(form: NormalForm) -> bool:
@@ -125,6 +128,8 @@ class Decider:
             return found
         if not (turn.rounds and self.prepared.form.rule.has_model):
             raise self.budget.exceeded("work")
+        if turn.is_first and (witness := self._guess(row)) is not None:
+            return Finding("search", witness)
         if turn.is_first and (stuck := self._bound(row)):
             return Finding("closure", argument=None if turn.evidence is Evidence.NOTHING else stuck)
         return self._solve(turn, row)
@@ -139,7 +144,7 @@ class Decider:
         if turn.evidence is not Evidence.NOTHING and not searched:
             return Finding(solver, argument=Stuck([column for column, _ in steps], pool))
         if turn.evidence is Evidence.EXPLANATION:
-            brief = replace(turn, rounds=_EXPLAINED_ROUNDS, conflicts=_CONFLICTS_PER_ROUND)
+            brief = replace(turn, rounds=_EXPLAINED_ROUNDS, conflicts=_EXPLAINED_CONFLICTS)
             with contextlib.suppress(LimitExceeded):
                 return self._argue(replace(brief, is_known_no=True), row)
         return Finding(solver)
@@ -160,6 +165,10 @@ class Decider:
             raise RuntimeError("a search and a solver disagree; please report this")
         return replace(found, solver="search")
 
+    def _guess(self, row: int) -> Steps | None:
+        planner = _kernel.Planner(self.prepared.index(self.budget), row, self.budget)
+        return planner.guess(_GUESSES, self.budget)
+
     def _bound(self, row: int) -> Stuck | None:
         found = _kernel.refute_by_reaches(self.prepared.index(self.budget), row, self.budget)
         if found is None:
@@ -173,7 +182,9 @@ class Decider:
         form, budget = self.prepared.form, self.budget
         patience = back_ends.Patience(turn.rounds, turn.conflicts)
         index = self.prepared.index(budget)
-        result, formula = back_ends.solve(form, index, row, turn.solver, budget, patience, self.idle)
+        result, formula = back_ends.solve(
+            form, index, row, turn.solver, budget, patience, self.idle
+        )
         is_proof = turn.evidence is Evidence.PROOF
         if result.selectable is None and (is_proof or not turn.is_known_no):
             raise budget.exceeded("work")

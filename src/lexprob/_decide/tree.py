@@ -47,7 +47,9 @@ class _Builder:
         """Make a node a dead end, or else give it its steps."""
         form, row = self._form, self._row
         steps_left = len(unused) - self._spare
-        dead_end = _kernel.dead_end(form.native, row, pool, unused.tolist(), steps_left, self._budget)
+        dead_end = _kernel.dead_end(
+            form.native, row, pool, unused.tolist(), steps_left, self._budget
+        )
         if dead_end is not None:
             node.outnumbered_on, taken, staying = dead_end
             if is_explained:

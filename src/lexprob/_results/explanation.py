@@ -111,12 +111,16 @@ def _refusal(summary: dict[str, Any], details: DecisionDetails) -> Iterator[str]
     if (grounds := details.grounds) is None:
         yield printable(f"Reason: {summary['reason']}.")
         return
-    refusal = Refusal(grounds, details.names, details.criteria, details.scores, details.has_cut_offs)
+    refusal = Refusal(
+        grounds, details.names, details.criteria, details.scores, details.has_cut_offs
+    )
     if grounds["kind"] == "closure":
         is_dynamic = details.epsilons is None
         yield from refusal.of_closure(summary["blockers"], details.conclusion, is_dynamic)
     elif grounds["kind"] == "clauses":
-        yield from refusal.of_clauses(details.depth if details.depth < len(details.scores) else None)
+        yield from refusal.of_clauses(
+            details.depth if details.depth < len(details.scores) else None
+        )
     else:
         yield from refusal.of_tree()
 

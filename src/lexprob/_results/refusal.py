@@ -189,4 +189,8 @@ def rounded(epsilon: float) -> str:
 
 
 def _joined(parts: list[str], word: str) -> str:
-    return f" {word} ".join(parts) if len(parts) < 3 else f"{', '.join(parts[:-1])}, {word} {parts[-1]}"
+    return (
+        f" {word} ".join(parts)
+        if len(parts) < 3
+        else f"{', '.join(parts[:-1])}, {word} {parts[-1]}"
+    )

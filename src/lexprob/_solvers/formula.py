@@ -64,7 +64,9 @@ class Formula:
         self._conflicts = collections.Counter[int]()
         self._named: dict[int, _Named] = {}
         steps = form.rule.depth or form.native.columns
-        self._last_phase = np.flatnonzero(form.phase_of == form.phase_of[steps - 1 : steps]).tolist()
+        self._last_phase = np.flatnonzero(
+            form.phase_of == form.phase_of[steps - 1 : steps]
+        ).tolist()
         self._quota = steps - min(self._last_phase, default=0)
 
     def plan(self, values: Sequence[int]) -> list[Fact]:

@@ -1,5 +1,6 @@
 """`lexprob explain`: an ordering that an individual wins, step by step, or why there is none."""
 
+import contextlib
 import copy
 import sys
 from argparse import Namespace
@@ -12,6 +13,7 @@ from lexprob._cli.parsing.inputs import read_individual
 from lexprob._cli.spelling import spell
 from lexprob._cli.warned import collecting_warnings, say_warnings
 from lexprob._cli.writing.output import Output, check_targets
+from lexprob._cli.writing.proofs import check_proof_file, proof_line
 from lexprob._cli.writing.report import csv_cell, heading, json_members, provenance, rule_cells
 from lexprob._cli.writing.text import separator
 from lexprob._results.decision import time_out_of
@@ -21,19 +23,26 @@ _STEP = ("step", "criterion", "criterion_index", "score", "used_epsilon", "pool_
 _BLOCKER = ("rival", "rival_index", "rival_score")
 _FIELDS = (
     *("individual", "selectable", "index", *_STEP, *_BLOCKER),
-    *("solver", "reason", "direction", "rule"),
+    *("solver", "reason", "direction", "rule", "epsilon", "cut_off"),
 )
 
 
 def run(args: Namespace) -> int:
     """Run the command."""
-    check_targets(args.inputs, {"-o": args.output})
-    with Output(args.output) as output:
+    check_targets(args.inputs, {"-o": args.output, "--proof": args.proof})
+    check_proof_file(args.proof)
+    proving = contextlib.nullcontext() if args.proof is None else Output(args.proof)
+    with Output(args.output) as output, proving as proof_file:
         item, i = read_individual(args)
         settings = {name: getattr(args, name) for name in ("solver", "time_limit", "memory_limit")}
         with collecting_warnings() as warnings:
             decision = lexprob.decide(
-                item.population, i, progress=sys.stderr.isatty(), **settings, **item.rule
+                item.population,
+                i,
+                proof=args.proof is not None,
+                progress=sys.stderr.isatty(),
+                **settings,
+                **item.rule,
             )
         say_warnings(warnings, item.title, args)
         decision = _with_reason_spelled(decision, args)
@@ -46,6 +55,9 @@ def run(args: Namespace) -> int:
             story = decision.summary() | rule_cells(item)
             output.write_lines(_as_csv(story, separator(args.format)))
         output.publish()
+        if proof_file is not None and decision.proof is not None:
+            proof_file.write_lines([proof_line(decision.proof, item.population)])
+            proof_file.publish()
     return status.OVER_LIMIT if decision.selectable is None else status.OK
 
 

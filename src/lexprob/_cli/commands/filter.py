@@ -3,6 +3,7 @@
 import contextlib
 from argparse import Namespace
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,8 +20,10 @@ from lexprob._cli.spelling import spell
 from lexprob._cli.streams import say
 from lexprob._cli.writing.kept import Kept
 from lexprob._cli.writing.output import Output, check_targets
+from lexprob._cli.writing.proofs import check_proof_file, proof_line
 from lexprob._cli.writing.report import Report, Result, shortening, verdict_text
 from lexprob._cli.writing.text import separator
+from lexprob._decide.population import selectable_with_proofs
 from lexprob._messages import Message, Phrase, message_of
 from lexprob._problem import describe
 from lexprob._results.subject import rule_sentence
@@ -33,22 +36,25 @@ _SETTINGS = ("solver", "time_limit", "memory_limit", "threads")
 
 def run(args: Namespace) -> int:
     """Run the command."""
-    check_targets(args.inputs, {"-o": args.output, "--keep": args.keep})
+    targets = {"-o": args.output, "--keep": args.keep, "--proof": args.proof}
+    check_targets(args.inputs, targets)
+    check_proof_file(args.proof)
     settings = {name: getattr(args, name) for name in _SETTINGS}
     comma = separator(format_for("--keep", args.keep or "", ["csv", "tsv"]))
-    undecided, dropped, kept = 0, 0, 0
+    analyse = partial(_analyse, args.proof is not None, len(args.inputs) > 1)
+    undecided, dropped, kept, proofs = 0, 0, 0, 0
     remedies: dict[Phrase, None] = {}
     with contextlib.ExitStack() as stack:
-        outputs = [
-            stack.enter_context(Output(path))
-            for path in (args.output, args.keep)
+        outputs = {
+            flag: stack.enter_context(Output(path))
+            for flag, path in targets.items()
             if path is not None
-        ]
-        report = Report(outputs[0], args, settings, _table)
-        kept_file = None if args.keep is None else Kept(outputs[1], comma, args)
+        }
+        report = Report(outputs["-o"], args, settings, _table)
+        kept_file = None if args.keep is None else Kept(outputs["--keep"], comma, args)
 
         def also(item: Input, result: Result) -> None:
-            nonlocal undecided, dropped, kept
+            nonlocal undecided, dropped, kept, proofs
             verdicts = result.columns["selectable"]
             undecided += verdicts.count(None)
             remedies.update(dict.fromkeys(result.remedies))
@@ -56,9 +62,15 @@ def run(args: Namespace) -> int:
             kept += len(verdicts) - verdicts.count(False)
             if kept_file is not None:
                 kept_file.add(item, verdicts)
+            if args.proof is not None:
+                outputs["--proof"].write_lines(result.proofs)
+                proofs += len(result.proofs)
 
         try:
-            code = run_batch(args, _analyse, settings, report, outputs, also)
+            files = list(outputs.values())
+            code = run_batch(args, analyse, settings, report, files, also, takes_executor=True)
+            if args.proof is not None and report.count:
+                say(f"Wrote {counted(proofs, 'proof')} to {args.proof}")
             if kept_file is not None and report.count:
                 say(f"Kept {kept:,} of {counted(kept + dropped, 'row')} in {args.keep}")
                 if advice := kept_file.advice():
@@ -72,35 +84,46 @@ def run(args: Namespace) -> int:
         if args.keep is not None:
             fact += ", whose rows were kept"
         say(spell(Message(fact, *remedies), args))
-    return status.worst(code, status.OVER_LIMIT if undecided else status.OK)
+    elif remedies:
+        say(spell(Message("lexprob: a limit left some verdicts without a proof", *remedies), args))
+    return status.worst(code, status.OVER_LIMIT if undecided or remedies else status.OK)
 
 
-def _analyse(population: lexprob.Population, rule: Options, flags: Options) -> Result:
+def _analyse(
+    proves: bool, tells_source: bool, population: lexprob.Population, rule: Options, flags: Options
+) -> Result:
     # This comes first, so that an interrupt is answered at once. It also checks the input.
     subject = describe(
         population, memory_limit=flags["memory_limit"], threads=flags["threads"], **rule
     )
     everyone = np.arange(len(population.scores))
+    proofs: dict[int, str] = {}
+
+    def keep(proof: dict[str, Any]) -> None:
+        proofs[proof["individual"]] = proof_line(proof, population, tells_source)
+
+    selectable = partial(selectable_with_proofs, keep=keep) if proves else lexprob.selectable
 
     def result(verdicts: Any, note: str = "", remedies: tuple[Phrase, ...] = ()) -> Result:
         """`verdicts` is an array of bools, in which the undecided are masked."""
-        selectable, undecided = np.ma.filled(verdicts, False), np.ma.getmaskarray(verdicts)
+        is_yes, undecided = np.ma.filled(verdicts, False), np.ma.getmaskarray(verdicts)
         return Result(
             labels=population.names,
             places=(everyone,),
             columns={"selectable": verdicts.tolist()},
             facts={"solver": flags["solver"]},
-            summary=of_verdicts(subject, selectable, undecided),
+            summary=of_verdicts(subject, is_yes, undecided),
             epsilons=subject.epsilons,
             note=note,
             remedies=remedies,
+            proofs=[proofs[i] for i in sorted(proofs)],
         )
 
     verdicts: Any = np.ma.MaskedArray(np.ones(len(everyone), bool), mask=True)
     try:
         with interruptible_in_worker():
             try:
-                verdicts = lexprob.selectable(population, **flags, **rule)
+                verdicts = selectable(population, **flags, **rule)
             except lexprob.LimitExceeded as error:
                 verdicts, message = error.partial, message_of(error)
                 # Of a time-out, the command's last line says all that there is to say.

@@ -132,8 +132,12 @@ def _add_batch(parser: argparse.ArgumentParser) -> Any:
     _add_files(parser)
     add = _add_limits(parser)
     add("--threads", type=values.whole(1), metavar="N", help="default: a fair share of the cores")
-    add = parser.add_argument_group("many populations").add_mutually_exclusive_group().add_argument
-    add("-j", "--jobs", type=values.whole(1), metavar="N", help="work on N populations at once")
+    add = (
+        parser.add_argument_group("many populations, or with filter the hard rows of one")
+        .add_mutually_exclusive_group()
+        .add_argument
+    )
+    add("-j", "--jobs", type=values.whole(1), metavar="N", help="work in N processes")
     add("--scheduler", metavar="ADDRESS", help="work on the Dask cluster at this address")
     add = _add_output(parser, _TABLES)
     add("--top", type=values.top, metavar="N", help="show only the N largest in the table, or all")
@@ -223,13 +227,23 @@ def _filter(parser: argparse.ArgumentParser) -> None:
     _add_solver(parser)
     add = _add_batch(parser)
     add("--keep", metavar="FILE", help="write the scores of the selectable individuals as CSV")
+    add("--proof", metavar="FILE", help="write a proof of each verdict, for 'lexprob verify'")
 
 
 def _explain(parser: argparse.ArgumentParser) -> None:
     _add_individual(parser)
     _add_solver(parser)
     _add_limits(parser)
-    _add_output(parser, _TABLES)
+    add = _add_output(parser, _TABLES)
+    add("--proof", metavar="FILE", help="write a proof of the verdict, for 'lexprob verify'")
+
+
+def _verify(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="scores; - is standard input")
+    add("proofs", metavar="PROOFS", help="what --proof wrote; it must match any flags for the rule")
+    add("--time-limit", type=values.seconds, metavar="SECONDS", help="for all the proofs")
+    _add_output(parser, [])
 
 
 def _encode(parser: argparse.ArgumentParser) -> None:
@@ -279,6 +293,7 @@ COMMANDS: dict[str, tuple[Callable[[argparse.ArgumentParser], object], str]] = {
     ),
     "filter": (_filter, "who can be selected"),
     "explain": (_explain, "an ordering that an individual wins, or why there is none"),
+    "verify": (_verify, "whether the proofs of filter or explain hold"),
     "encode": (_encode, "whether an individual can win, as DIMACS or a CP-SAT model"),
     "reduce": (_reduce, "a population whose first row can win if a formula is satisfiable"),
 }

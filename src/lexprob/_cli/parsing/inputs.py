@@ -48,8 +48,8 @@ def reading_options(args: Namespace) -> dict[str, Any]:
     return options | {"nan": args.nan or "raise"}
 
 
-def read_inputs(file: File, args: Namespace) -> list[Input]:
-    """Return the populations of one file."""
+def read_inputs(file: File, args: Namespace, tells_rule: bool = True) -> list[Input]:
+    """Return the populations of one file, and say what was read."""
     options = reading_options(args)
     rule = {name: getattr(args, name) for name in DEFAULT_RULE if getattr(args, name) is not None}
     if isinstance(args.tie_break, str):
@@ -62,7 +62,7 @@ def read_inputs(file: File, args: Namespace) -> list[Input]:
         inputs = [Input(population, dict(rule)) for population in populations]
     for item in inputs:
         item.given.setdefault("maximize", item.population.maximize is not False)
-    _announce(file.path, inputs, args)
+    _announce(file.path, inputs, args, tells_rule)
     return inputs
 
 
@@ -140,17 +140,18 @@ def _in_short(criteria: list[str]) -> str:
     return ", ".join(name if len(name) <= 24 else f"{name[:21]}..." for name in shown)
 
 
-def _announce(path: str, inputs: list[Input], args: Namespace) -> None:
+def _announce(path: str, inputs: list[Input], args: Namespace, tells_rule: bool) -> None:
     populations = [item.population for item in inputs]
     title = inputs[0].title if len(inputs) == 1 else file_title(path)
     shape = shape_text(populations)
-    direction = direction_text(args.maximize, populations[0].maximize)
-    say(f"Read {title}: {shape}; {direction}; criteria: {_in_short(populations[0].criteria)}")
+    if tells_rule:
+        shape += f"; {direction_text(args.maximize, populations[0].maximize)}"
+    say(f"Read {title}: {shape}; criteria: {_in_short(populations[0].criteria)}")
     if populations[0].left_out:
         say(f"  Columns left out: {abridged(populations[0].left_out, 12)}")
     for note in dict.fromkeys(note for p in populations for note in p.notes):
         say(f"  {note}")
-    if (told := variant(inputs[0].given)) != variant({}):
+    if tells_rule and (told := variant(inputs[0].given)) != variant({}):
         say(f"  Rule: {told}")
 
 

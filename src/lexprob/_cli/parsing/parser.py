@@ -101,7 +101,7 @@ def _advise_time_limit(args: argparse.Namespace) -> None:
     """Say before the work starts that it may never end, if that is so."""
     dynamic = (args.epsilon, args.epsilon_mode) == ("mad", "dynamic") and args.epsilon_chance != 0
     if dynamic and args.solver == "auto" and args.time_limit is None:
-        # A Dask cluster cannot interrupt a task, so there an unfinished population is lost.
+        # A Dask cluster cannot interrupt a task, so there an unfinished population may be lost.
         keeps = args.command == "filter" and args.scheduler is None
         say(
             "Note: under dynamic epsilon, proving that an individual can never be selected may be "
@@ -126,9 +126,10 @@ def _idle_flags(args: argparse.Namespace) -> Iterator[tuple[str, str]]:
 
 def _conflict(args: argparse.Namespace) -> str | None:
     """Return why the flags do not go together, if they do not."""
-    if getattr(args, "files", []).count("-") > 1:
+    paths = [args.file, args.proofs] if "proofs" in args else getattr(args, "files", [])
+    if paths.count("-") > 1:
         return "standard input (-) can be read only once"
-    if "who" in args and len(args.inputs) > 1:
+    if args.command in ("explain", "encode", "verify") and len(args.inputs) > 1:
         return f"{args.command} reads one FILE, and the pattern matches {len(args.inputs)}"
     if getattr(args, "header_rows", None) and args.header is False:
         return "--header-rows says that there is a header, and --no-header that there is none"

@@ -50,6 +50,7 @@ class Result:
         estimate: What all this was taken from, where there is one.
         remedies: What would help, if a limit left something open.
         warnings: What the library warned of.
+        proofs: A line for each, where they were asked for.
     """
 
     labels: Sequence[str]
@@ -62,6 +63,7 @@ class Result:
     estimate: Estimate | None = None
     remedies: tuple[Phrase, ...] = ()
     warnings: list[Message] = field(default_factory=list)
+    proofs: Sequence[str] = ()
 
     @property
     def axis(self) -> Axis:
