@@ -127,7 +127,13 @@ class Witnesses:
         """Return a row's steps up to where it is alone, or none if its witness was not kept."""
 
 def descend(
-    form: Form, verdicts: _Verdicts, budget: Budget, show: _Show, kept: Witnesses | None = None, /
+    form: Form,
+    verdicts: _Verdicts,
+    largest_searched: float,
+    budget: Budget,
+    show: _Show,
+    kept: Witnesses | None = None,
+    /,
 ) -> None:
     """Decide most unknown rows in place, by work that they share. `show` gets how many so far."""
 
@@ -191,7 +197,7 @@ class Planner:
 
     def __init__(self, index: RankIndex, row: int, budget: Budget, /) -> None: ...
     def follow(
-        self, plan: Sequence[_Fact], most: int, budget: Budget, /
+        self, plan: Sequence[_Fact], budget: Budget, /
     ) -> tuple[_Steps | None, list[tuple[list[_Fact], list[_Fact], list[int]]]]:
         """Return a witness, or lemmas, each as its premises, its options and its rivals."""
 

@@ -1,4 +1,4 @@
-"""`verify`: hand a caller's scores and proof to the checker, which knows nothing else of lexprob."""
+"""`verify`: hand a caller's scores and proof to the checker, which knows no more of lexprob."""
 
 from typing import Any
 
@@ -65,7 +65,8 @@ def require_proof(proof: Any) -> None:
     if type(version) is not int or version != FORMAT_VERSION:
         newer = "; a later lexprob may read it" if type(version) is int and version > 1 else ""
         raise ValueError(f"the proof is not of format version {FORMAT_VERSION}{newer}")
-    entries, level = 0, [proof]
+    entries = 0
+    level: list[Any] = [proof]
     for _ in range(_DEEPEST):
         entries += sum(map(len, level))
         if entries > MOST_ENTRIES:

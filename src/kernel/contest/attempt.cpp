@@ -8,7 +8,11 @@ namespace {
 class Selection {
  public:
   Selection(const Contest& contest, const Assumptions& plan, Pace& pace)
-      : contest_(contest), plan_(plan), pace_(pace), pool_(contest.index), taken_(plan.most.size()) {}
+      : contest_(contest),
+        plan_(plan),
+        pace_(pace),
+        pool_(contest.index),
+        taken_(plan.most.size()) {}
 
   // Takes steps of a phase, the planned ones first. Returns whether it got to the phase's end.
   bool complete(Phase phase) {

@@ -68,7 +68,8 @@ bool Bound::sweep(const Assumptions& assumed, bool repeats, Pace& pace) {
 std::optional<u32> Bound::next_cut(u32 column, const Assumptions& assumed, Pace& pace) const {
   const Contest& contest = *contest_;
   const bool again = taken_[column];
-  if (again && !assumed.strict[column] && assumed.most[column] <= cuts_[column]) return std::nullopt;
+  if (again && !assumed.strict[column] && assumed.most[column] <= cuts_[column])
+    return std::nullopt;
   if (outranked_ && !assumed.early[column]) return std::nullopt;
   pace.spend(16 + pool_.words() / 4);
   const u32 ceiling = assumed.ceiling_of(column, taken_), own = contest.own[column];
@@ -84,7 +85,8 @@ std::optional<u32> Bound::next_cut(u32 column, const Assumptions& assumed, Pace&
 }
 
 bool Bound::can_move(u32 column, const Assumptions& assumed, Pace& pace) const {
-  const std::optional<u32> cut = has_reached(column) ? next_cut(column, assumed, pace) : std::nullopt;
+  const std::optional<u32> cut =
+      has_reached(column) ? next_cut(column, assumed, pace) : std::nullopt;
   return cut && (!taken_[column] || pool_.has_below(column, *cut));
 }
 

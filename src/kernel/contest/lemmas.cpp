@@ -58,8 +58,9 @@ Array<GuardKnob> guard_knobs(const Contest& contest, Assumptions& assumed, Pace&
 
 Lemma Planner::explain(Assumptions assumed, const Bound& stuck, Pace& pace) const {
   Weakening weakening(assumed, stuck, pace);
-  weakening.raise(waivers(assumed, contest.by_helpers));
+  // In any other order of these three, the hardest mutants took several times as many rounds.
   weakening.raise(permissions(contest, assumed, contest.by_helpers));
+  weakening.raise(waivers(assumed, contest.by_helpers));
   const Array<GuardKnob> guards = guard_knobs(contest, assumed, pace);
   Array<Knob> knobs;
   for (const GuardKnob& guard : guards) knobs.push_back(guard.knob);

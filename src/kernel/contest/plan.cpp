@@ -39,17 +39,17 @@ size_t Planner::bytes() const {
                   contest.outranking, contest.by_helpers);
 }
 
-Result Planner::follow(const Array<Fact>& facts, size_t most, Pace& pace) const {
+Result Planner::follow(const Array<Fact>& facts, Pace& pace) const {
   Result result;
   Assumptions plan = read(facts, result.lemmas, pace);
   if (!result.lemmas.empty()) return result;
   result.witness = attempt(contest, plan, pace);
   if (result.witness) return result;
-  for (Bound bound(contest); most && !bound.close(plan, pace);) {
+  for (Bound bound(contest); !bound.close(plan, pace);) {
     const Lemma& lemma = result.lemmas.emplace_back(explain(plan, bound, pace));
     if (lemma.premises.empty() && lemma.options.empty()) break;
-    // One that asks for another helper takes long to find, and changes the next plan the most.
-    most -= !lemma.options.empty() && lemma.options[0].kind == Fact::spared;
+    // Another helper changes so much that further lemmas would only lead the solver astray.
+    if (!lemma.options.empty() && lemma.options[0].kind == Fact::spared) break;
     grant(lemma, plan);
   }
   return result;
@@ -60,7 +60,7 @@ std::optional<Array<Step>> Planner::guess(size_t rounds, Pace& pace) const {
   if (contest.is_short_of_steps()) return std::nullopt;
   Array<Fact> facts;
   while (rounds--) {
-    Result result = follow(facts, 1, pace);
+    Result result = follow(facts, pace);
     if (result.witness) return std::move(result.witness);
     for (const Lemma& lemma : result.lemmas) {
       if (lemma.options.empty()) return std::nullopt;

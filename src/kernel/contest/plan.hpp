@@ -36,9 +36,8 @@ class Planner {
  public:
   Planner(const RankIndex& index, u32 row, Pace& pace) : contest(index, row, pace) {}
 
-  // Tries the plan in which only these facts hold. Of the lemmas that a failure teaches, up to
-  // `most` ask for another helper.
-  Result follow(const Array<Fact>& facts, size_t most, Pace& pace) const;
+  // Tries the plan in which only these facts hold.
+  Result follow(const Array<Fact>& facts, Pace& pace) const;
   // Follows up to `rounds` plans without a solver: each takes the first option of every lemma.
   std::optional<Array<Step>> guess(size_t rounds, Pace& pace) const;
   // Returns the helpers that a fact of the kind `cut` or `spared` holds of.

@@ -60,7 +60,8 @@ RankIndex::RankIndex(const Form& form, Limits& limits)
 }
 
 void RankIndex::fill(Pace& pace) {
-  // For one word: the rows of each set's own rank, and after each column's sets, all its other rows.
+  // For one word: the rows of each set's own rank, and after each column's sets, all its other
+  // rows.
   Array<u64> exactly(first_set_.back() + form.columns);
   Array<u32> top(form.columns), sets(form.columns);
   for (size_t c = 0; c < form.columns; ++c)

@@ -27,7 +27,8 @@ class Propagator {
     for (u32 id = 0; id < clauses_.size(); ++id) {
       pace_.spend(64);
       if (clauses_[id].size() < 2) short_.push_back(id);
-      else for (int k : {0, 1}) watchers_[slot(clauses_[id][k])].push_back(id);
+      else
+        for (int k : {0, 1}) watchers_[slot(clauses_[id][k])].push_back(id);
     }
   }
 
@@ -37,7 +38,8 @@ class Propagator {
     trail_.clear();
     for (int literal : clauses_[lemma]) assign(-literal, kNoClause);
     const std::optional<u32> conflict = propagate(lemma);
-    if (!conflict) throw std::logic_error("a solver's refutation does not hold; please report this");
+    if (!conflict)
+      throw std::logic_error("a solver's refutation does not hold; please report this");
 
     // The marks take the place of the values, which are no longer needed.
     for (const Entry& entry : trail_) is_true_[slot(entry.literal)] = false;

@@ -84,9 +84,8 @@ void RowSet::keep_at_least(size_t column, u32 rank) {
 }
 
 void RowSet::keep_below(size_t column, u32 rank) {
-  with_at_least(column, rank, [&](auto part) {
-    keep([part](Word word) { return word.bits & ~part(word); });
-  });
+  with_at_least(column, rank,
+                [&](auto part) { keep([part](Word word) { return word.bits & ~part(word); }); });
 }
 
 RowSet RowSet::keep_surviving_any(const Array<Cut>& cuts) {

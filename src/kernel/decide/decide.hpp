@@ -81,8 +81,9 @@ class Verdicts {
 // Decides every row of a plain form.
 void filter_plain(const Form& form, Verdicts& verdicts, Limits& limits);
 
-// Decides most unknown rows by work that they share, and all of them if the form is plain.
-void descend(const Form& form, Verdicts& verdicts, Limits& limits);
+// Decides most unknown rows by work that they share, and all of them if the form is plain. A row
+// that gets stuck is searched for from pools of up to `largest_searched` rows.
+void descend(const Form& form, Verdicts& verdicts, double largest_searched, Limits& limits);
 
 // Runs `count` selections. A win is a yes.
 void draw_witnesses(const Form& form, Verdicts& verdicts, double count, Limits& limits);

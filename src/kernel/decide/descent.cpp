@@ -23,8 +23,9 @@ struct Batch {
 
 class Descent {
  public:
-  Descent(const Form& form, Verdicts& verdicts, Limits& limits)
+  Descent(const Form& form, Verdicts& verdicts, double largest_searched, Limits& limits)
       : form_(form),
+        largest_searched_(largest_searched),
         verdicts_(verdicts),
         pace_(limits),
         survey_(form, pace_),
@@ -97,9 +98,9 @@ class Descent {
     for (size_t k = way_.size(); k-- && verdicts_[row] == kUnknown;) {
       const size_t size = way_[k]->pool.size();
       if (size < kGrowth * tried) continue;
-      if (size > most_rescued_) break;
+      if (size > largest_searched_) break;
       searching_from_ = way_[k];
-      search_.run(*way_[k], row, passes_ * pass_cost(form_, size + 64));
+      search_.run(*way_[k], row, kPasses * pass_cost(form_, size + 64));
       tried = size;
     }
   }
@@ -111,8 +112,8 @@ class Descent {
     verdicts_.set_won(row, steps);
   }
 
-  const double most_rescued_ = atof(getenv("MR") ?: "1e9"), passes_ = atof(getenv("PS") ?: "200");
   const Form& form_;
+  const double largest_searched_;
   Verdicts& verdicts_;
   Pace pace_;
   Survey survey_;
@@ -127,16 +128,17 @@ class Descent {
 
 }  // namespace
 
-void descend(const Form& form, Verdicts& verdicts, Limits& limits) {
+void descend(const Form& form, Verdicts& verdicts, double largest_searched, Limits& limits) {
   const Pool rows = verdicts.rows_with(kUnknown);
   if (rows.empty()) return;
   if (form.plain()) return filter_plain(form, verdicts, limits);
   const Place top(form);
-  const Array<Batch> batches = Descent(form, verdicts, limits).disperse(top, rows, 0);
+  const Array<Batch> batches =
+      Descent(form, verdicts, largest_searched, limits).disperse(top, rows, 0);
   Dispenser turns(batches.size());
   const double work = 16.0 * pass_cost(form, rows.size());
   Team(limits, threads_for(limits, work), 2 * form.steps()).run([&](unsigned) {
-    Descent descent(form, verdicts, limits);
+    Descent descent(form, verdicts, largest_searched, limits);
     for (size_t turn; turns.next(turn);) descent.follow(top, batches[turn]);
   });
 }

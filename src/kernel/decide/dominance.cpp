@@ -1,4 +1,6 @@
 // Drops the rows that can never set a cut or win, under fixed epsilon.
+#include <cmath>
+
 #include "decide/decide.hpp"
 #include "form/step.hpp"
 
@@ -8,7 +10,7 @@ namespace {
 Pool unrefuted_rows(const Form& form, Limits& limits) {
   Array<std::int8_t> found(form.rows, kUnknown);
   Verdicts verdicts(found.data(), form.rows, limits);
-  descend(form, verdicts, limits);
+  descend(form, verdicts, INFINITY, limits);
   Pool rows = form.everyone();
   rows.erase(std::remove_if(rows.begin(), rows.end(), [&](u32 row) { return found[row] == kNo; }),
              rows.end());

@@ -54,7 +54,8 @@ bool cannot_pass(const Form& form, const Rank* ranks, u32 row, size_t column, co
 
 }  // namespace
 
-std::optional<u32> outnumbered_on(const Form& form, u32 row, const Place& here, const Pool& staying, Pace& pace) {
+std::optional<u32> outnumbered_on(const Form& form, u32 row, const Place& here, const Pool& staying,
+                                  Pace& pace) {
   if (!form.dynamic || form.depth) return std::nullopt;
   std::optional<u32> found;
   pace.spend(4 * pass_cost(form, here.pool.size() + staying.size()));

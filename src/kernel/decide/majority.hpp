@@ -11,6 +11,7 @@
 namespace lexprob {
 
 // Returns an unused column that can never be passed. The rivals `staying` stay with `row`.
-std::optional<u32> outnumbered_on(const Form& form, u32 row, const Place& here, const Pool& staying, Pace& pace);
+std::optional<u32> outnumbered_on(const Form& form, u32 row, const Place& here, const Pool& staying,
+                                  Pace& pace);
 
 }  // namespace lexprob

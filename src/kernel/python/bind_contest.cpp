@@ -44,12 +44,11 @@ nb::object reaches(const RankIndex& index, u32 row, nb::handle budget) {
   return nb::make_tuple(found->taken, to_numpy(std::move(found->stuck)), found->claims, setbacks);
 }
 
-nb::tuple follow(const Planner& planner, const Array<PlainFact>& given, size_t most,
-                 nb::handle budget) {
+nb::tuple follow(const Planner& planner, const Array<PlainFact>& given, nb::handle budget) {
   Array<Fact> facts;
   for (const PlainFact& fact : given) facts.push_back(from_python(fact));
   const Result result = paced(budget, held_by(planner.contest.index) + planner.bytes(),
-                              [&](Pace& pace) { return planner.follow(facts, most, pace); });
+                              [&](Pace& pace) { return planner.follow(facts, pace); });
   nb::list lemmas;
   for (const Lemma& lemma : result.lemmas)
     lemmas.append(

@@ -2,50 +2,29 @@
 #include "python/binding.hpp"
 
 namespace lexprob {
-namespace {
-
-// Runs `stage(verdicts, limits)` on verdicts that Python holds.
-template <class Stage>
-void on_verdicts(const Form& form, NumpyVector<std::int8_t> found, Witnesses* witnesses,
-                 nb::handle budget, nb::handle show, Stage stage) {
-  const size_t held = form.bytes() + (witnesses ? witnesses->bytes() : 0);
-  within_or_alone(budget, held, show, [&](Limits& limits) {
-    Verdicts verdicts(found.data(), form.rows, limits, witnesses);
-    stage(verdicts, limits);
-  });
-}
-
-}  // namespace
 
 void bind_decide(nb::module_& module) {
   using namespace nb::literals;
 
   nb::class_<Witnesses>(module, "Witnesses")
       .def(nb::init<size_t>())
-      .def("of", [](const Witnesses& witnesses, u32 row) {
-        return as_tuples(witnesses.by_row.at(row));
-      });
-
-  module.def(
-      "descend",
-      [](const Form& form, NumpyVector<std::int8_t> found, nb::handle budget, nb::handle show,
-         Witnesses* witnesses) {
-        on_verdicts(form, found, witnesses, budget, show,
-                    [&](Verdicts& verdicts, Limits& limits) { descend(form, verdicts, limits); });
-      },
-      "form"_a, "verdicts"_a, "budget"_a, "show"_a, "witnesses"_a = nb::none());
+      .def("of",
+           [](const Witnesses& witnesses, u32 row) { return as_tuples(witnesses.by_row.at(row)); });
 
   const auto def_stage = [&](const char* name, auto stage) {
     module.def(
         name,
         [stage](const Form& form, NumpyVector<std::int8_t> found, double amount, nb::handle budget,
                 nb::handle show, Witnesses* witnesses) {
-          on_verdicts(form, found, witnesses, budget, show, [&](Verdicts& verdicts, Limits& limits) {
+          const size_t held = form.bytes() + (witnesses ? witnesses->bytes() : 0);
+          within_or_alone(budget, held, show, [&](Limits& limits) {
+            Verdicts verdicts(found.data(), form.rows, limits, witnesses);
             stage(form, verdicts, amount, limits);
           });
         },
         "form"_a, "verdicts"_a, "amount"_a, "budget"_a, "show"_a, "witnesses"_a = nb::none());
   };
+  def_stage("descend", descend);
   def_stage("search_each", search_each);
   def_stage("search_together", search_together);
   def_stage("draw_witnesses", draw_witnesses);

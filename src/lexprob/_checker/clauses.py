@@ -61,7 +61,7 @@ class Judge:
         self._best_ranks = cache(self._find_best_ranks)
 
     def read(self, variable: Any) -> Fact:
-        """Return a variable's fact. Three kinds all say that a lenient step's leader is in a set."""
+        """Return a variable's fact. Three kinds say that a lenient step's leader is in a set."""
         contest = self._contest
         contest.tick()
         require(len(items(variable)) >= 2, "a kind and a criterion are expected")
@@ -147,7 +147,7 @@ class Judge:
         return {c: max(map(criterion(c).ranks.__getitem__, members)) for c in self._contest.own}
 
     def _overruns_depth(self, values: frozenset[tuple[Fact, bool]]) -> bool:
-        """Return whether more steps of the last phase are early than a count, or the depth, allows."""
+        """Return whether the last phase has more early steps than a count or the depth allows."""
         last = self._contest.phases[-1] if self._contest.phases else []
         early = [c for (kind, c, _), holds in values if kind == "early" and holds and c in last]
         counts = [(c, k, holds) for (kind, c, k), holds in values if kind == "count"]

@@ -67,7 +67,7 @@ class Selection:
         return passing if best >= passing else 0
 
     def _effect(self, c: int) -> list[tuple[int, ...]]:
-        """Return per individual all that matters on a criterion: the cuts it survives and causes."""
+        """Return all that matters of each individual's score: the cuts it survives and causes."""
         criterion = self.criterion(c)
         ranks = range(len(criterion.values))
         floors = [[self.floor(c, lenient, rank) for lenient in self.kinds] for rank in ranks]

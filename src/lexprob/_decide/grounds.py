@@ -96,26 +96,28 @@ class Grounds:
     def _of_clauses(self, refutation: "Refutation") -> Data:
         from lexprob._solvers.formula import Kind
 
-        facts = refutation.facts
-        lemmas = None
-        is_short = refutation.steps and len(refutation.rivals) <= _MOST_PARTS
-        if is_short and all(fact.kind != Kind.HELPER for fact in facts):
-            lemmas = [
-                {
-                    "if": [self._fact(facts[-x - 1]) for x in refutation.clauses[place] if x < 0],
-                    "then": [self._fact(facts[x - 1]) for x in refutation.clauses[place] if x > 0],
-                    "rivals": self._individuals(rivals),
-                }
-                for place, rivals in refutation.rivals.items()
-            ]
-        columns = [[x.column, *(c for c, _ in x.cuts)] for x in facts if x.kind <= Kind.EARLY]
+        lemmas = shown = refutation.lemmas
+        has_names = any(fact.kind == Kind.HELPER for fact in refutation.facts)
+        is_whole = bool(refutation.steps) and len(lemmas) <= _MOST_PARTS and not has_names
+        if not is_whole:
+            # A long argument starts from what every witness must do, and then rules out the ways.
+            shown = [lemma for lemma in lemmas if not lemma.premises][:_MOST_PARTS]
+        facts = ([*lemma.premises, *lemma.options] for lemma in lemmas)
         return {
             "kind": "clauses",
-            "lemmas": lemmas,
+            "is_whole": is_whole,
+            "lemmas": [
+                {
+                    "if": list(map(self._fact, premises)),
+                    "then": list(map(self._fact, options)),
+                    "rivals": self._individuals(rivals),
+                }
+                for premises, options, rivals in shown
+            ],
             "cut_offs": self._tightest(range(len(self._form.column_of)), [], ()),
             **_rests_on(
-                map(self._individuals, refutation.rivals.values()),
-                (map(self._criterion, each) for each in columns),
+                (self._individuals(lemma.rivals) for lemma in lemmas),
+                ((self._criterion(fact.column) for fact in each) for each in facts),
             ),
         }
 

@@ -24,7 +24,7 @@ Proof = dict[str, Any]
 
 
 class Writer:
-    """Writes the proofs of one population. `keywords` are its rule's, checked and without labels."""
+    """Writes the proofs of one population. Its rule's `keywords` are checked, and unlabelled."""
 
     def __init__(self, form: NormalForm, keywords: Mapping[str, Any]) -> None:
         self._form = form

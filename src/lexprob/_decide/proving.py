@@ -19,7 +19,7 @@ from lexprob._limits import Budget
 
 
 class Proving(Settling):
-    """Gives `keep` one proof for all clones. `kinds` has a number for each distinct row of scores."""
+    """Gives `keep` one proof for all clones. `kinds` numbers the distinct rows of scores."""
 
     evidence = Evidence.PROOF
 

@@ -113,7 +113,8 @@ class Remote:
     def _submit(self, turn: Turn, row: int, budget: Budget) -> Any:
         budget.check_time()
         try:
-            token, parcel = self._token, None
+            token: str | None = self._token
+            parcel = None
             if isinstance(self._executor, Cluster):
                 if self._on_cluster is None:
                     self._on_cluster = self._executor.keep(self._prepared)

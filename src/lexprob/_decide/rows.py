@@ -197,7 +197,7 @@ class Decider:
         argument: Stuck | refutation.Refutation | None = None
         with contextlib.suppress(*(() if is_proof else (LimitExceeded,))):
             argument = self._bound(row) if turn.solver != "auto" else None
-            is_short = result.selectable is False and len(formula.rivals) <= _EXPLAINED_LEMMAS
+            is_short = result.selectable is False and len(formula.lemmas) <= _EXPLAINED_LEMMAS
             if argument is None and (is_proof or is_short):
                 argument = refutation.refute(formula, budget)
         return Finding(result.solver, argument=argument or refutation.outline(formula))

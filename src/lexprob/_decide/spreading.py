@@ -96,7 +96,8 @@ def as_finished(
 
     The caller may put a row into `again` at any time. Dask's futures do as well as standard ones.
     """
-    due, running = iter(rows), {}
+    due = iter(rows)
+    running: dict[int, Any] = {}
     finished = queue.SimpleQueue[int]()
     try:
         while True:

@@ -29,6 +29,8 @@ _NARROW = 24
 # Plain selections find some witnesses that the search is slow to. The first turn has so many for
 # each unknown row, and no turn's may take more than this share of the time spent so far.
 _DRAWS, _DRAWING_SHARE = 1024, 0.15
+# From a larger pool than this, the descent's search takes longer than the row's own turn would.
+_LARGEST_SEARCHED = 2000
 # An unknown row's index, as a list of rows holds it.
 _BYTES_PER_UNKNOWN = 48
 
@@ -47,7 +49,7 @@ def search_briefly(form: NormalForm, verdicts: Verdicts, budget: Budget) -> None
         budget = replace(budget, threads=1)
     settling = Settling(form, verdicts, budget)
     with contextlib.suppress(LimitExceeded):
-        settling.descend(draws=0)
+        settling.descend()
         settling.search_together(_BRIEF_EFFORT)
         settling.search_each(_BRIEF_EFFORT)
 
@@ -83,7 +85,7 @@ class Settling:
         start = time.monotonic()
         with self.budget.bar("deciding", "distinct rows", len(self.verdicts)) as self._bar:
             if solver == "auto":
-                self.descend(draws=4 * _DRAWS)
+                self.descend(4 * _DRAWS, _LARGEST_SEARCHED if suits_solver(self.form) else math.inf)
             for k, turn in enumerate(turns(self.form, solver, self.evidence)):
                 if self.is_done():
                     return
@@ -123,7 +125,7 @@ class Settling:
         if self.budget.progress:
             self._show()(0)
 
-    def descend(self, draws: int) -> None:
+    def descend(self, draws: int = 0, largest_searched: float = math.inf) -> None:
         """Run the descent, after a try of whatever may be faster."""
         native = self.form.native
         if native.columns <= _NARROW and not native.plain:
@@ -131,7 +133,9 @@ class Settling:
         # Under these rules most rows can get stuck, and the descent is then long.
         if draws and not native.plain and (native.dynamic or self.form.tiers.any()):
             self.draw(draws, self.budget)
-        _kernel.descend(native, self.verdicts, self.budget, self._show(), self.witnesses)
+        _kernel.descend(
+            native, self.verdicts, largest_searched, self.budget, self._show(), self.witnesses
+        )
 
     def draw(self, count: int, budget: Budget) -> None:
         """Run `count` selections, or as many as fit the time. A win is a yes, a miss nothing."""
@@ -167,9 +171,9 @@ class Settling:
         self.search_together(turn.effort)
         if not self.form.rule.has_model and self.form.native.columns <= _NARROW:
             turn = replace(turn, effort=turn.effort / 32)
-        if turn.is_first and suits_solver(self.form):
-            # The descent has searched already.
-            turn = replace(turn, effort=0)
+        if suits_solver(self.form):
+            # The descent has searched already, so the search starts a turn later.
+            turn = replace(turn, effort=0 if turn.is_first else turn.effort / 8)
         if count_unknown(self.verdicts) <= self.budget.threads:
             # A round may go on for as long as it takes, since no row is kept waiting by that.
             turn = replace(turn, conflicts=None)
@@ -188,7 +192,7 @@ class Settling:
             yield from on_threads(self.prepared, turn, due, replace(budget, threads=threads))
 
     def _settled_by(self, row: int, found: Finding, turn: Turn) -> NDArray[np.uint32]:
-        """A witness also settles everyone else who wins by it, unless a solver is to decide each."""
+        """A witness settles all who win by it, unless a named solver is to decide each."""
         alone = np.array([row], np.uint32)
         winners = alone if found.witness is None else replay(self.form, row, found.witness)
         return winners if turn.solver == "auto" else alone

@@ -38,33 +38,33 @@ class Refusal:
         if grounds["passed"]:
             yield ""
             if blockers:
-                yield "These criteria can come earlier, but their tightest cut-offs keep those rivals:"
+                yield "These criteria can come earlier, but no cut-off there removes those rivals:"
                 yield ""
             whose = "worst of those rivals" if blockers else "rival's score"
             yield from self._cut_offs(grounds["passed"], whose)
         told = {b["criterion_index"] for b in blockers} | {c for c, *_ in grounds["passed"]}
         if rest := [c for c in range(len(self._scores)) if c not in told]:
             yield ""
-            yield f"Selection never gets to {self._some_criteria(rest)} with the individual still in."
+            yield f"It is out before selection gets to {self._some_criteria(rest)}."
         if grounds["setbacks"] is None:
             yield ""
             yield "A tighter cut-off needs a helper who leaves too early. " + self._rests_on()
         elif grounds["setbacks"]:
             yield ""
-            yield "A tighter cut-off needs a helper in the pool: a rival just ahead of the individual."
+            yield "A tighter cut-off needs a helper in the pool: a rival who is just ahead."
             yield from (f"- {self._setback(each)}" for each in grounds["setbacks"])
 
     def of_clauses(self, depth: int | None) -> Iterator[str]:
         """Yield what a solver found that every winning ordering must do."""
-        lemmas = self._grounds["lemmas"]
-        if lemmas is None:
-            yield "The argument is too long to show. " + self._rests_on()
-        else:
-            yield "Any ordering that it wins would have to meet all of these, and none can:"
+        lemmas = list(map(self._lemma, self._grounds["lemmas"]))
+        if depth is not None:
+            lemmas.append(f"Selection ends after {counted(depth, 'step')}.")
+        yield "Any ordering that it wins would have to meet all of these, and none can:"
+        yield ""
+        yield from (f"{k}. {lemma}" for k, lemma in enumerate(lemmas, 1))
+        if not self._grounds["is_whole"]:
             yield ""
-            yield from (f"{k}. {self._lemma(each)}" for k, each in enumerate(lemmas, 1))
-            if depth is not None:
-                yield f"{len(lemmas) + 1}. Selection ends after {counted(depth, 'step')}."
+            yield "The rest of the argument is too long to show. " + self._rests_on()
         if self._has_cut_offs:
             yield ""
             yield "A step's helper is the pool's best, who sets the cut-off. These are the tightest"
@@ -169,7 +169,7 @@ class Refusal:
     def _removal(self, c: int, score: Any) -> str:
         return f"{self._some_criteria([c])} cuts off a score of {number_text(score)}"
 
-    def _rests_on(self, sentence: str = "It rests on {}, and on {}.") -> str:
+    def _rests_on(self, sentence: str = "It rests most on {}, and on {}.") -> str:
         rivals = self._some("rival", self._grounds["rivals"])
         return sentence.format(rivals, self._some_criteria(self._grounds["criteria"]))
 

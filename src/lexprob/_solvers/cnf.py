@@ -93,7 +93,8 @@ class Cnf:
         Return each new variable with its n and k. It holds if k of the first n literals do.
         """
         self.make_room(5 * (most + 1) * (len(literals) - most))
-        reached, meanings = {0: TRUE}, {}
+        reached = {0: TRUE}
+        meanings: dict[int, tuple[int, int]] = {}
         for seen, literal in enumerate(literals, 1):
             # A count matters only if the remaining literals can still take it over the limit.
             counts = range(max(1, most + 1 - len(literals) + seen), min(seen, most) + 1)

@@ -42,6 +42,15 @@ class Fact(NamedTuple):
     """The row of a HELPER, or the least number of early steps up to the column of a COUNT."""
 
 
+class Lemma(NamedTuple):
+    """In every witness in which all the premises hold, one of the options does."""
+
+    premises: list[Fact]
+    options: list[Fact]
+    rivals: Sequence[int]
+    """The rows that it rests on."""
+
+
 class _Named(NamedTuple):
     """A column's helpers in ascending order, and the variable of each."""
 
@@ -56,8 +65,8 @@ class Formula:
         self.cnf = cnf
         self.facts: dict[int, Fact] = {}
         """By variable."""
-        self.rivals: dict[int, Sequence[int]] = {}
-        """For each clause that is a lemma, by its number, the rows that it rests on."""
+        self.lemmas: dict[int, Lemma] = {}
+        """By the number of the clause. The other clauses only relate variables to each other."""
         self._planner = planner
         self._variables: dict[Fact, int] = {}
         self._by_column: dict[int, list[Fact]] = collections.defaultdict(list)
@@ -74,10 +83,11 @@ class Formula:
         facts = (self.facts.get(literal) for literal in self.cnf.support(values))
         return [fact for fact in facts if fact and fact.kind <= Kind.EARLY]
 
-    def learn(self, premises: list[Fact], options: list[Fact], rivals: Sequence[int]) -> None:
-        """Add the lemma that one of the options holds if all the premises do."""
+    def learn(self, lemma: Lemma) -> None:
+        """Add a lemma's clause."""
+        premises, options, _ = lemma
         clause = [*map(self._variable, premises)], [*map(self._variable, options)]
-        self.rivals[self.cnf.clauses] = rivals
+        self.lemmas[self.cnf.clauses] = lemma
         self.cnf.imply(*clause)
         if premises and premises[0].kind == Kind.SPARED:
             self._note_conflict(premises[0].column)

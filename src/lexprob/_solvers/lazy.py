@@ -10,12 +10,8 @@ from typing import Protocol
 from lexprob import _kernel
 from lexprob._limits import Budget
 from lexprob._solvers.cnf import Cnf
-from lexprob._solvers.formula import Fact, Formula
+from lexprob._solvers.formula import Fact, Formula, Lemma
 from lexprob._solvers.result import Statistics, Steps
-
-# A round learns up to so many lemmas that ask for another helper. On the hardest mutants of
-# median5-g30, both one and eight took half as long again.
-_LEMMAS_AT_ONCE = 3
 
 
 class Session(Protocol):
@@ -52,11 +48,11 @@ def run(
         plan = formula.plan(values)
         if not formula.fits_depth(plan):
             continue
-        witness, lemmas = planner.follow([fact[:3] for fact in plan], _LEMMAS_AT_ONCE, budget)
+        witness, lemmas = planner.follow([fact[:3] for fact in plan], budget)
         if witness is not None:
             return True, tuple(witness)
         if not lemmas:
             raise RuntimeError("a model overlooks why its solution fails; please report this")
         for premises, options, rivals in lemmas:
-            formula.learn([Fact(*x) for x in premises], [Fact(*x) for x in options], rivals)
+            formula.learn(Lemma([Fact(*x) for x in premises], [Fact(*x) for x in options], rivals))
     return None, ()

@@ -2,7 +2,6 @@
 
 import array
 import contextlib
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +10,7 @@ from lexprob import _kernel
 from lexprob._limits import Budget
 from lexprob._solvers import sat
 from lexprob._solvers.cnf import TRUE, Cnf
-from lexprob._solvers.formula import Fact, Formula
+from lexprob._solvers.formula import Fact, Formula, Lemma
 from lexprob._solvers.result import Statistics
 
 # Its proofs are whole in every python-sat that we accept, which CaDiCaL's are not.
@@ -26,21 +25,21 @@ class Refutation:
 
     facts: list[Fact]
     clauses: list[list[int]]
-    rivals: dict[int, Sequence[int]]
-    """For each clause that is a lemma, by its place, the rows that it rests on."""
+    lemmas: list[Lemma]
+    """Those of the clauses that say something about the population."""
     steps: list[tuple[list[int], list[int]]]
     """More clauses, down to the empty one. Each has the places of those that imply it."""
 
 
 def outline(formula: Formula) -> Refutation:
-    """Return only whom and what a formula is about, for an explanation that cannot wait."""
-    return Refutation(list(formula.facts.values()), [], formula.rivals, [])
+    """Return only a formula's lemmas, for an explanation that cannot wait for more."""
+    return Refutation([], [], list(formula.lemmas.values()), [])
 
 
 def refute(formula: Formula, budget: Budget) -> Refutation:
     """Solve a formula without a solution once more, with a solver that says why."""
     given = formula.cnf.clauses
-    numbers = np.concatenate([formula.cnf.numbers, _lemmas(formula.cnf, budget)], dtype=np.intc)
+    numbers = np.concatenate([formula.cnf.numbers, _learnt(formula.cnf, budget)], dtype=np.intc)
     needed = _kernel.trim_refutation(numbers, given, budget)
     size = len(numbers) + sum(len(reasons) for _, reasons in needed)
     budget.require_memory(_BYTES_PER_NUMBER * size, "the refutation")
@@ -64,13 +63,13 @@ def refute(formula: Formula, budget: Budget) -> Refutation:
         for number, reasons in needed
         if number >= given
     ]
-    rivals = {places[number]: rows for number, rows in formula.rivals.items() if number in places}
-    return Refutation([formula.facts[v] for v in variables], clauses, rivals, steps)
+    lemmas = [lemma for number, lemma in formula.lemmas.items() if number in places]
+    return Refutation([formula.facts[v] for v in variables], clauses, lemmas, steps)
 
 
-def _lemmas(cnf: Cnf, budget: Budget) -> "array.array[int]":
-    session = sat.Session(budget, Statistics(), _PROVER, logs_lemmas=True)
+def _learnt(cnf: Cnf, budget: Budget) -> "array.array[int]":
+    session = sat.Session(budget, Statistics(), _PROVER, logs_learning=True)
     with contextlib.closing(session):
         if session.solve(cnf)[0]:
             raise RuntimeError("two solvers disagree on a formula; please report this")
-        return session.lemmas()
+        return session.learnt()

@@ -60,7 +60,7 @@ class Session:
         name: str,
         most_conflicts: int | None = None,
         idle: list[Worker] | None = None,
-        logs_lemmas: bool = False,
+        logs_learning: bool = False,
     ) -> None:
         require_installed(name)
         self._budget = budget
@@ -68,7 +68,7 @@ class Session:
         self._name = name
         self._most_conflicts = most_conflicts
         self._idle = idle
-        self._logs_lemmas = logs_lemmas
+        self._logs_learning = logs_learning
         self._here = Work()
         # On the main thread PySAT would replace the handler of Ctrl-C with one of its own.
         is_main = threading.current_thread() is threading.main_thread()
@@ -77,7 +77,7 @@ class Session:
         self._loaded = 0
 
     def solve(self, cnf: Cnf) -> tuple[bool | None, Sequence[int]]:
-        """Return whether there is a solution, or None after too many conflicts, and its literals."""
+        """Return whether there is a solution, or None to give up, and its literals."""
         satisfiable, model = None, []
         if not self._worker and self._name in _BRIEF and cnf.literals <= _BRIEF_LITERALS:
             satisfiable, model = self._load_and_solve(cnf, _BRIEF_CONFLICTS)
@@ -91,9 +91,9 @@ class Session:
         # A model stops at the highest variable that some clause holds.
         return satisfiable, model + [0] * (cnf.variables - len(model))
 
-    def lemmas(self) -> "array.array[int]":
-        """Return the clauses that it has learnt, each closed by 0, if it `logs_lemmas`."""
-        found: array.array[int] = self._ask("lemmas")
+    def learnt(self) -> "array.array[int]":
+        """Return the clauses that it has learnt, each closed by 0, if it `logs_learning`."""
+        found: array.array[int] = self._ask("learnt")
         return found
 
     def close(self) -> None:
@@ -120,7 +120,7 @@ class Session:
 
     def _load_and_solve(self, cnf: Cnf, conflicts: int | None) -> Any:
         with self._statistics.timing("loading"):
-            self._ask("load", self._name, cnf.numbers[self._loaded :], self._logs_lemmas)
+            self._ask("load", self._name, cnf.numbers[self._loaded :], self._logs_learning)
             self._loaded = len(cnf.numbers)
         with self._statistics.timing("solving"):
             return self._ask("solve", conflicts)

@@ -25,7 +25,7 @@ class Work:
         self._solver: Any = None
         self._numbers: list[int] = []
 
-    def load(self, name: str, numbers: Sequence[int], logs_lemmas: bool = False) -> None:
+    def load(self, name: str, numbers: Sequence[int], logs_learning: bool = False) -> None:
         """Give more clauses to the PySAT solver `name`."""
         from pysat.solvers import Solver
 
@@ -34,7 +34,7 @@ class Work:
             self.close()
             self._numbers = numbers
         if self._solver is None:
-            self._solver = Solver(name=name, **({"with_proof": True} if logs_lemmas else {}))
+            self._solver = Solver(name=name, **({"with_proof": True} if logs_learning else {}))
         self._solver.append_formula(_clauses(numbers))
 
     def solve(self, conflicts: int | None = None) -> tuple[bool | None, list[int]]:
@@ -46,7 +46,7 @@ class Work:
             satisfiable = self._solver.solve_limited()
         return satisfiable, self._solver.get_model() if satisfiable else []
 
-    def lemmas(self) -> "array.array[int]":
+    def learnt(self) -> "array.array[int]":
         """Return the clauses that the solver has learnt. That it dropped some does not matter."""
         numbers = array.array("i")
         for line in self._solver.get_proof():

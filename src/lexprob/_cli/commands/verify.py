@@ -67,7 +67,8 @@ class _Audit:
             )
             yield f"  {rule_sentence(rule)}"
             if left := [names[i] for i, first in enumerate(clones) if first not in verdicts]:
-                yield f"  No proof holds for {counted(len(left), 'individual')}: {abridged(left, 20)}."
+                who = f"{counted(len(left), 'individual')}: {abridged(left, 20)}"
+                yield f"  No proof holds for {who}."
 
     def _clones(self, rule: dict[str, Any]) -> list[int]:
         """Return per individual the first one with the same scores and the same tie-break."""
