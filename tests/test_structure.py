@@ -66,7 +66,7 @@ def test_engines_import_no_results():
 
 def test_the_command_reaches_engines_only_through_whole_functions():
     modules = {module for _, module in edges(["_cli"], [*ENGINES, "_driver", "_questions"])}
-    assert modules == {"_solvers.export", "_solvers.back_ends"}
+    assert modules == {"_solvers.export", "_solvers.back_ends", "_decide.population"}
 
 
 FUNCTIONS = {

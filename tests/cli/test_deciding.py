@@ -106,14 +106,14 @@ def test_a_time_out_is_never_a_no(run):
 
 
 def test_filter_keeps_the_verdicts_reached_in_time(run, monkeypatch):
-    find_witness, calls = back_ends.lazy.find_witness, itertools.count()
+    find_witness, calls = back_ends.lazy.run, itertools.count()
 
     def solve_two(*question):
         if next(calls) >= 2:
-            raise question[0].budget.exceeded("time")
+            raise question[4].exceeded("time")
         return find_witness(*question)
 
-    monkeypatch.setattr(back_ends.lazy, "find_witness", solve_two)
+    monkeypatch.setattr(back_ends.lazy, "run", solve_two)
     flags = "--epsilon 1 --solver sat --threads 1"
     done = run(f"filter helper.csv {flags} --format csv --keep k.csv", code=3)
     found = done.column("selectable")

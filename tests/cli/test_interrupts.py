@@ -12,7 +12,7 @@ import pytest
 import lexprob
 from lexprob._cli.commands import filter as command
 from lexprob._cli.writing.output import Output
-from lexprob._decide import population as deciding
+from lexprob._decide.stages import Settling
 from lexprob._decide.verdicts import UNKNOWN
 from lexprob._messages import Message, Option
 
@@ -22,18 +22,18 @@ DYNAMIC = "--epsilon mad --epsilon-mode dynamic"
 @pytest.fixture
 def stop_short(monkeypatch):
     """Return a function that makes `act` happen while the first individual is still undecided."""
-    settle = deciding.settle
+    settle = Settling.run
 
     def arrange(act, after=0):
         acts = iter([None] * after + [act])
 
-        def almost_settle(form, verdicts, *rest):
-            settle(form, verdicts, *rest)
+        def almost_settle(self, solver):
+            settle(self, solver)
             if due := next(acts, None):
-                verdicts[form.row_of[0]] = UNKNOWN
+                self.verdicts[self.form.row_of[0]] = UNKNOWN
                 due()
 
-        monkeypatch.setattr(deciding, "settle", almost_settle)
+        monkeypatch.setattr(Settling, "run", almost_settle)
 
     return arrange
 

@@ -74,17 +74,17 @@ STALLING = """
 import os, pathlib, sys, time
 from lexprob._cli import batch
 from lexprob._cli.entry import main
-from lexprob._decide import population
+from lexprob._decide.stages import Settling
 
-def settle(form, verdicts, *rest, settle=population.settle):
-    settle(form, verdicts, *rest)
-    if len(form.row_of) == 4:
-        verdicts[form.row_of[0]] = -1
+def run(self, solver, run=Settling.run):
+    run(self, solver)
+    if len(self.form.row_of) == 4:
+        self.verdicts[self.form.row_of[0]] = -1
         pathlib.Path(f"stalled{os.getpid()}").touch()
         while True:
             time.sleep(0.01)
 
-population.settle, batch.usable_cores = settle, lambda: 2
+Settling.run, batch.usable_cores = run, lambda: 2
 if __name__ == "__main__":
     sys.exit(main())
 """

@@ -10,11 +10,11 @@ import pytest
 
 import lexprob
 from lexprob import _kernel
-from lexprob._decide import stages
+from lexprob._decide import rows, stages
+from lexprob._decide.certificate import witness_of
 from lexprob._decide.verdicts import NO, UNKNOWN, YES
 from lexprob._form.normal import normalize
 from lexprob._limits import Budget
-from lexprob._solvers import whole
 
 DYNAMIC = {"epsilon": "mad", "epsilon_mode": "dynamic"}
 RULES = {
@@ -27,7 +27,7 @@ RULES = {
     "dynamic-madcap": DYNAMIC | {"epsilon_chance": 0.5},
 }
 STAGES = {
-    "descent": _kernel.descend,
+    "descent": lambda form, found, *rest: _kernel.descend(form, found, math.inf, *rest),
     "together": lambda form, found, *rest: _kernel.search_together(form, found, 1e12, *rest),
     "search": lambda form, found, *rest: _kernel.search_each(form, found, 1e12, *rest),
 }
@@ -157,27 +157,48 @@ def test_draws_give_yeses_and_never_a_no(name):
     scores = np.random.default_rng(0).integers(0, 8, (20, 4)).tolist()
     form = normalize(scores, RULES[name])
     verdicts = np.full(form.native.rows, UNKNOWN, np.int8)
-    stages._draw(form, verdicts, 100_000, Budget.start())
+    stages.Settling(form, verdicts, Budget.start()).draw(100_000, Budget.start())
     expected = np.where(truth(scores, RULES[name]), YES, UNKNOWN)
     assert verdicts[form.row_of].tolist() == expected.tolist()
+
+
+@pytest.mark.parametrize("name", RULES)
+def test_draws_can_keep_their_witnesses(name):
+    scores, rule = np.random.default_rng(0).integers(0, 8, (20, 4)).tolist(), RULES[name]
+    rule = rule | {"priority": [0, 0, 0, 1], "tie_break": [0, 1] * 10}
+    form = normalize(scores, rule)
+    verdicts, kept = (
+        np.full(form.native.rows, UNKNOWN, np.int8),
+        _kernel.Witnesses(form.native.rows),
+    )
+    _kernel.draw_witnesses(form.native, verdicts, 20_000, Budget.start(), int, kept)
+    assert verdicts[form.row_of].tolist() == np.where(truth(scores, rule), YES, UNKNOWN).tolist()
+    for row in np.flatnonzero(verdicts == YES).tolist():
+        order = witness_of(form, row, kept.of(row))
+        assert form.first_of[row] in enumeration.survivors(
+            scores, order, order.used_epsilon, **rule
+        )
 
 
 @pytest.mark.parametrize("rounds", [1, 1000])
 def test_the_search_and_a_solver_take_turns_until_all_is_settled(rounds, monkeypatch):
     errors, rule = cases.evolved("regress20-g20")[:60, :8], {"maximize": False, "epsilon": "mad"}
     possible = lexprob.probabilities(errors, **rule) > 0
-    monkeypatch.setattr(_kernel, "descend", lambda *_: None)
-    monkeypatch.setattr(stages, "_draw", lambda *_: None)
-    monkeypatch.setattr(whole, "is_sparse", lambda contest: False)
-    weak = {"_FIRST_EFFORT": 0, "_EFFORT": 1, "_EFFORT_PER_CELL": 0, "_ROUNDS": rounds}
-    for name, value in weak.items():
-        monkeypatch.setattr(stages, name, value)
-    form = normalize(errors, rule)
-    verdicts = np.full(form.native.rows, UNKNOWN, np.int8)
-    taken = list(stages.stages(form, verdicts, "auto", Budget.start()))
-    assert taken[:3] == ["descent", "search", "solver"]
-    assert (len(taken) > 3) == (rounds == 1)
-    assert verdicts[form.row_of].tolist() == possible.tolist()
+    for shared in ("descend", "draw", "search_together"):
+        monkeypatch.setattr(stages.Settling, shared, lambda *_: None)
+    for name, value in {
+        "EFFORT": 1,
+        "_EFFORT_PER_CELL": 0,
+        "_GUESSES": 0,
+        "_ROUNDS": rounds,
+    }.items():
+        monkeypatch.setattr(rows, name, value)
+    taken, take_turn = [], stages.Settling.take_turn
+    monkeypatch.setattr(
+        stages.Settling, "take_turn", lambda *given: taken.append(given[1]) or take_turn(*given)
+    )
+    assert lexprob.selectable(errors, **rule).tolist() == possible.tolist()
+    assert (len(taken) > 1) == (rounds == 1)
     decisions = [lexprob.decide(errors, i, **rule) for i in range(len(errors))]
     assert [decision.selectable for decision in decisions] == possible.tolist()
     assert "sat" in {decision.solver for decision in decisions}

@@ -13,7 +13,6 @@ import lexprob
 from lexprob import _kernel
 from lexprob._form.normal import normalize
 from lexprob._limits import Budget
-from lexprob._solvers import whole
 
 SCORES = [[3, 0, 1, 0], [0, 3, 1, 1], [3, 0, 0, 2], [1, 1, 2, 2]]
 
@@ -118,11 +117,9 @@ def test_fractions_where_every_level_divides_by_the_same_totals():
     assert sum(found) == 1
 
 
-@pytest.mark.parametrize("start", ["lazy", "whole"])
 @pytest.mark.parametrize("solver", ["auto", "sat", "cpsat"])
 def test_deciding(solver, start, monkeypatch):
-    monkeypatch.setattr(whole, "is_sparse", lambda contest: start == "whole")
-    for scores, rule, expected in layered(3 + (start == "whole"), 15):
+    for scores, rule, expected in layered(3, 30):
         if solver != "auto" and rule.get("epsilon_mode") == "dynamic":
             continue
         for i, chance in enumerate(expected):

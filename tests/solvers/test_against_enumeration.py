@@ -7,18 +7,12 @@ import pysat.solvers
 import pytest
 
 import lexprob
-from lexprob._solvers import sat, whole
+from lexprob._solvers import sat
 from lexprob.reductions import poset_to_lexicase
 
 from . import populations, problems
 
 both_solvers = pytest.mark.parametrize("solver", ["sat", "cpsat"])
-
-
-@pytest.fixture(params=["lazy", "whole"])
-def either_start(request, monkeypatch):
-    """Start from an empty model, and from the whole one."""
-    monkeypatch.setattr(whole, "is_sparse", lambda contest: request.param == "whole")
 
 
 def check(scores, rule, solver):
@@ -36,7 +30,7 @@ def check(scores, rule, solver):
 
 
 @both_solvers
-def test_any_combination_of_options(solver, either_start):
+def test_any_combination_of_options(solver):
     for scores, rule in populations.modelled(0, 60):
         expected = check(scores, rule, solver)
         assert lexprob.selectable(scores, solver=solver, **rule).tolist() == expected
@@ -62,10 +56,9 @@ def test_each_option(solver, rule):
 
 
 @pytest.mark.parametrize("solver", sat.NAMES)
-def test_every_pysat_solver(solver, monkeypatch):
+def test_every_pysat_solver(solver):
     if not hasattr(pysat.solvers.SolverNames, solver):
         pytest.skip(f"this python-sat has no {solver}")
-    monkeypatch.setattr(whole, "is_sparse", lambda contest: False)
     assert check([[2, 3, 0], [0, 2, 1], [2, 1, 2]], {"epsilon": 1}, solver) == [True, False, True]
     for scores, rule in populations.contested(0, 1, "epsilon", rows=5):
         check(scores, rule, solver)
@@ -73,21 +66,21 @@ def test_every_pysat_solver(solver, monkeypatch):
 
 @both_solvers
 @pytest.mark.parametrize("variant", populations.VARIANTS)
-def test_each_variant(solver, variant, either_start):
+def test_each_variant(solver, variant):
     found = [check(*case, solver) for case in populations.contested(0, 6, variant)]
     assert {yes for answers in found for yes in answers} == {True, False}
 
 
 @both_solvers
 @pytest.mark.parametrize("size", [2, 3, 4, 9, 40])
-def test_a_cycle_of_any_length_is_refuted(solver, size, either_start):
+def test_a_cycle_of_any_length_is_refuted(solver, size):
     ring = poset_to_lexicase(size + 1, [(k, (k + 1) % size) for k in range(size)])
     assert lexprob.decide(ring, 0, solver=solver).selectable is False
     ring[1, size] = -1  # The spare criterion now breaks the cycle.
     assert 0 in enumeration.survivors(ring.tolist(), lexprob.decide(ring, 0, solver=solver).order)
 
 
-def test_formulas_that_outlast_the_brief_attempt(monkeypatch, either_start):
+def test_formulas_that_outlast_the_brief_attempt(monkeypatch):
     monkeypatch.setattr(sat, "_BRIEF_CONFLICTS", 1)
     holes = problems.pigeonhole(4)
     for clauses, expected in ((holes, False), (holes[1:], True)):
@@ -105,7 +98,7 @@ def test_evolved_populations(solver, name, epsilon):
 
 
 @both_solvers
-def test_degenerate_populations(solver, either_start):
+def test_degenerate_populations(solver):
     def selectable(scores, **rule):
         return lexprob.selectable(scores, solver=solver, **rule).tolist()
 

@@ -15,10 +15,10 @@ import pytest
 
 import lexprob
 from lexprob import _kernel
-from lexprob._decide import stages
+from lexprob._decide import rows
 from lexprob._form.normal import normalize
 from lexprob._limits import Budget
-from lexprob._solvers import cpsat, process, sat, whole, worker
+from lexprob._solvers import cpsat, process, sat, worker
 from lexprob._solvers.back_ends import SOLVERS
 from lexprob._solvers.export import export_model
 
@@ -75,8 +75,7 @@ def test_a_solver_that_fails_is_an_error_and_no_answer():
 
 
 @pytest.mark.parametrize("solver", ["sat", "kissat404"])
-def test_a_worker_is_ended_at_the_memory_limit(solver, monkeypatch):
-    monkeypatch.setattr(whole, "_BYTES_PER_CELL", 0)
+def test_a_worker_is_ended_at_the_memory_limit(solver):
     with pytest.raises(lexprob.LimitExceeded, match=r"the solver \w+ did not fit the memory limit"):
         lexprob.decide(HOPELESS, 0, epsilon=1, solver=solver, memory_limit=1e7)
 
@@ -114,8 +113,8 @@ def test_a_lazy_model_stops_growing_at_the_memory_limit(back_end, monkeypatch):
 
 
 def test_auto_searches_when_the_model_does_not_fit(monkeypatch):
-    monkeypatch.setattr(stages, "_EFFORT", 1e-9)
-    monkeypatch.setattr(stages, "_EFFORT_PER_CELL", 0)
+    monkeypatch.setattr(rows, "EFFORT", 1e-9)
+    monkeypatch.setattr(rows, "_EFFORT_PER_CELL", 0)
     scores = problems.compact_population([[1], [-1]])
     roomy = lexprob.decide(scores, 0, epsilon=1)
     monkeypatch.setattr(sat.Session, "bytes_per_literal", 10**15)

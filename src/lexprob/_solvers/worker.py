@@ -47,10 +47,10 @@ class Work:
         return satisfiable, self._solver.get_model() if satisfiable else []
 
     def learnt(self) -> "array.array[int]":
-        """Return the clauses that the solver has learnt. That it dropped some does not matter."""
+        """Return the clauses that the solver has learnt and maybe dropped, but for the empty one."""
         numbers = array.array("i")
         for line in self._solver.get_proof():
-            if not line.startswith("d"):
+            if not line.startswith(("d", "0")):
                 numbers.extend(map(int, line.split()))
         return numbers
 
