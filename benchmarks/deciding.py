@@ -23,7 +23,7 @@ from harness import load_population, measure, mutants, peak_bytes, print_table
 from solver_cases import ERRORS, ERRORS_MAD, Case, left_open
 
 import lexprob
-from lexprob._decide.stages import stages
+from lexprob._decide.stages import Settling
 from lexprob._decide.verdicts import UNKNOWN
 
 RULES = {
@@ -40,7 +40,7 @@ LARGE = [
     ("gcd-g30", "MAD", (10_000, 100_000)),
     ("median5-g30", "MAD", (10_000,)),
 ]
-STAGES = ("descent", "search", "solver")
+STAGES = ("descent", "shared", "apart")
 SEEDS = 8
 DYNAMIC_RULE = ERRORS_MAD | {"epsilon_mode": "dynamic"}
 DYNAMIC = [
@@ -69,20 +69,22 @@ def verdicts(errors, **options):
 def with_lexprob(errors, before, **options):
     settled = collections.Counter()
 
-    def settle(form, found, *rest):
-        def note(stage):
-            settled[stage] += np.count_nonzero(found != UNKNOWN) - settled.total()
+    def counting(stage, method):
+        def run(settling, *rest):
+            before = np.count_nonzero(settling.verdicts == UNKNOWN)
+            try:
+                return method(settling, *rest)
+            finally:
+                settled["open"] = np.count_nonzero(settling.verdicts == UNKNOWN)
+                settled[stage] += before - settled["open"]
 
-        running = STAGES[0]
-        try:
-            for stage in stages(form, found, *rest):
-                note(running)
-                running = stage
-        finally:
-            note(running)
-            settled["open"] = np.count_nonzero(found == UNKNOWN)
+        return mock.patch.object(Settling, method.__name__, run)
 
-    with mock.patch("lexprob._decide.population.settle", settle):
+    with (
+        counting("descent", Settling.descend),
+        counting("shared", Settling._share_work),
+        counting("apart", Settling.take_turn),
+    ):
         selectable = verdicts(errors, **options).sum()
     return (peak_bytes() - before) / errors.nbytes, selectable, settled
 

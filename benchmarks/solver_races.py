@@ -11,6 +11,7 @@ from formulas import import_solver
 from harness import measure
 
 import lexprob
+from lexprob import _kernel
 from lexprob._decide.certificate import replay
 from lexprob._form.normal import normalize
 from lexprob._limits import Budget
@@ -51,7 +52,8 @@ def solve(case, i, solver, limit):
     row = int(form.row_of[i])
     back_ends.require_supported(form, solver)
     start = time.perf_counter()
-    verdict = back_ends.solve(form, row, solver, Budget.start(limit, threads=1))
+    budget = Budget.start(limit, threads=1)
+    verdict, _ = back_ends.solve(form, _kernel.RankIndex(form.native, budget), row, solver, budget)
     seconds = time.perf_counter() - start
     if verdict.selectable:
         replay(form, row, verdict.steps)

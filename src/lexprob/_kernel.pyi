@@ -20,6 +20,7 @@ _Verdicts: TypeAlias = NDArray[np.int8]
 _Steps: TypeAlias = list[tuple[int, bool]]
 _Cut: TypeAlias = tuple[int, int]
 _Fact: TypeAlias = tuple[int, int, tuple[_Cut, ...]]
+_Lemma: TypeAlias = tuple[list[_Fact], list[_Fact], list[int]]
 _Show: TypeAlias = Callable[[int], object]
 
 class Rule:
@@ -198,8 +199,11 @@ class Planner:
     def __init__(self, index: RankIndex, row: int, budget: Budget, /) -> None: ...
     def follow(
         self, plan: Sequence[_Fact], budget: Budget, /
-    ) -> tuple[_Steps | None, list[tuple[list[_Fact], list[_Fact], list[int]]]]:
+    ) -> tuple[_Steps | None, list[_Lemma]]:
         """Return a witness, or lemmas, each as its premises, its options and its rivals."""
+
+    def survey(self, most: int, budget: Budget, /) -> list[_Lemma]:
+        """Return up to `most` lemmas without premises, each for other rivals."""
 
     def guess(self, rounds: int, budget: Budget, /) -> _Steps | None:
         """Return a witness, if so many plans find one that each take every lemma's first option."""

@@ -32,12 +32,16 @@ class Checker:
 
     def flaw_in(self, proof: Any, budget: Budget) -> str | None:
         """Return the first step that does not hold, of a proof that passed `require_proof`."""
+        budget.check_time()
         try:
             with at("rule"):
                 selection = self._selection(member(proof, "rule"))
             check(selection, proof, budget.check_time)
         except Flaw as flaw:
             return str(flaw)
+        except ValueError:
+            # Such as an array, which is neither equal nor unequal to a word.
+            return "it is not plain JSON data"
         return None
 
     def _selection(self, rule: Any) -> Selection:

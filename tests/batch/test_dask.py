@@ -1,5 +1,6 @@
 """A real Dask cluster on loopback."""
 
+import itertools
 import logging
 import os
 import signal
@@ -16,7 +17,9 @@ from distributed import Client, LocalCluster
 
 import lexprob
 from lexprob import map_populations
+from lexprob._batch.cluster import Cluster
 from lexprob._cli.entry import main
+from lexprob._decide.remote import Remote
 
 POPULATIONS = [np.random.default_rng(seed).integers(3, size=(12, 6)) for seed in range(8)]
 SAMPLING = {"samples": 100, "seed": 1, "try_exact": False}
@@ -218,3 +221,21 @@ def test_no_scheduler_at_the_address(tmp_path, capsys):
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
         assert main(["filter", str(tmp_path / "a.csv"), "--scheduler", address]) == 1
     assert f"no Dask scheduler answers at {address}" in capsys.readouterr().err
+
+
+def test_hard_rows_go_to_a_cluster_and_outlive_a_worker(client, monkeypatch):
+    scores = np.random.default_rng(0).integers(0, 9, (60, 5))
+    kept, keep, submit, rows = [], Cluster.keep, Remote._submit, itertools.count()
+    monkeypatch.setattr(Cluster, "keep", lambda *given: kept.append(1) or keep(*given))
+    monkeypatch.setattr("lexprob._decide.remote._ROWS_ON_A_CLUSTER", 4)
+    victim = next(iter(client.run(os.getpid).values()))
+
+    def submit_and_kill(*given):
+        if next(rows) == 30:
+            os.kill(victim, signal.SIGKILL)
+        return submit(*given)
+
+    monkeypatch.setattr(Remote, "_submit", submit_and_kill)
+    found = lexprob.selectable(scores, epsilon=2, solver="sat", executor=client)
+    assert found.tolist() == (lexprob.probabilities(scores, epsilon=2) > 0).tolist()
+    assert (len(kept), next(rows) > 50) == (1, True)

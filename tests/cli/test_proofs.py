@@ -53,7 +53,7 @@ def test_a_damaged_line_costs_no_other_its_check(run):
     damaged = [first[:30], "[" * 100_000, '"text"', "[1]", "", *rest]
     Path("p.jsonl").write_text("\n".join(damaged))
     out = run("verify named.csv p.jsonl", code=1).out
-    assert "Line 1 does not hold: it is not JSON, or is cut short" in out
+    assert "Line 1 does not hold: it is no whole line of JSON" in out
     assert "No proof holds for 1 individual: ann." in out
     assert "4 of 6 proofs did not hold." in out
 
@@ -79,7 +79,8 @@ def test_flags_for_the_rule_must_match_the_proofs(run):
     run(f"filter named.csv {flags} --proof p.jsonl")
     run(f"verify named.csv p.jsonl {flags}")
     assert (
-        "another epsilon than the flags" in run("verify named.csv p.jsonl --epsilon 1", code=1).out
+        "whose epsilon is not that of the flags"
+        in run("verify named.csv p.jsonl --epsilon 1", code=1).out
     )
 
 
@@ -88,17 +89,32 @@ def test_generations_and_files_keep_their_proofs_apart(run):
     out = run("verify log.csv p.jsonl").out
     assert "log.csv [0]: proved that 2 of 3" in out
     assert "log.csv [1]: proved that 2 of 2" in out
-    assert "3 proofs for other populations went unchecked" in out
-    assert "All 2 proofs hold." in run("verify log.csv p.jsonl --generation 1").out
+    assert "Left unchecked: 3 proofs for named.csv." in out
+    assert "All 2 proofs hold." in run("verify log.csv p.jsonl --generation 1.0").out
+    assert "All 3 proofs hold." in run("verify", Path("named.csv").resolve(), "p.jsonl").out
+    Path("moved.csv").write_text(Path("named.csv").read_text())
+    assert "Pick some with --source." in run("verify moved.csv p.jsonl", code=1).out
+    run("verify moved.csv p.jsonl --source named.csv")
     run("filter log.csv --tie-break push-program-size --proof p.jsonl")
     assert "proved that 1 of 3" in run("verify log.csv p.jsonl --tie-break push-program-size").out
     assert "for none of the populations" in run("verify named.csv p.jsonl", code=1).out
 
 
+def test_verdicts_without_their_proofs_are_counted(run, monkeypatch):
+    def run_out_of_time(*_):
+        raise lexprob.LimitExceeded("the time is up", limit="time")
+
+    monkeypatch.setattr("lexprob._decide.rows.Decider._argue", run_out_of_time)
+    done = run("filter named.csv --proof p.jsonl --format csv", code=3)
+    assert done.column("selectable") == ["true", "true", "true", "false"]
+    assert "the work ended before 1 verdict had a proof" in done.err
+    assert "time limit" in run("verify named.csv p.jsonl --time-limit 1e-9", code=3).err
+
+
 def test_a_limit_keeps_the_proofs_so_far(run):
     scores = problems.compact_population(problems.pigeonhole(14))
     Path("hard.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in scores))
-    done = run("filter hard.csv --epsilon 1 --time-limit 4 --proof p.jsonl --format csv", code=3)
+    done = run("filter hard.csv --epsilon 1 --time-limit 3 --proof p.jsonl --format csv", code=3)
     assert done.column("selectable")[0] == ""
     assert "No proof holds for " in run("verify hard.csv p.jsonl").out
     run("explain hard.csv 0 --epsilon 1 --time-limit 0.01 --proof none.json", code=3)

@@ -11,6 +11,7 @@ import pytest
 
 import lexprob
 from lexprob import _kernel, _progress
+from lexprob._decide.stages import Settling
 
 DYNAMIC = {"maximize": False, "epsilon": "mad", "epsilon_mode": "dynamic"}
 
@@ -27,12 +28,12 @@ def partial_of(scores, **options):
 
 @pytest.fixture
 def stop_after_descent(monkeypatch):
-    def stop(form, verdicts, effort, budget, show):
-        show(0)
-        raise budget.exceeded("time")
+    def stop(settling, turn):
+        settling._show()(0)
+        raise settling.budget.exceeded("time")
 
     monkeypatch.setattr(_kernel, "search_together", lambda *_: None)
-    monkeypatch.setattr(_kernel, "search_each", stop)
+    monkeypatch.setattr(Settling, "take_turn", stop)
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ from lexprob._limits import Budget
 
 
 def bound(scores, rule, memory_limit=None):
-    """Yield each individual's verdict: False, "by reaches", or None if the bound lets it through."""
+    """Yield each one's verdict: False, "by reaches", or None if the bound lets it through."""
     form = normalize(scores, rule)
     index = _kernel.RankIndex(form.native, Budget.start(None, memory_limit))
     for row in form.row_of.tolist():

@@ -85,7 +85,7 @@ def test_a_row_too_large_for_its_share_gets_all_the_memory(need, fits, monkeypat
 
 
 def test_the_search_takes_the_rows_whose_model_does_not_fit(monkeypatch):
-    scores = problems.compact_population(problems.pigeonhole(3))
+    scores = problems.compact_population([[1, 2], [-1], [-2]])
     expected = lexprob.selectable(scores, epsilon=1).tolist()
     monkeypatch.setattr(lexprob._decide.stages.Settling, "descend", lambda *_: None)
     monkeypatch.setattr(sat.Session, "bytes_per_literal", 10**15)

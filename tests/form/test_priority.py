@@ -118,7 +118,7 @@ def test_fractions_where_every_level_divides_by_the_same_totals():
 
 
 @pytest.mark.parametrize("solver", ["auto", "sat", "cpsat"])
-def test_deciding(solver, start, monkeypatch):
+def test_deciding(solver):
     for scores, rule, expected in layered(3, 30):
         if solver != "auto" and rule.get("epsilon_mode") == "dynamic":
             continue

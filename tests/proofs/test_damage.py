@@ -13,6 +13,7 @@ from .making import proof_of, specimens
 
 SCORES = [[2, 0], [0, 2], [1, 1]]
 JUNK = [None, True, -1, 10**30, 0.5, math.nan, "", "1e999999999", "1/0", [], [[]], {}, {"a": 1}]
+JUNK += [10**5000, np.arange(2)]
 
 
 def places(value):

@@ -49,11 +49,14 @@ def test_a_named_solver(solver):
         check(scores, rule, by_enumeration(scores, rule), solver=solver)
 
 
-def test_every_kind_of_variable_is_used():
+def test_every_kind_of_variable_is_used(monkeypatch):
+    monkeypatch.setattr(rows.Decider, "_bound", lambda *_: None)
     tally = collections.Counter()
     for variant in populations.VARIANTS:
-        for scores, rule in populations.knotted(0, 150, variant, columns=7):
-            proof = proof_of(scores, 0, **rule)
+        knotted = [(*case, 0) for case in populations.knotted(0, 100, variant, columns=7)]
+        contested = [(*case, i) for case in populations.contested(0, 20, variant) for i in range(6)]
+        for scores, rule, i in knotted + contested:
+            proof = proof_of(scores, i, solver="sat", **rule)
             assert verify(scores, proof), (scores, rule)
             tally.update(kind for kind, *_ in proof["argument"].get("variables", ()))
     assert tally.keys() == {"removes", "leader survives", "led by", "strict", "early", "count"}

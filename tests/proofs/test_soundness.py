@@ -102,7 +102,10 @@ def test_a_forged_argument_is_rejected():
         proof = proof_of(scores, selectable, **rule) | {"selectable": False}
         pairs = [[c, j] for c in range(len(scores[0])) for j in range(len(scores))]
         forgeries = [
-            *({"kind": "closure", "repeats": [], "reaches": x} for x in ([], pairs, pairs[::2])),
+            *(
+                {"kind": "closure", "repeats": [], "reaches": x}
+                for x in ([], pairs[:1], pairs[:: len(scores)])
+            ),
             *({"kind": "closure", "repeats": [[c + 1, 0]], "reaches": []} for c in range(4)),
             {"kind": "clauses", "repeats": [], "variables": [], "clauses": [[]], "refutation": []},
             {

@@ -29,6 +29,7 @@ def test_it_explains_itself_also_after_a_round_trip():
     assert lexprob.decide(RECORDS, "cy").summary()["blockers"][1] == {
         **{"criterion": "range", "criterion_index": 1, "score": 1},
         **{"rival": "bo", "rival_index": 1, "rival_score": 2},
+        **{"epsilon": None, "cut_off": None},
     }
 
 

@@ -26,8 +26,8 @@ from . import populations
 WITH_HELPERS = {Kind.CUT, Kind.SPARED, Kind.HELPER, "two premises", "conflict"}
 EXPECTED = {
     "epsilon": WITH_HELPERS,
-    "truncation": WITH_HELPERS | {Kind.EARLY},
-    "downsample": WITH_HELPERS | {Kind.EARLY, Kind.COUNT},
+    "truncation": WITH_HELPERS | {Kind.EARLY, Kind.COUNT},
+    "downsample": WITH_HELPERS | {Kind.EARLY},
     "madcap": {Kind.CUT, Kind.STRICT},
     "static-madcap": set(),
     "truncated-madcap": {Kind.CUT, Kind.STRICT, Kind.EARLY},
@@ -88,7 +88,8 @@ def holds(form, fact, steps):
 
 def check_no_witness_is_lost(form, formula, case):
     clauses = list(itertools.chain.from_iterable(formula.cnf.batches()))
-    for steps in itertools.islice(witnesses(form, np.arange(form.native.rows), {}), 200):
+    found = witnesses(form, np.arange(form.native.rows), {}) if formula.lemmas else ()
+    for steps in itertools.islice(found, 200):
         true = {v if holds(form, fact, steps) else -v for v, fact in formula.facts.items()} | {TRUE}
         assert all(true.intersection(clause) for clause in clauses), (case, steps)
 
@@ -105,7 +106,8 @@ def refined(seed, count, variant):
 def test_every_kind_of_clause_is_reached_and_keeps_every_witness(variant):
     answers, kinds = set(), set()
     coarse = populations.knotted(0, 150, variant, columns=7)
-    for scores, rule in itertools.chain(coarse, refined(5, 100, variant)):
+    contested = populations.contested(0, 100, variant)
+    for scores, rule in itertools.chain(coarse, refined(5, 60, variant), contested):
         found, form, formula = grow(scores, rule)
         assert found == (lexprob.probabilities(scores, **rule)[0] > 0), (scores, rule)
         check_no_witness_is_lost(form, formula, (scores, rule))

@@ -90,6 +90,11 @@ bool Bound::can_move(u32 column, const Assumptions& assumed, Pace& pace) const {
   return cut && (!taken_[column] || pool_.has_below(column, *cut));
 }
 
+void Bound::leave_out(u32 rival) {
+  pool_.erase(rival);
+  outranked_ = outranked_ && contest_->is_outranked(pool_);
+}
+
 void Bound::take(u32 column, u32 cut, Pace& pace) {
   pace.spend(2 * pool_.words());
   pool_.keep_at_least(column, cut);

@@ -53,6 +53,7 @@ class Bound {
   bool close(const Assumptions& assumed, Pace& pace);
   // Whether a column's step would now be taken for the first time, or remove someone.
   bool can_move(u32 column, const Assumptions& assumed, Pace& pace) const;
+  void leave_out(u32 rival);
 
   const RowSet& pool() const { return pool_; }
   bool has_taken(size_t column) const { return taken_[column]; }

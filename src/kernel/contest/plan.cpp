@@ -55,6 +55,18 @@ Result Planner::follow(const Array<Fact>& facts, Pace& pace) const {
   return result;
 }
 
+// What holds among fewer rivals also holds among all.
+Array<Lemma> Planner::survey(size_t most, Pace& pace) const {
+  Array<Lemma> lemmas;
+  const Assumptions plan = read({}, lemmas, pace);
+  for (Bound bound(contest); lemmas.size() < most && !bound.close(plan, pace);) {
+    const Lemma& lemma = lemmas.emplace_back(explain(plan, bound, pace));
+    if (lemma.options.empty()) break;
+    for (u32 rival : lemma.rivals) bound.leave_out(rival);
+  }
+  return lemmas;
+}
+
 std::optional<Array<Step>> Planner::guess(size_t rounds, Pace& pace) const {
   // Only a solver can keep a plan within the depth.
   if (contest.is_short_of_steps()) return std::nullopt;

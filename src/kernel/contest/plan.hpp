@@ -38,6 +38,8 @@ class Planner {
 
   // Tries the plan in which only these facts hold.
   Result follow(const Array<Fact>& facts, Pace& pace) const;
+  // Returns up to `most` lemmas that the empty plan breaks, each for other rivals.
+  Array<Lemma> survey(size_t most, Pace& pace) const;
   // Follows up to `rounds` plans without a solver: each takes the first option of every lemma.
   std::optional<Array<Step>> guess(size_t rounds, Pace& pace) const;
   // Returns the helpers that a fact of the kind `cut` or `spared` holds of.

@@ -79,6 +79,12 @@ u32 RowSet::highest(size_t column, u32 low) const {
   return low;
 }
 
+void RowSet::erase(u32 row) {
+  const Pool& row_at = index_->row_at;
+  const size_t place = std::find(row_at.begin(), row_at.end(), row) - row_at.begin();
+  keep([place](Word word) { return word.bits & ~(u64{word.at == place / 64} << place % 64); });
+}
+
 void RowSet::keep_at_least(size_t column, u32 rank) {
   if (rank) with_at_least(column, rank, [&](auto part) { keep(part); });
 }

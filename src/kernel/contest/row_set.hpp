@@ -31,6 +31,7 @@ class RowSet {
   // Returns the highest rank of a member, or `low` if that is higher.
   u32 highest(size_t column, u32 low) const;
 
+  void erase(u32 row);
   void keep_at_least(size_t column, u32 rank);
   void keep_below(size_t column, u32 rank);
   // Returns those whom it drops.

@@ -21,6 +21,13 @@ nb::list to_python(const Array<Fact>& facts) {
   return found;
 }
 
+nb::list to_python(const Array<Lemma>& lemmas) {
+  nb::list found;
+  for (const Lemma& lemma : lemmas)
+    found.append(nb::make_tuple(to_python(lemma.premises), to_python(lemma.options), lemma.rivals));
+  return found;
+}
+
 // Returns `work(pace)`, within a budget of which `held` bytes are taken.
 template <class Work>
 auto paced(nb::handle budget, size_t held, Work work) {
@@ -31,6 +38,7 @@ auto paced(nb::handle budget, size_t held, Work work) {
 }
 
 size_t held_by(const RankIndex& index) { return index.form.bytes() + index.bytes(); }
+size_t held_by(const Planner& planner) { return held_by(planner.contest.index) + planner.bytes(); }
 
 nb::object reaches(const RankIndex& index, u32 row, nb::handle budget) {
   std::optional<Reaches> found = paced(budget, held_by(index), [&](Pace& pace) {
@@ -47,13 +55,10 @@ nb::object reaches(const RankIndex& index, u32 row, nb::handle budget) {
 nb::tuple follow(const Planner& planner, const Array<PlainFact>& given, nb::handle budget) {
   Array<Fact> facts;
   for (const PlainFact& fact : given) facts.push_back(from_python(fact));
-  const Result result = paced(budget, held_by(planner.contest.index) + planner.bytes(),
-                              [&](Pace& pace) { return planner.follow(facts, pace); });
-  nb::list lemmas;
-  for (const Lemma& lemma : result.lemmas)
-    lemmas.append(
-        nb::make_tuple(to_python(lemma.premises), to_python(lemma.options), lemma.rivals));
-  return nb::make_tuple(result.witness ? nb::cast(as_tuples(*result.witness)) : nb::none(), lemmas);
+  const Result result =
+      paced(budget, held_by(planner), [&](Pace& pace) { return planner.follow(facts, pace); });
+  const nb::object witness = result.witness ? nb::cast(as_tuples(*result.witness)) : nb::none();
+  return nb::make_tuple(witness, to_python(result.lemmas));
 }
 
 // The clauses come as DIMACS literals, each clause closed by 0.
@@ -93,9 +98,14 @@ void bind_contest(nb::module_& module) {
           },
           nb::keep_alive<1, 2>())
       .def("follow", &follow)
+      .def("survey",
+           [](const Planner& planner, size_t most, nb::handle budget) {
+             return to_python(paced(budget, held_by(planner),
+                                    [&](Pace& pace) { return planner.survey(most, pace); }));
+           })
       .def("guess",
            [](const Planner& planner, size_t rounds, nb::handle budget) {
-             const auto steps = paced(budget, held_by(planner.contest.index) + planner.bytes(),
+             const auto steps = paced(budget, held_by(planner),
                                       [&](Pace& pace) { return planner.guess(rounds, pace); });
              return steps ? nb::cast(as_tuples(*steps)) : nb::none();
            })

@@ -20,6 +20,7 @@ def check_clauses(contest: Contest, argument: Any) -> None:
     clauses = []
     for place, given in enumerate(items(member(argument, "clauses"))):
         with at(f"clause {place}"):
+            contest.tick()
             clauses.append(_literals(given, len(facts)))
             # These are the truth values that would break the clause.
             breach = frozenset((facts[abs(x) - 1], x < 0) for x in clauses[-1])
@@ -78,7 +79,8 @@ class Judge:
             return "leader", c, self._equals[j]
         require(kind == "leader survives", "there is no such kind")
         leaders = 0
-        for pair in items(detail):
+        require(len(items(detail)) <= len(contest.own), "it has more pairs than there are criteria")
+        for pair in detail:
             d = contest.criterion(items(pair, 2)[0])
             leaders |= self._surviving(d, contest.rank(d, pair[1]))
         return "leader", c, leaders

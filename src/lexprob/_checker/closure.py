@@ -117,7 +117,9 @@ def check_closure(contest: Contest, argument: Any) -> None:
     """See that no witness cuts above the argument's reaches, and that none keeps to them."""
     ceilings = dict(contest.own)
     with at("reaches"):
-        for pair in items(member(argument, "reaches")):
+        reaches = items(member(argument, "reaches"))
+        require(len(reaches) <= len(ceilings), "there are more of them than criteria")
+        for pair in reaches:
             c = contest.criterion(items(pair, 2)[0])
             ceilings[c] = min(ceilings[c], contest.rank(c, pair[1]))
     require(contest.is_stuck(Assumptions(ceilings)), "the closure is not stuck")

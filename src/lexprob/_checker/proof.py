@@ -19,7 +19,7 @@ def check(selection: Selection, proof: Any, tick: Callable[[], None] = lambda: N
     kind = member(argument, "kind")
     if truth(member(proof, "selectable")):
         require(kind == "witness", "a yes needs a witness")
-        _check_witness(selection, i, argument)
+        _check_witness(selection, i, argument, tick)
     elif selection.is_dynamic:
         require(kind == "tree", "a no under dynamic epsilon needs a tree")
         check_tree(selection, i, argument, tick)
@@ -31,11 +31,13 @@ def check(selection: Selection, proof: Any, tick: Callable[[], None] = lambda: N
         raise Flaw("a no needs a closure or clauses")
 
 
-def _check_witness(selection: Selection, i: int, argument: Any) -> None:
+def _check_witness(selection: Selection, i: int, argument: Any, tick: Callable[[], None]) -> None:
     """Run the selection that the argument describes, and see that `i` is among its winners."""
     count = len(selection.columns)
     with at("order"):
-        order = items(member(argument, "order"), selection.depth)
+        order = items(member(argument, "order"))
+        lengths = f"it has {len(order)} criteria, and a selection on these scores {selection.depth}"
+        require(len(order) == selection.depth, lengths)
         order = [index(c, count, "criterion") for c in order]
         require(len(set(order)) == len(order), "it repeats a criterion")
     with at("used_epsilon"):
@@ -47,6 +49,7 @@ def _check_witness(selection: Selection, i: int, argument: Any) -> None:
         if c not in turns[taken]:
             raise Flaw(f"step {taken + 1}: criterion {c} is out of turn")
         if len(pool) > 1:
+            tick()
             pool = selection.step(pool, c, lenient) if taken else selection.first_step(c, lenient)
         if i not in pool:
             raise Flaw(f"step {taken + 1}: criterion {c} removes the individual")

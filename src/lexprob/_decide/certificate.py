@@ -1,7 +1,6 @@
 """Certificates: a replayed witness for a yes, or the rivals and criteria behind a no."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +10,7 @@ from lexprob._decide.replay import Witness, break_tie, final_rows
 from lexprob._form.normal import NormalForm
 
 # So many ranks are compared at once, which is enough to hide the cost of a NumPy call.
-_CELLS_AT_ONCE = 1 << 16
+CELLS_AT_ONCE = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -65,20 +64,14 @@ def obstacle_of(form: NormalForm, closure: Stuck) -> Obstacle:
     return Obstacle(blockers, None, not steps)
 
 
-def best_rows(
-    form: NormalForm, pool: NDArray[np.uint32], at_most: NDArray[Any] | None = None
-) -> NDArray[np.uint32]:
-    """Return per column the first row of `pool` with the highest rank, of all or `at_most` a rank.
-
-    No whole copy of the ranks is made.
-    """
-    best, highest = np.full(form.native.columns, pool[0]), np.full(form.native.columns, -1)
-    stride = 1 + _CELLS_AT_ONCE // max(1, len(best))
+def best_rows(form: NormalForm, pool: NDArray[np.uint32]) -> NDArray[np.uint32]:
+    """Return per column the first row of `pool` with the highest rank. No whole copy is made."""
+    best = np.full(form.native.columns, pool[0])
+    highest = form.ranks[pool[0]].copy()
+    stride = 1 + CELLS_AT_ONCE // max(1, len(best))
     for start in range(0, len(pool), stride):
         rows = pool[start : start + stride]
         ranks = form.ranks[rows]
-        if at_most is not None:
-            ranks = np.where(ranks <= at_most, ranks, np.intp(-1))
         higher = np.flatnonzero(ranks.max(axis=0) > highest)
         best[higher] = rows[ranks[:, higher].argmax(axis=0)]
         highest[higher] = form.ranks[best[higher], higher]

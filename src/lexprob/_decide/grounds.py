@@ -1,18 +1,16 @@
 """What an explanation needs of a finding, as plain data in individuals, criteria and scores."""
 
 import collections
-import math
-from collections.abc import Iterable, Sequence
-from fractions import Fraction
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from lexprob._decide.certificate import Obstacle, best_rows
+from lexprob._decide.certificate import Obstacle
 from lexprob._decide.findings import Cut, Finding, Node, Stuck, Tree
+from lexprob._decide.scales import Scales
 from lexprob._form.normal import NormalForm
-from lexprob._matrix import Array, nearest_float
+from lexprob._matrix import Array
 
 if TYPE_CHECKING:
     from lexprob._solvers.formula import Fact
@@ -27,24 +25,9 @@ Data = dict[str, Any]
 class Grounds:
     """The evidence about individual `i`."""
 
-    def __init__(self, scores: Array, form: NormalForm, i: int) -> None:
-        self._scores, self._form, self._i = scores, form, i
+    def __init__(self, scores: Array, form: NormalForm, i: int, scales: Scales) -> None:
+        self._scores, self._form, self._scales = scores, form, scales
         self._row = int(form.row_of[i])
-
-    def of_steps(
-        self, order: Sequence[int], used_epsilon: Sequence[bool] | None, survived: NDArray[np.intp]
-    ) -> list[tuple[Any, Any]]:
-        """Return the epsilon and the cut-off of each step of a witness."""
-        form, pool, found = self._form, np.arange(len(survived)), []
-        for step, c in enumerate(order[: form.rule.depth]):
-            leader = self._i
-            if len(pool) > 1:
-                pool = pool[survived[pool] >= step]
-                leader = int(pool[form.ranks[form.row_of[pool], form.column_of[c]].argmax()])
-            is_strict = used_epsilon is not None and not used_epsilon[step]
-            epsilon = 0.0 if is_strict else self._epsilon(c, pool)
-            found.append((epsilon, self._cut_off(c, leader, epsilon)))
-        return found
 
     def of_no(self, finding: Finding, obstacle: Obstacle | None) -> Data | None:
         """Return why there is no witness. `obstacle` is that of a stuck closure."""
@@ -56,23 +39,12 @@ class Grounds:
             return self._of_closure(argument, obstacle)
         return self._of_tree(argument) if isinstance(argument, Tree) else self._of_clauses(argument)
 
-    def blocking(self, c: int, rival: int) -> tuple[Any, Any]:
-        """Return the epsilon and the cut-off of a step that a rival blocks, at their loosest."""
-        if not self._form.rule.dynamic:
-            epsilon = self._epsilon(c)
-            return epsilon, self._cut_off(c, rival, epsilon)
-        # A MAD is at most half of the range.
-        worst = self._form.holder(int(self._form.column_of[c]), 0)
-        epsilon = (
-            abs(nearest_float(self._score(rival, c)) - nearest_float(self._score(worst, c))) / 2
-        )
-        return epsilon, self._cut_off(c, rival, epsilon)
-
     def _of_closure(self, closure: Stuck, obstacle: Obstacle) -> Data:
         form = self._form
         winner = obstacle.tie_winner
         rivals = sorted(set(obstacle.blockers.values())) if winner is None else [winner]
         taken = np.flatnonzero(np.isin(form.column_of, closure.taken)).tolist()
+        theirs = self._scores[rivals].T.tolist()
         setbacks: list[Data] = [
             {
                 "criterion": self._criterion(each.column),
@@ -85,7 +57,8 @@ class Grounds:
         return {
             "kind": "closure",
             "tie_winner": obstacle.tie_winner,
-            "passed": self._tightest(taken, rivals, closure.reaches),
+            "passed": self._scales.tightest(taken, closure),
+            "rival_scores": {c: theirs[c] for c in taken},
             "setbacks": setbacks if len(setbacks) <= _MOST_PARTS else None,
             **_rests_on(
                 [rivals, *(each["rivals"] for each in setbacks)],
@@ -114,7 +87,7 @@ class Grounds:
                 }
                 for premises, options, rivals in shown
             ],
-            "cut_offs": self._tightest(range(len(self._form.column_of)), [], ()),
+            "cut_offs": self._scales.tightest(range(len(self._form.column_of)), None),
             **_rests_on(
                 (self._individuals(lemma.rivals) for lemma in lemmas),
                 ((self._criterion(fact.column) for fact in each) for each in facts),
@@ -140,37 +113,6 @@ class Grounds:
             ),
         }
 
-    def _tightest(
-        self, criteria: Iterable[int], rivals: list[int], reaches: Sequence[Cut]
-    ) -> list[tuple[int, Any, Any, Any]]:
-        """Return criteria with their epsilons, tightest cut-offs, and the rivals' worst scores."""
-        form = self._form
-        leaders = worst = np.full(form.native.columns, self._i)
-        if form.rule.epsilon is not None and not form.rule.dynamic:
-            everyone = np.arange(form.native.rows, dtype=np.uint32)
-            leaders = form.first_of[best_rows(form, everyone, self._bearable(dict(reaches)))]
-        if rivals:
-            worst = np.array(rivals)[form.ranks[form.row_of[rivals]].argmin(axis=0)]
-        may_be_strict = form.rule.dynamic or (form.rule.chance != 1 and not form.rule.static)
-        limited, found = dict(reaches), []
-        for c in criteria:
-            column = int(form.column_of[c])
-            epsilon = None if form.rule.dynamic else self._epsilon(c)
-            cut_off = self._score(self._i, c)
-            if form.rule.epsilon is not None and (column in limited or not may_be_strict):
-                cut_off = self._cut_off(c, int(leaders[column]), epsilon)
-            found.append((c, epsilon, cut_off, self._score(int(worst[column]), c)))
-        return found
-
-    def _bearable(self, reaches: dict[int, int]) -> NDArray[Any]:
-        """Return per column the highest rank that causes no cut above the row's, or the reach."""
-        form = self._form
-        own = form.ranks[self._row].tolist()
-        ceilings = [reaches.get(column, rank) for column, rank in enumerate(own)]
-        return np.array(
-            [form.floors(c).searchsorted(x, "right") - 1 for c, x in enumerate(ceilings)]
-        )
-
     def _fact(self, fact: "Fact") -> Data:
         kind = ("removes", "helper survives", "strict", "early")[fact.kind]
         cuts = [self._removal(cut) for cut in fact.cuts]
@@ -180,49 +122,13 @@ class Grounds:
         """Return a cut's criterion, and the best score that it removes."""
         column, rank = cut
         c = self._criterion(column)
-        return c, self._score(self._form.holder(column, rank - 1), c)
-
-    def _epsilon(self, c: int, pool: NDArray[np.intp] | None = None) -> float:
-        if self._form.epsilons is not None:
-            return float(self._form.epsilons[c])
-        values = np.array([nearest_float(x) for x in self._scores[pool, c].tolist()])
-        values[np.isnan(values)] = -math.inf if self._form.rule.maximize[c] else math.inf
-        with np.errstate(all="ignore"):
-            centre = np.median(values)
-            mad = float(np.median(np.where(values == centre, 0, np.abs(values - centre))))
-        return math.inf if math.isnan(mad) else mad
-
-    def _cut_off(self, c: int, leader: int, epsilon: Any) -> Any:
-        """Return the worst score that would survive beside the pool's best."""
-        form = self._form
-        if form.rule.static:
-            column = self._scores[:, c]
-            known = column[column == column]
-            return self._behind(c, _best(known, form.rule.maximize[c]), epsilon)
-        return self._behind(c, self._score(leader, c), epsilon)
-
-    def _behind(self, c: int, best: Any, epsilon: float) -> Any:
-        gap = -epsilon if self._form.rule.maximize[c] else epsilon
-        if not gap or not math.isfinite(nearest_float(best)):
-            return best
-        if not math.isfinite(gap):
-            return gap
-        # This is for people, who would write 0.8 - 0.1 as 0.7.
-        exact = Fraction(str(best)) + Fraction(f"{gap:.15g}")
-        return int(exact) if exact.denominator == 1 else float(f"{nearest_float(exact):.15g}")
-
-    def _score(self, individual: int, c: int) -> Any:
-        return self._scores.item(individual, c)
+        return c, self._scores.item(self._form.holder(column, rank - 1), c)
 
     def _criterion(self, column: int) -> int:
         return int(self._form.first_criterion_of[column])
 
     def _individuals(self, rows: Iterable[Any]) -> list[int]:
         return [int(self._form.first_of[row]) for row in rows]
-
-
-def _best(scores: Array, maximize: bool) -> Any:
-    return (max if maximize else min)(scores.tolist(), default=math.nan)
 
 
 def _rests_on(rivals: Iterable[Iterable[int]], criteria: Iterable[Iterable[int]]) -> Data:

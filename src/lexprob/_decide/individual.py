@@ -10,6 +10,7 @@ from lexprob._decide.grounds import Grounds
 from lexprob._decide.proofs import Writer
 from lexprob._decide.replay import steps_survived
 from lexprob._decide.rows import Decider, Evidence, Prepared, Turn, turns
+from lexprob._decide.scales import Scales
 from lexprob._decide.solving import advising_solvers, check_solver
 from lexprob._form.labels import by_position
 from lexprob._form.normal import NormalForm, check_individual, form_of
@@ -19,7 +20,7 @@ from lexprob._limits import Budget, LimitExceeded, Purpose
 from lexprob._matrix import Array
 from lexprob._messages import message_of
 from lexprob._results.decision import Decision, with_details
-from lexprob._results.explanation import DecisionDetails
+from lexprob._results.details import DecisionDetails
 from lexprob._results.reasons import blocked_reason, conclusion, refuted_reason, tie_reason
 from lexprob._scores.arrays import take_population
 
@@ -27,7 +28,7 @@ from lexprob._scores.arrays import take_population
 _BYTES_PER_INDIVIDUAL = 40
 # A criterion's Python objects: its step, its places in the order, its scores, its cut-off and its
 # blocker. MADCAP adds the kind of each step.
-_BYTES_PER_CRITERION, _BYTES_PER_MADCAP_CRITERION = 400, 540
+_BYTES_PER_CRITERION, _BYTES_PER_MADCAP_CRITERION = 700, 840
 
 
 @with_shared_help
@@ -85,7 +86,8 @@ def decide(
         scores=population.scores[index].tolist(),
         epsilons=form.epsilons,
         depth=form.rule.depth or len(form.column_of),
-        has_cut_offs=form.rule.epsilon is not None,
+        maximize=form.rule.maximize,
+        has_cut_offs=not form.rule.only_winners_matter,
     )
     try:
         finding = _find(form, int(form.row_of[index]), solver, proof, budget)
@@ -135,15 +137,11 @@ def _yes(
     assert finding.witness is not None
     order = witness_of(form, int(form.row_of[details.index]), finding.witness)
     survived = steps_survived(form, order, order.used_epsilon)
-    cut_offs = []
+    steps = {}
     if details.has_cut_offs:
-        cut_offs = Grounds(scores, form, details.index).of_steps(
-            order, order.used_epsilon, survived
-        )
+        steps = Scales(scores, form, details.index).of_witness(order, order.used_epsilon, survived)
     decision = Decision(True, order, None, finding.solver, used_epsilon=order.used_epsilon)
-    return decision, replace(
-        details, steps_survived=survived, cut_offs=dict(zip(order, cut_offs, strict=False))
-    )
+    return decision, replace(details, steps_survived=survived, steps=steps)
 
 
 def _no(
@@ -159,12 +157,12 @@ def _no(
     elif obstacle:
         ending = conclusion(blockers, obstacle.at_start, form.rule.depth is not None)
         reasons.append(blocked_reason(form.names, form.criteria, blockers, ending))
-    grounds = Grounds(scores, form, details.index)
+    scales = Scales(scores, form, details.index)
     details = replace(
         details,
         rival_scores={c: scores.item(rival, c) for c, rival in blockers.items()},
         conclusion=ending,
-        cut_offs={c: grounds.blocking(c, j) for c, j in blockers.items() if details.has_cut_offs},
-        grounds=grounds.of_no(finding, obstacle),
+        steps={c: scales.blocked(c, j) for c, j in blockers.items() if details.has_cut_offs},
+        grounds=Grounds(scores, form, details.index, scales).of_no(finding, obstacle),
     )
     return Decision(False, None, "; ".join(reasons), finding.solver, blockers), details

@@ -75,8 +75,8 @@ def turns(form: NormalForm, solver: str, evidence: Evidence) -> Iterator[Turn]:
     cells = form.native.rows * form.native.columns
     effort = EFFORT + _EFFORT_PER_CELL * cells * (_DYNAMIC_COST if form.rule.dynamic else 1)
     growth = _FAST_GROWTH if suits_solver(form) else _SLOW_GROWTH
-    if form.rule.has_model and not suits_solver(form):
-        effort *= 32
+    if form.rule.has_model:
+        effort *= 1 / 8 if suits_solver(form) else 32
     for k in itertools.count():
         conflicts = _CONFLICTS_PER_ROUND * _ROUNDS * _SLOW_GROWTH**k
         yield Turn(solver, evidence, effort * 8.0**k, _ROUNDS * growth**k, conflicts, k == 0)

@@ -171,9 +171,9 @@ class Settling:
         self.search_together(turn.effort)
         if not self.form.rule.has_model and self.form.native.columns <= _NARROW:
             turn = replace(turn, effort=turn.effort / 32)
-        if suits_solver(self.form):
-            # The descent has searched already, so the search starts a turn later.
-            turn = replace(turn, effort=0 if turn.is_first else turn.effort / 8)
+        if turn.is_first and suits_solver(self.form):
+            # The descent has searched already.
+            turn = replace(turn, effort=0)
         if count_unknown(self.verdicts) <= self.budget.threads:
             # A round may go on for as long as it takes, since no row is kept waiting by that.
             turn = replace(turn, conflicts=None)

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexprob._messages import Message
-from lexprob._results.explanation import DecisionDetails, as_lines
+from lexprob._results.details import DecisionDetails
+from lexprob._results.explanation import as_lines
 from lexprob._results.text import label
 
 
@@ -65,7 +66,6 @@ class Decision:
             "steps": details.describe_steps(self.order or [], used),
             "survivors": details.winners() if self.selectable else None,
             "blockers": details.describe_blockers(self.blockers),
-            "grounds": details.grounds,
         }
 
     def explain(self) -> str:

@@ -1,8 +1,10 @@
 """Why an individual can never be selected, for people. `_decide/grounds.py` gives the data."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
+from lexprob._results.cut_offs import epsilon_text
+from lexprob._results.details import DecisionDetails
 from lexprob._results.text import abridged, aligned, counted, label, number_text, printable
 
 Data = dict[str, Any]
@@ -14,24 +16,22 @@ _MOST_NAMED = 8
 class Refusal:
     """Tells the `grounds` of a no, with the population's names."""
 
-    def __init__(
-        self,
-        grounds: Data,
-        names: Sequence[str],
-        criteria: Sequence[str],
-        scores: Sequence[Any],
-        has_cut_offs: bool,
-    ) -> None:
-        self._grounds, self._names, self._criteria = grounds, names, criteria
-        self._scores, self._has_cut_offs = scores, has_cut_offs
+    def __init__(self, details: DecisionDetails, grounds: Data) -> None:
+        self._details, self._grounds = details, grounds
 
-    def of_closure(self, blockers: list[Data], conclusion: str, is_dynamic: bool) -> Iterator[str]:
+    def lines(self, blockers: list[Data]) -> Iterator[str]:
+        """Yield the argument where it is short, and else what it rests on."""
+        if self._grounds["kind"] == "closure":
+            return self._of_closure(blockers)
+        return self._of_clauses() if self._grounds["kind"] == "clauses" else self._of_tree()
+
+    def _of_closure(self, blockers: list[Data]) -> Iterator[str]:
         """Yield each criterion with the reason why it does not help."""
         grounds = self._grounds
         if blockers:
-            yield f"A rival blocks each criterion below, and {conclusion}."
+            yield f"A rival blocks each criterion below, and {self._details.conclusion}."
             yield ""
-            yield from self._blocked(blockers, is_dynamic)
+            yield from self._blocked(blockers)
         else:
             winner = self._some("Rival", [grounds["tie_winner"]])
             yield f"{winner} wins the tie-break, and no criterion removes that rival."
@@ -42,8 +42,8 @@ class Refusal:
                 yield ""
             whose = "worst of those rivals" if blockers else "rival's score"
             yield from self._cut_offs(grounds["passed"], whose)
-        told = {b["criterion_index"] for b in blockers} | {c for c, *_ in grounds["passed"]}
-        if rest := [c for c in range(len(self._scores)) if c not in told]:
+        told = {b["criterion_index"] for b in blockers} | set(grounds["passed"])
+        if rest := [c for c in range(len(self._details.scores)) if c not in told]:
             yield ""
             yield f"It is out before selection gets to {self._some_criteria(rest)}."
         if grounds["setbacks"] is None:
@@ -54,25 +54,26 @@ class Refusal:
             yield "A tighter cut-off needs a helper in the pool: a rival who is just ahead."
             yield from (f"- {self._setback(each)}" for each in grounds["setbacks"])
 
-    def of_clauses(self, depth: int | None) -> Iterator[str]:
+    def _of_clauses(self) -> Iterator[str]:
         """Yield what a solver found that every winning ordering must do."""
         lemmas = list(map(self._lemma, self._grounds["lemmas"]))
-        if depth is not None:
+        if (depth := self._details.depth) < len(self._details.scores):
             lemmas.append(f"Selection ends after {counted(depth, 'step')}.")
-        yield "Any ordering that it wins would have to meet all of these, and none can:"
+        ending = "all of these, and none can" if self._grounds["is_whole"] else "these, and more"
+        yield f"Any ordering that it wins would have to meet {ending}:"
         yield ""
         yield from (f"{k}. {lemma}" for k, lemma in enumerate(lemmas, 1))
         if not self._grounds["is_whole"]:
             yield ""
-            yield "The rest of the argument is too long to show. " + self._rests_on()
-        if self._has_cut_offs:
+            yield "The proof that none can is too long to show. " + self._rests_on()
+        if self._details.has_cut_offs:
             yield ""
             yield "A step's helper is the pool's best, who sets the cut-off. These are the tightest"
             yield "cut-offs that the individual survives:"
             yield ""
             yield from self._cut_offs(self._grounds["cut_offs"])
 
-    def of_tree(self) -> Iterator[str]:
+    def _of_tree(self) -> Iterator[str]:
         """Yield the pools that the individual can get to, and how each way ends."""
         if self._grounds["nodes"] is None:
             yield "Every ordering ends at a dead end, but there are too many to show."
@@ -106,31 +107,42 @@ class Refusal:
             return f"no step that it survives removes {rivals}, and no MAD keeps it on {criteria}"
         return "no further step leads to a win"
 
-    def _blocked(self, blockers: list[Data], is_dynamic: bool) -> Iterator[str]:
+    def _blocked(self, blockers: list[Data]) -> Iterator[str]:
+        details, criteria = self._details, [b["criterion_index"] for b in blockers]
         cells = {
             "criterion": [b["criterion"] for b in blockers],
             "its score": [number_text(b["score"]) for b in blockers],
             "blocked by": [b["rival"] for b in blockers],
             "rival's score": [number_text(b["rival_score"]) for b in blockers],
         }
-        if self._has_cut_offs:
-            epsilon = "epsilon at most" if is_dynamic else "epsilon"
-            cells[epsilon] = [rounded(b["epsilon"]) for b in blockers]
-            cells["loosest cut-off"] = [number_text(b["cut_off"]) for b in blockers]
+        if details.epsilons is None:
+            cells["worst score"] = [number_text(details.steps[c]["worst"]) for c in criteria]
+        elif details.has_cut_offs:
+            cells["epsilon"] = [epsilon_text(b["epsilon"]) for b in blockers]
+        if details.has_cut_offs:
+            cells["loosest cut-off"] = list(map(details.cut_off_text, criteria))
+        yield from aligned(cells)
+        if details.epsilons is None:
+            yield ""
+            yield "A MAD is at most half of a pool's range, so no cut-off is looser than midway."
+
+    def _cut_offs(self, steps: dict[int, Data], rivals: str | None = None) -> Iterator[str]:
+        details = self._details
+        cells = {
+            "criterion": [label(details.criteria, c) for c in steps],
+            "its score": [number_text(details.scores[c]) for c in steps],
+        }
+        if details.has_cut_offs and details.epsilons is not None:
+            cells["epsilon"] = [epsilon_text(details.epsilons[c]) for c in steps]
+        cells["tightest cut-off"] = [details.cut_off_text(c, step) for c, step in steps.items()]
+        if rivals:
+            cells[rivals] = [number_text(self._worst(c)) for c in steps]
         return aligned(cells)
 
-    def _cut_offs(self, lines: list[Any], rivals: str | None = None) -> Iterator[str]:
-        criteria, epsilons, cut_offs, worst = zip(*lines, strict=True)
-        cells = {
-            "criterion": [label(self._criteria, c) for c in criteria],
-            "its score": [number_text(self._scores[c]) for c in criteria],
-        }
-        if self._has_cut_offs and None not in epsilons:
-            cells["epsilon"] = list(map(rounded, epsilons))
-        cells["tightest cut-off"] = list(map(number_text, cut_offs))
-        if rivals:
-            cells[rivals] = list(map(number_text, worst))
-        return aligned(cells)
+    def _worst(self, c: int) -> Any:
+        scores = self._grounds["rival_scores"][c]
+        missing = [score for score in scores if score != score]
+        return missing[0] if missing else (min if self._details.maximize[c] else max)(scores)
 
     def _setback(self, setback: Data) -> str:
         criterion, helpers = self._some_criteria([setback["criterion"]]), setback["helpers"]
@@ -174,18 +186,13 @@ class Refusal:
         return sentence.format(rivals, self._some_criteria(self._grounds["criteria"]))
 
     def _some(self, noun: str, individuals: list[int]) -> str:
-        names = abridged(individuals, _MOST_NAMED, lambda j: label(self._names, j))
+        names = abridged(individuals, _MOST_NAMED, lambda j: label(self._details.names, j))
         return printable(f"{noun}{'s' * (len(individuals) > 1)} {names}" if names else f"no {noun}")
 
     def _some_criteria(self, criteria: list[int]) -> str:
-        names = abridged(criteria, _MOST_NAMED, lambda c: label(self._criteria, c))
+        names = abridged(criteria, _MOST_NAMED, lambda c: label(self._details.criteria, c))
         noun = "criteria" if len(criteria) > 1 else "criterion"
         return printable(f"{noun} {names}" if names else "no criterion")
-
-
-def rounded(epsilon: float) -> str:
-    """Return an epsilon without the noise of the arithmetic that gave it."""
-    return f"{epsilon:.15g}"
 
 
 def _joined(parts: list[str], word: str) -> str:

@@ -83,6 +83,15 @@ class Formula:
         facts = (self.facts.get(literal) for literal in self.cnf.support(values))
         return [fact for fact in facts if fact and fact.kind <= Kind.EARLY]
 
+    def has_choice_of_helpers(self) -> bool:
+        """Return whether any lemma so far could be met by naming another helper."""
+        return any(fact.kind == Kind.SPARED for fact in self._variables)
+
+    def learn_all(self, lemmas: "list[_kernel._Lemma]") -> None:
+        """Add lemmas as the kernel gives them."""
+        for premises, options, rivals in lemmas:
+            self.learn(Lemma([Fact(*x) for x in premises], [Fact(*x) for x in options], rivals))
+
     def learn(self, lemma: Lemma) -> None:
         """Add a lemma's clause."""
         premises, options, _ = lemma

@@ -10,8 +10,11 @@ from typing import Protocol
 from lexprob import _kernel
 from lexprob._limits import Budget
 from lexprob._solvers.cnf import Cnf
-from lexprob._solvers.formula import Fact, Formula, Lemma
+from lexprob._solvers.formula import Formula, Kind
 from lexprob._solvers.result import Statistics, Steps
+
+# A solver needs no time for fewer lemmas than this. A survey then learns up to so many more.
+_LEMMAS_BEFORE_SURVEY, _MOST_SURVEYED = 200, 10_000
 
 
 class Session(Protocol):
@@ -53,6 +56,20 @@ def run(
             return True, tuple(witness)
         if not lemmas:
             raise RuntimeError("a model overlooks why its solution fails; please report this")
-        for premises, options, rivals in lemmas:
-            formula.learn(Lemma([Fact(*x) for x in premises], [Fact(*x) for x in options], rivals))
+        known = len(formula.lemmas)
+        formula.learn_all(lemmas)
+        is_growing = known < _LEMMAS_BEFORE_SURVEY <= len(formula.lemmas)
+        if is_growing and not formula.has_choice_of_helpers():
+            _survey(planner, formula, budget)
     return None, ()
+
+
+def _survey(planner: _kernel.Planner, formula: Formula, budget: Budget) -> None:
+    """Learn at once what each rival asks for, and which of those cuts clash.
+
+    Without a choice of helpers that is nearly the whole model. A solver would take far longer over
+    one almost whole model after another.
+    """
+    formula.learn_all(planner.survey(_MOST_SURVEYED, budget))
+    cuts = [fact[:3] for fact in formula.facts.values() if fact.kind == Kind.CUT]
+    formula.learn_all(planner.follow(cuts, budget)[1])

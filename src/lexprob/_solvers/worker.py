@@ -47,7 +47,7 @@ class Work:
         return satisfiable, self._solver.get_model() if satisfiable else []
 
     def learnt(self) -> "array.array[int]":
-        """Return the clauses that the solver has learnt and maybe dropped, but for the empty one."""
+        """Return all clauses that the solver has ever learnt, but for the empty one."""
         numbers = array.array("i")
         for line in self._solver.get_proof():
             if not line.startswith(("d", "0")):

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 import lexprob
 from lexprob._batch.task import CutShort
@@ -26,7 +27,7 @@ from lexprob._cli.writing.text import separator
 from lexprob._decide.population import selectable_with_proofs
 from lexprob._messages import Message, Phrase, message_of
 from lexprob._problem import describe
-from lexprob._results.subject import rule_sentence
+from lexprob._results.subject import Subject, rule_sentence
 from lexprob._results.summary import of_verdicts, sentences
 from lexprob._results.tables import rest_note
 from lexprob._results.text import aligned, counted
@@ -42,7 +43,7 @@ def run(args: Namespace) -> int:
     settings = {name: getattr(args, name) for name in _SETTINGS}
     comma = separator(format_for("--keep", args.keep or "", ["csv", "tsv"]))
     analyse = partial(_analyse, args.proof is not None, len(args.inputs) > 1)
-    undecided, dropped, kept, proofs = 0, 0, 0, 0
+    undecided, dropped, kept, proofs, unproved = 0, 0, 0, 0, 0
     remedies: dict[Phrase, None] = {}
     with contextlib.ExitStack() as stack:
         outputs = {
@@ -54,7 +55,7 @@ def run(args: Namespace) -> int:
         kept_file = None if args.keep is None else Kept(outputs["--keep"], comma, args)
 
         def also(item: Input, result: Result) -> None:
-            nonlocal undecided, dropped, kept, proofs
+            nonlocal undecided, dropped, kept, proofs, unproved
             verdicts = result.columns["selectable"]
             undecided += verdicts.count(None)
             remedies.update(dict.fromkeys(result.remedies))
@@ -65,18 +66,22 @@ def run(args: Namespace) -> int:
             if args.proof is not None:
                 outputs["--proof"].write_lines(result.proofs)
                 proofs += len(result.proofs)
+                unproved += result.unproved
 
         try:
             files = list(outputs.values())
             code = run_batch(args, analyse, settings, report, files, also, takes_executor=True)
             if args.proof is not None and report.count:
-                say(f"Wrote {counted(proofs, 'proof')} to {args.proof}")
+                target = "standard output" if args.proof == "-" else args.proof
+                say(f"Wrote {counted(proofs, 'proof')} to {target}")
             if kept_file is not None and report.count:
                 say(f"Kept {kept:,} of {counted(kept + dropped, 'row')} in {args.keep}")
                 if advice := kept_file.advice():
                     say(f"  {advice}")
         finally:
             # What an interrupted run has written needs the warning just as much.
+            if unproved:
+                say(f"Warning: the work ended before {counted(unproved, 'verdict')} had a proof.")
             if dropped:
                 _warn_of_dropping(args)
     if undecided:
@@ -84,9 +89,9 @@ def run(args: Namespace) -> int:
         if args.keep is not None:
             fact += ", whose rows were kept"
         say(spell(Message(fact, *remedies), args))
-    elif remedies:
-        say(spell(Message("lexprob: a limit left some verdicts without a proof", *remedies), args))
-    return status.worst(code, status.OVER_LIMIT if undecided or remedies else status.OK)
+    elif unproved:
+        say(spell(Message("lexprob: a limit left some proofs unfinished", *remedies), args))
+    return status.worst(code, status.OVER_LIMIT if undecided or unproved else status.OK)
 
 
 def _analyse(
@@ -117,6 +122,7 @@ def _analyse(
             note=note,
             remedies=remedies,
             proofs=[proofs[i] for i in sorted(proofs)],
+            unproved=_count_unproved(subject, list(proofs), ~undecided) if proves else 0,
         )
 
     verdicts: Any = np.ma.MaskedArray(np.ones(len(everyone), bool), mask=True)
@@ -135,6 +141,14 @@ def _analyse(
         left = np.count_nonzero(np.ma.getmaskarray(verdicts))
         note = f"interrupted with {left:,} of {counted(len(everyone), 'individual')} undecided"
         raise CutShort(result(verdicts, note), interrupt) from None
+
+
+def _count_unproved(subject: Subject, proved: list[int], is_decided: NDArray[np.bool_]) -> int:
+    """Return how many individuals have a verdict, but no proof for them or for a clone."""
+    tie_break = subject.rule["tie_break"] or [0] * len(subject.kinds)
+    classes = list(zip(subject.kinds.tolist(), tie_break, strict=True))
+    covered = {classes[i] for i in proved}
+    return sum(classes[i] not in covered for i in np.flatnonzero(is_decided))
 
 
 def _warn_of_dropping(args: Namespace) -> None:

@@ -1,9 +1,9 @@
 """`lexprob verify`: check a file of proofs against the scores."""
 
 import collections
-import os
 from argparse import Namespace
 from collections.abc import Iterator
+from pathlib import PurePath
 from typing import Any
 
 from lexprob._cli import status
@@ -17,9 +17,6 @@ from lexprob._limits import Budget
 from lexprob._results.subject import rule_sentence
 from lexprob._results.text import abridged, counted, printable
 from lexprob._verify import VERIFYING, Checker, require_proof
-
-# Of the rule's flags, this one only says how to read the file.
-_ONLY_FOR_READING = ("nan",)
 
 
 class _Audit:
@@ -39,7 +36,7 @@ class _Audit:
         rule = proof["rule"]
         for name in self._flagged:
             if not _is_same(rule[name], self.item.given[name]):
-                return f"it holds, but under another {name} than the flags give"
+                return f"it holds, but under a rule whose {name} is not that of the flags"
         if rule not in self._rules:
             self._rules.append(rule)
             self._proved.append({})
@@ -92,37 +89,41 @@ def run(args: Namespace) -> int:
     """Run the command."""
     check_targets([*args.inputs, File(args.proofs, {})], {"-o": args.output})
     budget = Budget.start(args.time_limit, purpose=VERIFYING)
-    flagged = [
-        x for x in DEFAULT_RULE if getattr(args, x) is not None and x not in _ONLY_FOR_READING
-    ]
-    # Each proof says what a missing score means, and fails if it allows none.
-    args.nan = "worst" if args.nan is None else args.nan
     with Output(args.output) as output:
-        inputs = read_inputs(args.inputs[0], args, tells_rule=False)
-        audits = {item.population.group: _Audit(item, flagged) for item in inputs}
-        held, failed, others = 0, 0, 0
+        audits = _audits(args)
+        held, failed, others = 0, 0, collections.Counter[str]()
         for number, proof in read_proofs(args.proofs):
-            place, flaw = (
-                f"Line {number:,}",
-                proof if isinstance(proof, str) else _not_a_proof(proof),
-            )
-            if flaw is None and _is_for_another(proof, args):
-                others += 1
+            who, flaw = "", proof if isinstance(proof, str) else _not_a_proof(proof)
+            if flaw is None and (other := _other_population(proof, audits, args)):
+                others[other] += 1
                 continue
             if flaw is None and (audit := _audit_for(proof, audits)):
-                place, flaw = (
-                    place + audit.who(proof.get("individual")),
-                    audit.flaw_in(proof, budget),
-                )
+                who, flaw = audit.who(proof.get("individual")), audit.flaw_in(proof, budget)
             elif flaw is None:
                 flaw = f"it is for none of the populations of {file_title(args.file)}"
-            held, failed = held + (flaw is None), failed + (flaw is not None)
-            if flaw is not None:
-                output.write_lines([printable(f"{place} does not hold: {flaw}.")])
+            if flaw is None:
+                held += 1
+            else:
+                failed += 1
+                output.write_lines([printable(f"Line {number:,}{who} does not hold: {flaw}.")])
         output.write_lines(printable(line) for audit in audits.values() for line in audit.lines())
-        output.write_lines([_conclusion(held, failed, others)])
+        output.write_lines(map(printable, _conclusion(held, failed, others)))
         output.publish()
     return status.OK if held and not failed else status.FAILED
+
+
+def _audits(args: Namespace) -> dict[str | None, _Audit]:
+    """Return one for each population of the file, by its group."""
+    # Each proof says what a missing score means, and fails if it allows none.
+    flagged = [name for name in DEFAULT_RULE if getattr(args, name) is not None and name != "nan"]
+    args.nan = args.nan or "worst"
+    inputs = read_inputs(args.inputs[0], args, tells_rule=False)
+    audits = {item.population.group: _Audit(item, flagged) for item in inputs}
+    if len(audits) < len(inputs):
+        raise ValueError(
+            f"{file_title(args.file)}: proofs cannot tell two groups of one name apart"
+        )
+    return audits
 
 
 def _not_a_proof(proof: Any) -> str | None:
@@ -133,12 +134,20 @@ def _not_a_proof(proof: Any) -> str | None:
     return None
 
 
-def _is_for_another(proof: dict[str, Any], args: Namespace) -> bool:
-    """Return whether a proof is about another file of a batch, or a generation not asked for."""
+def _other_population(
+    proof: dict[str, Any], audits: dict[str | None, _Audit], args: Namespace
+) -> str | None:
+    """Return a proof's file or group, if that is another of a batch than was asked about."""
     source, group = proof.get("source"), proof.get("group")
-    if isinstance(source, str) and os.path.normpath(source) != os.path.normpath(args.file):
-        return True
-    return args.generation is not None and group not in (None, args.generation)
+    if isinstance(source, str):
+        # The files may have moved since, or be named from another folder.
+        ends = zip(
+            *(reversed(PurePath(x).parts) for x in (source, args.source or args.file)), strict=False
+        )
+        if any(theirs != ours for theirs, ours in ends):
+            return source
+    is_other_group = args.generation is not None and isinstance(group, str) and group not in audits
+    return f"group {group}" if is_other_group else None
 
 
 def _audit_for(proof: dict[str, Any], audits: dict[str | None, _Audit]) -> _Audit | None:
@@ -148,13 +157,12 @@ def _audit_for(proof: dict[str, Any], audits: dict[str | None, _Audit]) -> _Audi
     return audits.get(group) if isinstance(group, str) else None
 
 
-def _conclusion(held: int, failed: int, others: int) -> str:
+def _conclusion(held: int, failed: int, others: collections.Counter[str]) -> Iterator[str]:
+    if others:
+        yield f"Left unchecked: {counted(others.total(), 'proof')} for {abridged(list(others))}."
     if failed:
-        text = f"{failed:,} of {counted(held + failed, 'proof')} did not hold."
+        yield f"{failed:,} of {counted(held + failed, 'proof')} did not hold."
     elif held:
-        text = f"All {held:,} proofs hold." if held > 1 else "The proof holds."
+        yield f"All {held:,} proofs hold." if held > 1 else "The proof holds."
     else:
-        text = "There is no proof to check."
-    return text + f" {counted(others, 'proof')} for other populations went unchecked." * bool(
-        others
-    )
+        yield "There is no proof to check." + (" Pick some with --source." if others else "")

@@ -242,6 +242,7 @@ def _verify(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="scores; - is standard input")
     add("proofs", metavar="PROOFS", help="what --proof wrote; it must match any flags for the rule")
+    add("--source", metavar="NAME", help="FILE as a run of several files named it (default: FILE)")
     add("--time-limit", type=values.seconds, metavar="SECONDS", help="for all the proofs")
     _add_output(parser, [])
 

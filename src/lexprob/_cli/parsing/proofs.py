@@ -30,7 +30,9 @@ def _parsed(line: str) -> Any:
     try:
         value = json.loads(line)
     except json.JSONDecodeError as error:
-        return f"it is not JSON, or is cut short, at character {error.colno:,}"
+        return (
+            f"it is no whole line of JSON (see character {error.colno:,}); a proof takes one line"
+        )
     except (ValueError, RecursionError):
         return "it has a number that is too long, or lists that are nested too deeply"
     return "it is a string, and no proof" if isinstance(value, str) else value

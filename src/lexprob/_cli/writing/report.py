@@ -51,6 +51,7 @@ class Result:
         remedies: What would help, if a limit left something open.
         warnings: What the library warned of.
         proofs: A line for each, where they were asked for.
+        unproved: How many verdicts a limit then left without one.
     """
 
     labels: Sequence[str]
@@ -64,6 +65,7 @@ class Result:
     remedies: tuple[Phrase, ...] = ()
     warnings: list[Message] = field(default_factory=list)
     proofs: Sequence[str] = ()
+    unproved: int = 0
 
     @property
     def axis(self) -> Axis:
