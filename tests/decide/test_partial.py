@@ -72,14 +72,14 @@ def test_a_limit_before_the_ranking_ends_masks_everyone():
     assert partial.mask.all()
 
 
-@pytest.mark.parametrize(("stage", "some_known"), [("rank", False), ("search_each", True)])
+@pytest.mark.parametrize(("stage", "some_known"), [((_kernel, "rank"), False), ((Settling, "take_turn"), True)])
 def test_ctrl_c_leaves_the_verdicts_so_far(stage, some_known, stop_after_descent, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
     errors = cases.evolved("gcd-g30")[:, :10]
     possible = lexprob.probabilities(errors, **DYNAMIC) > 0
-    monkeypatch.setattr(_kernel, stage, interrupt)
+    monkeypatch.setattr(*stage, interrupt)
     with pytest.raises(KeyboardInterrupt) as caught:
         lexprob.selectable(errors, **DYNAMIC)
     partial = caught.value.partial

@@ -58,7 +58,7 @@ def unknown(form):
 
 
 CALLS = {
-    "descend": lambda form, budget: _kernel.descend(form, unknown(form), budget, int),
+    "descend": lambda form, budget: _kernel.descend(form, unknown(form), 1e9, budget, int),
     "search_each": lambda form, budget: _kernel.search_each(form, unknown(form), 1, budget, int),
     "decide_row": lambda form, budget: _kernel.decide_row(form, 0, 1, budget),
     "essential_part": _kernel.essential_part,

@@ -17,7 +17,7 @@ from lexprob import _kernel
 from lexprob._decide.certificate import replay
 from lexprob._form.normal import normalize
 from lexprob._limits import Budget
-from lexprob._solvers import back_ends
+from lexprob._solvers import back_ends, lazy
 from lexprob._solvers.cnf import TRUE, Cnf
 from lexprob._solvers.formula import Kind
 
@@ -26,7 +26,7 @@ from . import populations
 WITH_HELPERS = {Kind.CUT, Kind.SPARED, Kind.HELPER, "two premises", "conflict"}
 EXPECTED = {
     "epsilon": WITH_HELPERS,
-    "truncation": WITH_HELPERS | {Kind.EARLY, Kind.COUNT},
+    "truncation": WITH_HELPERS | {Kind.EARLY},
     "downsample": WITH_HELPERS | {Kind.EARLY},
     "madcap": {Kind.CUT, Kind.STRICT},
     "static-madcap": set(),
@@ -115,6 +115,31 @@ def test_every_kind_of_clause_is_reached_and_keeps_every_witness(variant):
         kinds.update(reached(formula))
     assert answers == {True, False}
     assert EXPECTED[variant] - kinds == set()
+
+
+def test_early_steps_are_counted_where_the_depth_is_short():
+    # Every rival wins the tie-break, so the steps that are taken have to cover them all.
+    rng, answers = np.random.default_rng(0), set()
+    for _ in range(40):
+        scores = np.vstack([np.ones(6, int), rng.random((9, 6)) < 0.6]).tolist()
+        rule = {"depth": 3, "tie_break": [1] + [0] * 9}
+        found, form, formula = grow(scores, rule)
+        assert found == (enumeration.probabilities(scores, **rule)[0] > 0), scores
+        check_no_witness_is_lost(form, formula, scores)
+        answers.add((found, Kind.COUNT in set(reached(formula))))
+    assert {(True, True), (False, True)} <= answers
+
+
+@pytest.mark.parametrize("variant", populations.VARIANTS)
+def test_a_survey_keeps_every_witness(variant, monkeypatch):
+    surveys, survey = [], lazy._survey
+    monkeypatch.setattr(lazy, "_LEMMAS_BEFORE_SURVEY", 1)
+    monkeypatch.setattr(lazy, "_survey", lambda *given: surveys.append(survey(*given)))
+    for scores, rule in populations.knotted(1, 40, variant):
+        found, form, formula = grow(scores, rule)
+        assert found == (lexprob.probabilities(scores, **rule)[0] > 0), (scores, rule)
+        check_no_witness_is_lost(form, formula, (scores, rule))
+    assert surveys
 
 
 @pytest.mark.parametrize("variant", populations.VARIANTS)

@@ -44,7 +44,6 @@ class Grounds:
         winner = obstacle.tie_winner
         rivals = sorted(set(obstacle.blockers.values())) if winner is None else [winner]
         taken = np.flatnonzero(np.isin(form.column_of, closure.taken)).tolist()
-        theirs = self._scores[rivals].T.tolist()
         setbacks: list[Data] = [
             {
                 "criterion": self._criterion(each.column),
@@ -58,7 +57,7 @@ class Grounds:
             "kind": "closure",
             "tie_winner": obstacle.tie_winner,
             "passed": self._scales.tightest(taken, closure),
-            "rival_scores": {c: theirs[c] for c in taken},
+            "rival_scores": self._scales.worst_of(rivals),
             "setbacks": setbacks if len(setbacks) <= _MOST_PARTS else None,
             **_rests_on(
                 [rivals, *(each["rivals"] for each in setbacks)],

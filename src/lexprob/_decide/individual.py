@@ -26,9 +26,9 @@ from lexprob._scores.arrays import take_population
 
 # A pool with its indices, or the sorting that finds the first individual of each row.
 _BYTES_PER_INDIVIDUAL = 40
-# A criterion's Python objects: its step, its places in the order, its scores, its cut-off and its
-# blocker. MADCAP adds the kind of each step.
-_BYTES_PER_CRITERION, _BYTES_PER_MADCAP_CRITERION = 700, 840
+# A criterion's Python objects: its step, its places in the order, its scores and its blocker.
+# Under epsilon it also has the scores for its cut-off, and under MADCAP the kind of its step.
+_BYTES_PER_CRITERION, _BYTES_PER_EPSILON_CRITERION = 280, 800
 
 
 @with_shared_help
@@ -76,7 +76,7 @@ def decide(
     form = form_of(population, rule, budget.without_deadline())
     index = check_individual(form, i)
     solver = check_solver(form, solver)
-    each = _BYTES_PER_CRITERION if form.rule.chance == 1 else _BYTES_PER_MADCAP_CRITERION
+    each = _BYTES_PER_CRITERION if form.rule.only_winners_matter else _BYTES_PER_EPSILON_CRITERION
     size = _BYTES_PER_INDIVIDUAL * len(form.row_of) + each * len(form.column_of)
     budget = budget.holding(size, "the evidence for a decision")
     details = DecisionDetails(

@@ -58,13 +58,16 @@ class Scales:
             return {"best": best, "epsilon": None, "removed": removed, "worst": worst}
         return self._step(c, best, True, None, None, removed) | {"keeps_all": False}
 
-    def tightest(self, criteria: Sequence[int], closure: Stuck | None) -> dict[int, StepScores]:
-        """Return the step on each criterion that cuts highest, in a stuck closure or at all."""
+    def tightest(
+        self, criteria: Sequence[int], closure: Stuck | None
+    ) -> dict[int, StepScores | None]:
+        """Return the step on each criterion that cuts highest, in a stuck closure or at all.
+
+        None stands for a cut at the individual's own score.
+        """
         form, rule = self._form, self._form.rule
-        if rule.dynamic or not (rule.epsilon or rule.static):
-            return {
-                c: {"best": self._own[c], "epsilon": None, "worst": self._own[c]} for c in criteria
-            }
+        if rule.dynamic or rule.only_winners_matter:
+            return dict.fromkeys(criteria)
         ceilings = self._own_ranks.astype(np.intp)
         is_strict = np.full(len(ceilings), rule.chance != 1)
         if rule.static:
@@ -83,6 +86,16 @@ class Scales:
             )
             for c in criteria
         }
+
+    def worst_of(self, rivals: Sequence[int]) -> list[Any]:
+        """Return per criterion the worst score of some rivals. A missing one is the worst."""
+        worst = self._scores[rivals[0]]
+        for theirs in (self._scores[rival] for rival in rivals[1:]):
+            with np.errstate(invalid="ignore"):
+                is_worse = np.where(self._maximize, theirs < worst, theirs > worst)
+            worst = np.where(is_worse | (theirs != theirs), theirs, worst)
+        listed: list[Any] = worst.tolist()
+        return listed
 
     def _step(
         self, c: int, best: Any, lenient: bool, pool: Any, kept: Any, removed: Any = None

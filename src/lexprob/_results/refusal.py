@@ -126,7 +126,7 @@ class Refusal:
             yield ""
             yield "A MAD is at most half of a pool's range, so no cut-off is looser than midway."
 
-    def _cut_offs(self, steps: dict[int, Data], rivals: str | None = None) -> Iterator[str]:
+    def _cut_offs(self, steps: dict[int, Data | None], rivals: str | None = None) -> Iterator[str]:
         details = self._details
         cells = {
             "criterion": [label(details.criteria, c) for c in steps],
@@ -134,15 +134,13 @@ class Refusal:
         }
         if details.has_cut_offs and details.epsilons is not None:
             cells["epsilon"] = [epsilon_text(details.epsilons[c]) for c in steps]
-        cells["tightest cut-off"] = [details.cut_off_text(c, step) for c, step in steps.items()]
+        cells["tightest cut-off"] = [
+            details.cut_off_text(c, step) if step else number_text(details.scores[c])
+            for c, step in steps.items()
+        ]
         if rivals:
-            cells[rivals] = [number_text(self._worst(c)) for c in steps]
+            cells[rivals] = [number_text(self._grounds["rival_scores"][c]) for c in steps]
         return aligned(cells)
-
-    def _worst(self, c: int) -> Any:
-        scores = self._grounds["rival_scores"][c]
-        missing = [score for score in scores if score != score]
-        return missing[0] if missing else (min if self._details.maximize[c] else max)(scores)
 
     def _setback(self, setback: Data) -> str:
         criterion, helpers = self._some_criteria([setback["criterion"]]), setback["helpers"]
