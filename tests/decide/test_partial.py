@@ -72,7 +72,9 @@ def test_a_limit_before_the_ranking_ends_masks_everyone():
     assert partial.mask.all()
 
 
-@pytest.mark.parametrize(("stage", "some_known"), [((_kernel, "rank"), False), ((Settling, "take_turn"), True)])
+@pytest.mark.parametrize(
+    ("stage", "some_known"), [((_kernel, "rank"), False), ((Settling, "take_turn"), True)]
+)
 def test_ctrl_c_leaves_the_verdicts_so_far(stage, some_known, stop_after_descent, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt

@@ -20,7 +20,10 @@ from lexprob._form.normal import NormalForm
 from lexprob._limits import Budget, LimitExceeded
 
 if TYPE_CHECKING:
+    from lexprob._solvers.formula import Formula
     from lexprob._solvers.process import Worker
+    from lexprob._solvers.refutation import Refutation
+    from lexprob._solvers.result import SolverResult
 
 # A search of this effort, and so much per cell, costs about as much as a solver's start.
 EFFORT, _EFFORT_PER_CELL = 2e7, 3
@@ -146,7 +149,7 @@ class Decider:
         if turn.evidence is Evidence.EXPLANATION:
             brief = replace(turn, rounds=_EXPLAINED_ROUNDS, conflicts=_EXPLAINED_CONFLICTS)
             with contextlib.suppress(LimitExceeded):
-                return self._argue(replace(brief, is_known_no=True), row)
+                return self._argue(brief, row)
         return Finding(solver)
 
     def _argue(self, turn: Turn, row: int) -> Finding:
@@ -160,10 +163,12 @@ class Decider:
             return Finding("search", argument=tree)
         if stuck := self._bound(row):
             return Finding("search", argument=stuck)
-        found = self._solve(turn, row)
-        if found.witness is not None:
+        result, formula = self._run_solver(turn, row)
+        if result.selectable:
             raise RuntimeError("a search and a solver disagree; please report this")
-        return replace(found, solver="search")
+        if result.selectable is None and is_proof:
+            raise self.budget.exceeded("work")
+        return Finding("search", argument=self._refutation(turn, formula, result))
 
     def _guess(self, row: int) -> Steps | None:
         planner = _kernel.Planner(self.prepared.index(self.budget), row, self.budget)
@@ -177,27 +182,34 @@ class Decider:
         return Stuck(taken, pool, reaches, [Setback(*each) for each in setbacks])
 
     def _solve(self, turn: Turn, row: int) -> Finding:
+        result, formula = self._run_solver(turn, row)
+        if result.selectable is None:
+            raise self.budget.exceeded("work")
+        if result.selectable:
+            return Finding(result.solver, result.steps)
+        if turn.evidence is Evidence.NOTHING:
+            return Finding(result.solver)
+        if turn.solver != "auto":
+            # The verdict is the solver's own, but the bound often has a shorter argument.
+            with contextlib.suppress(LimitExceeded):
+                if stuck := self._bound(row):
+                    return Finding(result.solver, argument=stuck)
+        return Finding(result.solver, argument=self._refutation(turn, formula, result))
+
+    def _run_solver(self, turn: Turn, row: int) -> "tuple[SolverResult, Formula]":
         from lexprob._solvers import back_ends
 
-        form, budget = self.prepared.form, self.budget
+        form, index = self.prepared.form, self.prepared.index(self.budget)
         patience = back_ends.Patience(turn.rounds, turn.conflicts)
-        index = self.prepared.index(budget)
-        result, formula = back_ends.solve(
-            form, index, row, turn.solver, budget, patience, self.idle
-        )
-        is_proof = turn.evidence is Evidence.PROOF
-        if result.selectable is None and (is_proof or not turn.is_known_no):
-            raise budget.exceeded("work")
-        if result.selectable or turn.evidence is Evidence.NOTHING:
-            return Finding(result.solver, result.steps if result.selectable else None)
+        return back_ends.solve(form, index, row, turn.solver, self.budget, patience, self.idle)
 
-        from lexprob._solvers import refutation
+    def _refutation(self, turn: Turn, formula: "Formula", result: "SolverResult") -> "Refutation":
+        """A proof needs the whole of it. An explanation makes do with an outline of a long one."""
+        from lexprob._solvers.refutation import outline, refute
 
-        # The verdict of a named solver is its own, but the bound often has a shorter argument.
-        argument: Stuck | refutation.Refutation | None = None
-        with contextlib.suppress(*(() if is_proof else (LimitExceeded,))):
-            argument = self._bound(row) if turn.solver != "auto" else None
-            is_short = result.selectable is False and len(formula.lemmas) <= _EXPLAINED_LEMMAS
-            if argument is None and (is_proof or is_short):
-                argument = refutation.refute(formula, budget)
-        return Finding(result.solver, argument=argument or refutation.outline(formula))
+        if turn.evidence is Evidence.PROOF:
+            return refute(formula, self.budget)
+        if result.selectable is False and len(formula.lemmas) <= _EXPLAINED_LEMMAS:
+            with contextlib.suppress(LimitExceeded):
+                return refute(formula, self.budget)
+        return outline(formula)

@@ -56,7 +56,7 @@ class Scales:
         if self._form.rule.dynamic:
             worst = self._scores.item(self._form.holder(int(self._form.column_of[c]), 0), c)
             return {"best": best, "epsilon": None, "removed": removed, "worst": worst}
-        return self._step(c, best, True, None, None, removed) | {"keeps_all": False}
+        return self._step(c, best, lenient=True, removed=removed) | {"keeps_all": False}
 
     def tightest(
         self, criteria: Sequence[int], closure: Stuck | None
@@ -80,12 +80,11 @@ class Scales:
         # Under static epsilon the population's best sets every cut-off.
         helpers = {} if rule.static else self._best_helpers(criteria, ceilings)
         strict = is_strict[form.column_of].tolist()
-        return {
-            c: self._step(
-                c, self._own[c] if strict[c] else helpers.get(c), not strict[c], None, self._own[c]
-            )
-            for c in criteria
-        }
+        steps: dict[int, StepScores | None] = {}
+        for c in criteria:
+            best = self._own[c] if strict[c] else helpers.get(c)
+            steps[c] = self._step(c, best, lenient=not strict[c], kept=self._own[c])
+        return steps
 
     def worst_of(self, rivals: Sequence[int]) -> list[Any]:
         """Return per criterion the worst score of some rivals. A missing one is the worst."""
@@ -98,7 +97,13 @@ class Scales:
         return listed
 
     def _step(
-        self, c: int, best: Any, lenient: bool, pool: Any, kept: Any, removed: Any = None
+        self,
+        c: int,
+        best: Any,
+        lenient: bool,
+        pool: Any = None,
+        kept: Any = None,
+        removed: Any = None,
     ) -> StepScores:
         form = self._form
         epsilon = self._epsilon(c, pool, best == kept and removed is None) if lenient else 0.0

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lexprob import _kernel
 from lexprob._decide.certificate import best_rows
@@ -15,6 +16,8 @@ from lexprob._limits import Budget
 EXPLAINED_NODES = 64
 # A node with its key, and each step to it: here, and in a proof.
 _BYTES_PER_NODE, _BYTES_PER_STEP = 600, 200
+
+Columns = NDArray[np.intp]
 
 
 def build_tree(form: NormalForm, row: int, budget: Budget, most_nodes: float = math.inf) -> Tree:
@@ -40,10 +43,10 @@ class _Builder:
         self._numbers: dict[Any, int] = {}
         self._bytes = 0
         self.nodes: list[Node] = []
-        self.due: list[tuple[Node, Rows, Any]] = []
+        self.due: list[tuple[Node, Rows, Columns]] = []
         self._number(np.arange(form.native.rows, dtype=np.uint32), reached)
 
-    def expand(self, node: Node, pool: Rows, unused: Any, is_explained: bool) -> None:
+    def expand(self, node: Node, pool: Rows, unused: Columns, is_explained: bool) -> None:
         """Make a node a dead end, or else give it its steps."""
         form, row = self._form, self._row
         steps_left = len(unused) - self._spare
@@ -53,9 +56,10 @@ class _Builder:
         if dead_end is not None:
             node.outnumbered_on, taken, staying = dead_end
             if is_explained:
-                left = [node.outnumbered_on] if node.outnumbered_on is not None else unused
+                blocked = self._first_phase(np.setdiff1d(unused, np.array(taken, np.intp)))
+                columns = blocked if node.outnumbered_on is None else [node.outnumbered_on]
                 best = best_rows(form, staying)
-                node.blockers = {c: int(best[c]) for c in self._first_phase(np.array(left), taken)}
+                node.blockers = {column: int(best[column]) for column in columns}
             return
         node.steps = []
         for column in self._next_columns(pool, unused):
@@ -65,23 +69,23 @@ class _Builder:
                     onward = pool[form.ranks[pool, column] >= cut], unused[unused != column]
                     node.steps.append((column, lenient, self._number(*onward)))
 
-    def _first_phase(self, columns: Any, but_for: list[int]) -> list[int]:
-        columns = columns[~np.isin(columns, but_for if len(columns) > 1 else [])]
+    def _first_phase(self, columns: Columns) -> list[int]:
         phases = self._form.phase_of[columns]
         found: list[int] = columns[phases == phases[:1]].tolist()
         return found
 
-    def _splitting(self, pool: Rows, columns: Any) -> Any:
+    def _splitting(self, pool: Rows, columns: Columns) -> Columns:
+        """Return those on which the pool does not all tie."""
         ranks = self._form.ranks
         return columns[(ranks[pool] != ranks[self._row]).any(axis=0)[columns]]
 
-    def _next_columns(self, pool: Rows, unused: Any) -> list[int]:
+    def _next_columns(self, pool: Rows, unused: Columns) -> list[int]:
         """Return those that can be the next to remove anyone."""
-        columns = self._first_phase(self._splitting(pool, unused), [])
+        columns = self._first_phase(self._splitting(pool, unused))
         is_over = np.count_nonzero(self._is_last[unused]) == self._spare
         return [] if columns and self._is_last[columns[0]] and is_over else columns
 
-    def _number(self, pool: Rows, unused: Any) -> int:
+    def _number(self, pool: Rows, unused: Columns) -> int:
         """Return the number of a place's node, which is new unless an equal place has one."""
         steps_left = np.count_nonzero(self._is_last[unused]) if self._spare else 0
         key = pool.tobytes(), self._splitting(pool, unused).tobytes(), steps_left

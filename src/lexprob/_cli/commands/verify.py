@@ -1,6 +1,7 @@
 """`lexprob verify`: check a file of proofs against the scores."""
 
 import collections
+import functools
 from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import PurePath
@@ -19,19 +20,24 @@ from lexprob._results.text import abridged, counted, printable
 from lexprob._verify import VERIFYING, Checker, require_proof
 
 
+@functools.lru_cache(maxsize=1)
+def _checker_of(item: Input) -> Checker:
+    """A file has the proofs of one population after another, so only one stays ranked."""
+    return Checker(item.population.scores)
+
+
 class _Audit:
     """The proofs of one population."""
 
     def __init__(self, item: Input, flagged: list[str]) -> None:
         self.item, self._flagged = item, flagged
-        self.checker = Checker(item.population.scores)
         self._rules: list[dict[str, Any]] = []
         self._proved: list[dict[int, bool]] = []
         """For each of the rules, the individuals whose proofs hold, with their verdicts."""
 
     def flaw_in(self, proof: dict[str, Any], budget: Budget) -> str | None:
         """Return why a proof does not hold, or else note its verdict."""
-        if flaw := self.checker.flaw_in(proof, budget):
+        if flaw := _checker_of(self.item).flaw_in(proof, budget):
             return flaw
         rule = proof["rule"]
         for name in self._flagged:
@@ -141,10 +147,9 @@ def _other_population(
     source, group = proof.get("source"), proof.get("group")
     if isinstance(source, str):
         # The files may have moved since, or be named from another folder.
-        ends = zip(
-            *(reversed(PurePath(x).parts) for x in (source, args.source or args.file)), strict=False
-        )
-        if any(theirs != ours for theirs, ours in ends):
+        theirs, ours = PurePath(source).parts, PurePath(args.source or args.file).parts
+        shared = min(len(theirs), len(ours))
+        if theirs[-shared:] != ours[-shared:]:
             return source
     is_other_group = args.generation is not None and isinstance(group, str) and group not in audits
     return f"group {group}" if is_other_group else None
