@@ -43,7 +43,8 @@ class Grounds:
         form = self._form
         winner = obstacle.tie_winner
         rivals = sorted(set(obstacle.blockers.values())) if winner is None else [winner]
-        taken = np.flatnonzero(np.isin(form.column_of, closure.taken)).tolist()
+        columns = set(closure.taken)
+        taken = [c for c, column in enumerate(form.column_of.tolist()) if column in columns]
         setbacks: list[Data] = [
             {
                 "criterion": self._criterion(each.column),
@@ -57,7 +58,7 @@ class Grounds:
             "kind": "closure",
             "tie_winner": obstacle.tie_winner,
             "passed": self._scales.tightest(taken, closure),
-            "rival_scores": self._scales.worst_of(rivals),
+            "rival_scores": self._scales.worst_of(rivals) if taken else [],
             "setbacks": setbacks if len(setbacks) <= _MOST_PARTS else None,
             **_rests_on(
                 [rivals, *(each["rivals"] for each in setbacks)],

@@ -99,8 +99,12 @@ def steps_survived(
     flags = _check_flags(form, used_epsilon, len(order))
     survived = np.zeros(form.native.rows, np.intp)
     pool = np.arange(form.native.rows, dtype=np.uint32)
-    for pool in _row_pools(form, zip(form.column_of[list(order)].tolist(), flags, strict=True)):
-        survived[pool] += 1
+    steps = zip(form.column_of[list(order)].tolist(), flags, strict=True)
+    for taken, pool in enumerate(_row_pools(form, steps), 1):
+        # A row that is alone survives all the rest.
+        survived[pool] = taken if len(pool) > 1 else form.rule.depth or len(order)
+        if len(pool) == 1:
+            break
     survived[break_tie(form, pool)] += 1
     return survived[form.row_of]
 

@@ -28,6 +28,7 @@ class Scales:
         self._own_ranks = form.ranks[form.row_of[i]]
         self._own: list[Any] = scores[i].tolist()
         self._maximize = np.array(form.rule.maximize, bool)
+        self._epsilons: list[float] = [] if form.epsilons is None else form.epsilons.tolist()
 
     def of_witness(
         self, order: Sequence[int], used_epsilon: Sequence[bool] | None, survived: NDArray[np.intp]
@@ -36,7 +37,8 @@ class Scales:
         order = list(order[: self._form.rule.depth])
         kinds = dict(zip(order, used_epsilon or [True] * len(order), strict=False))
         pool, start, found = np.arange(len(survived)), 0, {}
-        for step in np.unique(np.append(survived.clip(max=len(order)), len(order))).tolist():
+        removals = np.bincount(survived)[: len(order)].nonzero()[0].tolist()
+        for step in [*removals, len(order)]:
             # The steps up to this one all leave the pool as it is.
             idle, start = order[start:step], step + 1
             best, worst = (self._extremes(pool, idle, is_best) for is_best in (True, False))
@@ -44,9 +46,10 @@ class Scales:
                 found[c] = self._step(c, highest, kinds[c], pool, lowest)
             if step < len(order):
                 c, stays = order[step], survived[pool] > step
-                column, is_max = self._scores[pool, c], self._maximize[c]
-                kept, removed = _worst(column[stays], is_max), _best(column[~stays], is_max)
-                found[c] = self._step(c, _best(column, is_max), kinds[c], pool, kept, removed)
+                column, is_max = self._scores[:, c][pool], self._form.rule.maximize[c]
+                staying = column[stays]
+                kept, removed = _best(staying, not is_max), _best(column[~stays], is_max)
+                found[c] = self._step(c, _best(staying, is_max), kinds[c], pool, kept, removed)
                 pool = pool[stays]
         return found
 
@@ -86,13 +89,16 @@ class Scales:
             steps[c] = self._step(c, best, lenient=not strict[c], kept=self._own[c])
         return steps
 
-    def worst_of(self, rivals: Sequence[int]) -> list[Any]:
+    def worst_of(self, rivals: list[int]) -> list[Any]:
         """Return per criterion the worst score of some rivals. A missing one is the worst."""
         worst = self._scores[rivals[0]]
-        for theirs in (self._scores[rival] for rival in rivals[1:]):
+        stride = 1 + CELLS_AT_ONCE // max(1, len(worst))
+        for start in range(1, len(rivals), stride):
+            cells = np.vstack([worst, self._scores[rivals[start : start + stride]]])
             with np.errstate(invalid="ignore"):
-                is_worse = np.where(self._maximize, theirs < worst, theirs > worst)
-            worst = np.where(is_worse | (theirs != theirs), theirs, worst)
+                worst = np.where(self._maximize, cells.min(axis=0), cells.max(axis=0))
+            if cells.dtype == object:
+                worst[(cells != cells).any(axis=0)] = math.nan
         listed: list[Any] = worst.tolist()
         return listed
 
@@ -117,8 +123,8 @@ class Scales:
         return step | {"best": self._population_best[c]}
 
     def _epsilon(self, c: int, pool: Any, all_tie: bool) -> float:
-        if self._form.epsilons is not None:
-            return float(self._form.epsilons[c])
+        if self._epsilons:
+            return self._epsilons[c]
         if all_tie:
             return 0.0
         values = np.array([nearest_float(x) for x in self._scores[pool, c].tolist()])
@@ -135,12 +141,19 @@ class Scales:
     def _best_helpers(self, criteria: Sequence[int], ceilings: NDArray[np.intp]) -> dict[int, Any]:
         """Return for each criterion the best score that causes no cut above its ceiling."""
         form = self._form
-        columns = form.column_of[list(criteria)].tolist()
-        bearable = np.array(
-            [form.floors(c).searchsorted(ceilings[c], "right") - 1 for c in columns]
-        )
-        best = self._extremes(np.arange(len(self._scores)), criteria, True, bearable)
-        return dict(zip(criteria, best, strict=True))
+        columns = form.column_of.tolist()
+        best, merged = {c: self._own[c] for c in criteria}, []
+        for c in (c for c in criteria if self._epsilons[c]):
+            floors = form.floors(columns[c])
+            if floors[-1] == len(floors) - 1 and (floors[1:] > floors[:-1]).all():
+                merged.append(c)
+                continue
+            bearable = int(floors.searchsorted(ceilings[columns[c]], "right")) - 1
+            best[c] = self._scores.item(form.holder(columns[c], bearable), c)
+        # Where each rank is its own floor, it may stand for many scores.
+        own_ranks = self._own_ranks[form.column_of[merged]]
+        everyone = np.arange(len(self._scores))
+        return best | dict(zip(merged, self._extremes(everyone, merged, True, own_ranks), strict=True))
 
     def _extremes(
         self, pool: Any, criteria: Sequence[int], is_best: bool, at_most: Any = None
@@ -149,8 +162,8 @@ class Scales:
 
         Missing scores do not count, nor ranks above `at_most`. No whole copy is made.
         """
-        if not len(criteria):
-            return []
+        if not len(criteria) or len(pool) == 1:
+            return [self._own[c] for c in criteria]
         form, chosen = self._form, np.array(criteria)
         found, is_max = self._scores[self._i, chosen], self._maximize[chosen] == is_best
         stride = 1 + CELLS_AT_ONCE // len(chosen)
@@ -170,12 +183,10 @@ class Scales:
         return listed
 
 
-def _best(scores: Array, maximize: Any) -> Any:
-    known = scores[scores == scores]
-    if not len(known):
-        return math.nan
-    return known.item(known.argmax() if maximize else known.argmin())
-
-
-def _worst(scores: Array, maximize: Any) -> Any:
-    return _best(scores, not maximize)
+def _best(scores: Array, maximize: bool) -> Any:
+    """Return the best of some scores. It is missing only if all are."""
+    best = scores.item(scores.argmax() if maximize else scores.argmin())
+    if (best == best and scores.dtype != object) or not (known := scores == scores).any():
+        return best
+    scores = scores[known]
+    return scores.item(scores.argmax() if maximize else scores.argmin())

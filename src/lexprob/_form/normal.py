@@ -126,10 +126,18 @@ class NormalForm:
         """Whether any epsilon is left that the ranks have not absorbed."""
         return self.native.has_epsilon
 
+    @cached_property
+    def _offsets(self) -> NDArray[np.uintp]:
+        return self.native.offsets
+
+    @cached_property
+    def _lenient_floors(self) -> NDArray[np.uint32]:
+        return self.native.floors
+
     def floors(self, column: int, lenient: bool = True) -> NDArray[np.uint32]:
         """Return, for each rank of `column`, the lowest rank that survives beside it."""
-        first, last = self.native.offsets[column : column + 2]
-        floors = self.native.floors if lenient else self.native.strict_floors
+        first, last = self._offsets[column : column + 2]
+        floors = self._lenient_floors if lenient else self.native.strict_floors
         return floors[first:last] if len(floors) else np.arange(last - first, dtype=np.uint32)
 
 
