@@ -10,7 +10,6 @@ dynamic  The distinct rows that stay open under dynamic epsilon, beside those th
          `probabilities` leave open in the same time.
 """
 
-import argparse
 import collections
 import contextlib
 import math
@@ -19,7 +18,7 @@ from unittest import mock
 
 import numpy as np
 from formulas import import_solver
-from harness import load_population, measure, mutants, peak_bytes, print_table
+from harness import load_population, measure, mutants, peak_bytes, print_table, run_tasks
 from solver_cases import ERRORS, ERRORS_MAD, Case, left_open
 
 import lexprob
@@ -167,20 +166,10 @@ def dynamic(args):
     print_table(header, table)
 
 
-def main():
-    tasks = {task.__name__: task for task in (large, named, dynamic)}
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("tasks", nargs="*", metavar="TASK", help="default: all")
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--limit", type=float, default=300, help="seconds for each call")
-    args = parser.parse_args()
-    if unknown := set(args.tasks) - set(tasks):
-        parser.error(f"unknown task {unknown.pop()!r}; the tasks are {', '.join(tasks)}")
-    for name in args.tasks or tasks:
-        tasks[name](args)
-
-
 if __name__ == "__main__":
-    main()
+    run_tasks(
+        __doc__,
+        {task.__name__: task for task in (large, named, dynamic)},
+        seed={"type": int, "default": 1},
+        limit={"type": float, "default": 300, "help": "seconds for each call"},
+    )

@@ -9,7 +9,6 @@ executors  The same call on the default threads, on a process pool and on a Dask
 proofs     `filter --proof` and `verify` on 3,000 mutants, and the proofs of unsatisfiable formulas.
 """
 
-import argparse
 import gzip
 import hashlib
 import json
@@ -25,7 +24,7 @@ from unittest import mock
 
 import numpy as np
 from formulas import import_solver, random_formulas
-from harness import load_population, mutants, print_table
+from harness import load_population, mutants, print_table, run_tasks
 
 import lexprob
 from lexprob.reductions import sat_to_epsilon_lexicase
@@ -167,21 +166,11 @@ def formulas_table(args):
     print_table(header, table)
 
 
-def main():
-    tasks = {"mutants": mutants_table, "executors": executors_table, "proofs": proofs_table}
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("tasks", nargs="*", metavar="TASK", help="default: all")
-    parser.add_argument("--baseline", metavar="PYTHON", help="one that has another lexprob")
-    parser.add_argument("--seed", type=int, default=1, help="the first")
-    parser.add_argument("--seeds", type=int, default=5)
-    args = parser.parse_args()
-    if unknown := set(args.tasks) - set(tasks):
-        parser.error(f"unknown task {unknown.pop()!r}; the tasks are {', '.join(tasks)}")
-    for name in args.tasks or tasks:
-        tasks[name](args)
-
-
 if __name__ == "__main__":
-    main()
+    run_tasks(
+        __doc__,
+        {"mutants": mutants_table, "executors": executors_table, "proofs": proofs_table},
+        baseline={"metavar": "PYTHON", "help": "one that has another lexprob"},
+        seed={"type": int, "default": 1, "help": "the first"},
+        seeds={"type": int, "default": 5},
+    )

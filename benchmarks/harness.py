@@ -1,5 +1,6 @@
 """What all benchmarks share: isolated measurements, tables and the evolved populations."""
 
+import argparse
 import multiprocessing
 import resource
 import sys
@@ -148,3 +149,18 @@ def result_path(name):
     """Return where to write the result file `name`."""
     RESULTS.mkdir(exist_ok=True)
     return RESULTS / name
+
+
+def run_tasks(description, tasks, **flags):
+    """Run the tasks that the command line names, or all. `flags` has each flag's settings."""
+    parser = argparse.ArgumentParser(
+        description=description, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("tasks", nargs="*", metavar="TASK", help="default: all")
+    for name, settings in flags.items():
+        parser.add_argument(f"--{name}", **settings)
+    args = parser.parse_args()
+    if unknown := set(args.tasks) - set(tasks):
+        parser.error(f"unknown task {unknown.pop()!r}; the tasks are {', '.join(tasks)}")
+    for name in args.tasks or tasks:
+        tasks[name](args)

@@ -126,3 +126,11 @@ def test_a_tree_is_shown_step_by_step():
     scores = np.random.default_rng(0).integers(0, 9, (12, 4))
     text = lexprob.decide(scores, 5, epsilon="mad", epsilon_mode="dynamic").explain()
     assert "- After criterion 1, no step that it survives removes rival 7" in text
+
+
+def test_an_explanation_that_does_not_fit_the_memory_costs_no_verdict():
+    scores = np.eye(3, 20_000) * 5 - [[0], [0], [9]]
+    yes, no = (lexprob.decide(scores, i, epsilon=1, memory_limit=8e6) for i in (0, 2))
+    assert (yes.selectable, no.selectable) == (True, False)
+    assert "cut-off" not in yes.explain()
+    assert "Reason: rival 0 blocks criteria" in no.explain()

@@ -26,7 +26,8 @@ class Selection:
     ) -> None:
         self.columns, self.everyone, self._precision = columns, range(size), precision
         self._rule = rule
-        require(isinstance(rule, dict) and len(rule) == len(KEYWORDS), "it must list each keyword")
+        is_whole = isinstance(rule, dict) and rule.keys() == set(KEYWORDS)
+        require(is_whole, "it must have each keyword, and no other")
         self._maximize = self._each("maximize", truth)
         self._read_epsilon()
         self._read_order()

@@ -4,8 +4,6 @@ import collections
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from lexprob._decide.certificate import Obstacle
 from lexprob._decide.findings import Cut, Finding, Node, Stuck, Tree
 from lexprob._decide.scales import Scales

@@ -27,8 +27,10 @@ from lexprob._scores.arrays import take_population
 # A pool with its indices, or the sorting that finds the first individual of each row.
 _BYTES_PER_INDIVIDUAL = 40
 # A criterion's Python objects: its step, its places in the order, its scores and its blocker.
-# Under epsilon it also has the scores for its cut-off, and under MADCAP the kind of its step.
-_BYTES_PER_CRITERION, _BYTES_PER_EPSILON_CRITERION = 280, 800
+# tracemalloc finds up to 130 for a yes, 170 for a no, and 290 under MADCAP.
+_BYTES_PER_CRITERION, _BYTES_PER_MADCAP_CRITERION = 200, 340
+# The scores behind its cut-off. Where these do not fit, the explanation is only the reason.
+_BYTES_TO_EXPLAIN_CRITERION = 600
 
 
 @with_shared_help
@@ -76,9 +78,10 @@ def decide(
     form = form_of(population, rule, budget.without_deadline())
     index = check_individual(form, i)
     solver = check_solver(form, solver)
-    each = _BYTES_PER_CRITERION if form.rule.only_winners_matter else _BYTES_PER_EPSILON_CRITERION
+    each = _BYTES_PER_CRITERION if form.rule.chance == 1 else _BYTES_PER_MADCAP_CRITERION
     size = _BYTES_PER_INDIVIDUAL * len(form.row_of) + each * len(form.column_of)
     budget = budget.holding(size, "the evidence for a decision")
+    has_room = form.nbytes + _BYTES_TO_EXPLAIN_CRITERION * len(form.column_of) <= budget.memory
     details = DecisionDetails(
         index=index,
         names=form.names,
@@ -87,7 +90,7 @@ def decide(
         epsilons=form.epsilons,
         depth=form.rule.depth or len(form.column_of),
         maximize=form.rule.maximize,
-        has_cut_offs=not form.rule.only_winners_matter,
+        has_cut_offs=has_room and not form.rule.only_winners_matter,
     )
     try:
         finding = _find(form, int(form.row_of[index]), solver, proof, budget)
@@ -97,8 +100,10 @@ def decide(
         time_out = message_of(error)
         undecided = Decision(None, None, str(time_out), solver)
         return with_details(undecided, replace(details, time_out=time_out))
-    describe = _no if finding.witness is None else _yes
-    decision, details = describe(population.scores, form, finding, details)
+    if finding.witness is None:
+        decision, details = _no(population.scores, form, finding, details, has_room)
+    else:
+        decision, details = _yes(population.scores, form, finding, details)
     if proof:
         writer = Writer(form, by_position(rule, population))
         decision = replace(decision, proof=writer.proof(index, finding))
@@ -145,7 +150,7 @@ def _yes(
 
 
 def _no(
-    scores: Array, form: NormalForm, finding: Finding, details: DecisionDetails
+    scores: Array, form: NormalForm, finding: Finding, details: DecisionDetails, has_room: bool
 ) -> tuple[Decision, DecisionDetails]:
     reasons = [] if finding.solver == "closure" else [refuted_reason(finding.solver)]
     obstacle: Obstacle | None = None
@@ -158,11 +163,12 @@ def _no(
         ending = conclusion(blockers, obstacle.at_start, form.rule.depth is not None)
         reasons.append(blocked_reason(form.names, form.criteria, blockers, ending))
     scales = Scales(scores, form, details.index)
+    grounds = Grounds(scores, form, details.index, scales)
     details = replace(
         details,
         rival_scores={c: scores.item(rival, c) for c, rival in blockers.items()},
         conclusion=ending,
         steps={c: scales.blocked(c, j) for c, j in blockers.items() if details.has_cut_offs},
-        grounds=Grounds(scores, form, details.index, scales).of_no(finding, obstacle),
+        grounds=grounds.of_no(finding, obstacle) if has_room else None,
     )
     return Decision(False, None, "; ".join(reasons), finding.solver, blockers), details

@@ -153,7 +153,9 @@ class Scales:
         # Where each rank is its own floor, it may stand for many scores.
         own_ranks = self._own_ranks[form.column_of[merged]]
         everyone = np.arange(len(self._scores))
-        return best | dict(zip(merged, self._extremes(everyone, merged, True, own_ranks), strict=True))
+        return best | dict(
+            zip(merged, self._extremes(everyone, merged, True, own_ranks), strict=True)
+        )
 
     def _extremes(
         self, pool: Any, criteria: Sequence[int], is_best: bool, at_most: Any = None
