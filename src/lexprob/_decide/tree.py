@@ -77,7 +77,8 @@ class _Builder:
     def _splitting(self, pool: Rows, columns: Columns) -> Columns:
         """Return those on which the pool does not all tie."""
         ranks = self._form.ranks
-        return columns[(ranks[pool] != ranks[self._row]).any(axis=0)[columns]]
+        splits: NDArray[np.bool_] = (ranks[pool] != ranks[self._row]).any(axis=0)
+        return columns[splits[columns]]
 
     def _next_columns(self, pool: Rows, unused: Columns) -> list[int]:
         """Return those that can be the next to remove anyone."""
