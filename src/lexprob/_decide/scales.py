@@ -170,11 +170,11 @@ class Scales:
         found, is_max = self._scores[self._i, chosen], self._maximize[chosen] == is_best
         stride = 1 + CELLS_AT_ONCE // len(chosen)
         for start in range(0, len(pool), stride):
-            some = pool[start : start + stride, None]
-            cells = self._scores[some, chosen]
+            some = pool[start : start + stride]
+            cells = _block(self._scores, some, chosen)
             counts = cells == cells
             if at_most is not None:
-                counts &= form.ranks[form.row_of[some], form.column_of[chosen]] <= at_most
+                counts &= _block(form.ranks, form.row_of[some], form.column_of[chosen]) <= at_most
             # Where the score so far is missing, any that counts takes its place.
             for k in np.flatnonzero((found != found) & counts.any(axis=0)):
                 found[k] = cells[counts[:, k].argmax(), k]
@@ -183,6 +183,13 @@ class Scales:
                 found = np.where(is_max, cells.max(axis=0), cells.min(axis=0))
         listed: list[Any] = found.tolist()
         return listed
+
+
+def _block(matrix: Array, rows: NDArray[np.integer], columns: NDArray[np.integer]) -> Array:
+    """Return a copy of some cells. If most columns are wanted, whole rows are quicker to take."""
+    if 2 * len(columns) > matrix.shape[1]:
+        return matrix[rows].take(columns, axis=1)
+    return matrix[rows[:, None], columns]
 
 
 def _best(scores: Array, maximize: bool) -> Any:
