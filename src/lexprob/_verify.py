@@ -14,7 +14,7 @@ from lexprob._limits import Budget, Purpose
 from lexprob._matrix import Array
 from lexprob._scores.arrays import as_population
 
-# The proof for a random formula of 200 variables is 13 MB of text, and has far fewer.
+# The proof for a random formula of 200 variables is 4 MB of text, and has far fewer.
 MOST_ENTRIES = 50_000_000
 # Up to so many scores stay ranked after a call, for a caller who checks one proof after another.
 _MOST_REMEMBERED_SCORES = 1_000_000

@@ -187,9 +187,9 @@ class Scales:
 
 def _block(matrix: Array, rows: NDArray[np.integer], columns: NDArray[np.integer]) -> Array:
     """Return a copy of some cells. If most columns are wanted, whole rows are quicker to take."""
-    if 2 * len(columns) > matrix.shape[1]:
-        return matrix[rows].take(columns, axis=1)
-    return matrix[rows[:, None], columns]
+    is_most = 2 * len(columns) > matrix.shape[1]
+    cells: Array = matrix[rows].take(columns, axis=1) if is_most else matrix[np.ix_(rows, columns)]
+    return cells
 
 
 def _best(scores: Array, maximize: bool) -> Any:
