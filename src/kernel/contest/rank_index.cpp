@@ -11,6 +11,8 @@ constexpr size_t kMostLevels = 16 * kMostSets;
 constexpr size_t kSampled = 32;
 // Uneven splits could otherwise go on for as long as there are rows.
 constexpr int kMostSplits = 40;
+// A shorter bitset is as quickly scanned as its places are looked up.
+constexpr size_t kShortestPlaced = 32;
 
 // Sorts rows so that similar ones come together, by splitting them again and again at the mean of
 // the column on which they differ most.
@@ -57,6 +59,20 @@ RankIndex::RankIndex(const Form& form, Limits& limits)
     group_similar(ranks, form.columns, row_at.data(), row_at.data() + form.rows, kMostSplits, pace);
   });
   fill(pace);
+  if (words_ >= kShortestPlaced) find_places(pace);
+}
+
+void RankIndex::find_places(Pace& pace) {
+  places_.resize(first_set_.back());
+  for (size_t set = 0; set < places_.size(); ++set) {
+    pace.spend(words_);
+    Places& places = places_[set];
+    for (u32 word = 0; word < words_ && places.count <= Places::kMost; ++word) {
+      if (!bits_[set * words_ + word]) continue;
+      if (places.count < Places::kMost) places.words[places.count] = word;
+      ++places.count;
+    }
+  }
 }
 
 void RankIndex::fill(Pace& pace) {

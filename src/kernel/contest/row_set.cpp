@@ -43,6 +43,7 @@ void RowSet::keep(Part part) {
     kept += bits != 0;
   }
   words_.resize(kept - words_.data());
+  last_found_ = kNoRow;
 }
 
 size_t RowSet::count() const {
@@ -64,7 +65,26 @@ u32 RowSet::find_in(const u64* set) const {
 }
 
 u32 RowSet::find_at_least(size_t column, u32 rank) const {
-  return with_at_least(column, rank, [&](auto part) { return find(part); });
+  const RankIndex::Places* const places = index_->places(column, rank);
+  // Looking up one place costs about as much as scanning eight words.
+  if (!places || words_.size() < 8 * places->count)
+    return with_at_least(column, rank, [&](auto part) { return find(part); });
+  const auto is_before = [](const Word& word, size_t at) { return word.at < at; };
+  for (u32 k = 0; k < places->count; ++k) {
+    const size_t at = places->words[k];
+    const auto word = std::lower_bound(words_.begin(), words_.end(), at, is_before);
+    if (word == words_.end() || word->at != at) continue;
+    if (const u64 bits = word->bits & index_->at_least(column, rank)[at])
+      return index_->row_at[64 * at + lowest_bit(bits)];
+  }
+  return kNoRow;
+}
+
+bool RowSet::reaches(size_t column, u32 rank) const {
+  if (last_found_ != kNoRow && index_->form.rank(last_found_, column) >= rank) return true;
+  const u32 found = find_at_least(column, rank);
+  if (found != kNoRow) last_found_ = found;
+  return found != kNoRow;
 }
 
 bool RowSet::has_below(size_t column, u32 rank) const {

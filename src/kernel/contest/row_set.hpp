@@ -26,7 +26,7 @@ class RowSet {
   // If there is none, they return kNoRow.
   u32 find_in(const u64* set) const;
   u32 find_at_least(size_t column, u32 rank) const;
-  bool reaches(size_t column, u32 rank) const { return find_at_least(column, rank) != kNoRow; }
+  bool reaches(size_t column, u32 rank) const;
   bool has_below(size_t column, u32 rank) const;
   // Returns the highest rank of a member, or `low` if that is higher.
   u32 highest(size_t column, u32 low) const;
@@ -52,6 +52,8 @@ class RowSet {
 
   const RankIndex* index_;
   Array<Word> words_;
+  // A member that `reaches` has found. One rival tends to block column after column.
+  mutable u32 last_found_ = kNoRow;
 };
 
 }  // namespace lexprob
