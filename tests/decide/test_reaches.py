@@ -90,3 +90,12 @@ def test_the_answers_do_not_depend_on_what_the_index_holds(levels):
     found = list(bound(scores, rule))
     assert [x is None for x in found] == [x is None for x in bound(scores, rule, room)]
     assert {None, False} <= set(found)
+
+
+def test_nor_on_looking_up_rare_high_scores_by_their_places():
+    scores = np.random.default_rng(0).geometric(0.4, (4000, 8))
+    rule = {"epsilon": 3}
+    room = normalize(scores, rule).nbytes + 30_000
+    passed = [x is None for x in bound(scores, rule)]
+    assert passed == [x is None for x in bound(scores, rule, room)]
+    assert 10 < sum(passed) < len(scores) - 10
