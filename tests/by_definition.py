@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import enumeration
 
-PER_CRITERION = ("maximize", "epsilon", "weights", "priority")
+PER_CRITERION = ("maximize", "epsilon", "weights", "priority", "solved")
 
 
 def part(scores, rule, individuals, criteria=None):

@@ -81,3 +81,44 @@ def random_cases(seed, count, variants=True, **sizes):
     for _ in range(count):
         scores = random_population(rng, **sizes)
         yield scores, random_rule(rng, scores, variants)
+
+
+def scheme_cases(seed, count, samples=True, most_rows=6, most_columns=6):
+    """Yield scores, and a rule that has batches, an informed sample or both, beside other keywords.
+
+    The sums of these scores are exact. Some are infinite, missing, or too large for any float.
+    """
+    rng = np.random.default_rng(seed)
+    for _ in range(count):
+        rows, columns = rng.integers(2, most_rows + 1), rng.integers(2, most_columns + 1)
+        cells = rng.integers(0, rng.choice([2, 3, 8]), (rows, columns))
+        cells[rng.integers(rows)] = cells[rng.integers(rows)]
+        cells[:, rng.integers(columns)] = cells[:, rng.integers(columns)] * rng.integers(2)
+        scores = cells.tolist()
+        rule = random_rule(rng, scores)
+        for name in ("weights", "priority", "depth", "downsample"):
+            rule.pop(name, None)
+        kind = rng.choice(["integers", "quarters", "missing", "wide"], p=[0.5, 0.25, 0.15, 0.1])
+        if kind == "wide":
+            scores = (cells + 2**60).tolist()
+        elif kind != "integers":
+            scores = (cells / 4).tolist()
+        for odd in rng.choice([np.nan, np.inf, -np.inf], 3 * (kind == "missing")).tolist():
+            scores[rng.integers(rows)][rng.integers(columns)] = odd
+            rule["nan"] = "worst"
+
+        scheme = rng.choice(["batches", "informed", "both", "random"]) if samples else "batches"
+        if scheme != "batches":
+            rule["downsample"] = [0.4, 0.6, 0.8][rng.integers(3)]
+        if scheme in ("informed", "both"):
+            rule["downsample_by"] = "informed"
+            rule["solved"] = [None, None, 1, 0.5, rng.integers(0, 3, columns).tolist()][
+                rng.integers(5)
+            ]
+        if scheme != "informed":
+            rule["batch_size"] = int(rng.integers(2, 4))
+            fits = rule["batch_size"] <= round(rule.get("downsample", 1) * columns)
+            rule["drop_remainder"] = bool(fits and rng.random() < 0.4)
+            if isinstance(rule.get("epsilon"), list):
+                rule["epsilon"] = 1
+        yield scores, rule

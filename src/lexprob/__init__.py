@@ -9,24 +9,24 @@ selectable, decide, survivors   Who can be picked at all, and the evidence.
 verify                          Whether a proof of that holds.
 survival, stable_community      Who lasts through whole generations.
 interactions                    How each individual changes the others' chances.
-select                          Parents, drawn by lexicase selection.
+select, Selector                Parents, drawn by lexicase selection.
 read_scores, read_populations   Populations from files.
 map_populations                 Any of these on many populations.
 
 These rule keywords choose the variant of lexicase: maximize, epsilon, epsilon_mode, epsilon_chance,
-weights, priority, depth, downsample, tie_break, ties and nan.
+weights, priority, depth, downsample, downsample_by, solved, batch_size, drop_remainder, tie_break,
+ties and nan.
 """
 
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from lexprob._count.counting import probabilities, probability
 from lexprob._count.fixed_order import fixed_order_probabilities
-from lexprob._decide.individual import decide
-from lexprob._decide.population import selectable
 from lexprob._decide.replay import survivors
 from lexprob._limits import LimitExceeded
 from lexprob._population import Population
+from lexprob._questions.exact import probabilities, probability
+from lexprob._questions.verdicts import decide, selectable
 from lexprob._results.decision import Decision
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from lexprob._questions.probability import estimate
     from lexprob._questions.survival import survival
     from lexprob._results.estimate import Estimate
-    from lexprob._sample.selection import select
+    from lexprob._selecting.selector import Selector, select
     from lexprob._verify import verify
 
 __all__ = [
@@ -46,6 +46,7 @@ __all__ = [
     "LimitExceeded",
     "Outcome",
     "Population",
+    "Selector",
     "decide",
     "estimate",
     "fixed_order_probabilities",
@@ -70,7 +71,7 @@ _LAZY = {
     "survival": "lexprob._questions.survival",
     "stable_community": "lexprob._questions.community",
     "interactions": "lexprob._questions.interactions",
-    "select": "lexprob._sample.selection",
+    **dict.fromkeys(("Selector", "select"), "lexprob._selecting.selector"),
     "verify": "lexprob._verify",
     **dict.fromkeys(("Outcome", "map_populations"), "lexprob._batch.mapping"),
     **dict.fromkeys(("read_populations", "read_scores"), "lexprob._files.read"),

@@ -14,6 +14,17 @@ _ARGUMENTS = {
     "scores": """\
 One row per individual and one column per criterion: nested lists, an array, a
     data frame, records or a `Population`.""",
+    "replace": """\
+If False, each winner leaves before the next selection, so there can be at most one
+    parent per individual. Fixed, MAD and static epsilon keep what the whole population
+    gave them.""",
+    "redraw": """\
+With "generation", all the selections of a generation share one down-sample and one
+    batching. With "selection", each draws its own. The default is what real runs do: they
+    share the sample, and each selection draws its own batches.""",
+    "cohorts": """\
+Split the individuals, and the criteria, at random into so many groups, and pair
+    them. The parents are shared among these cohorts by size, and come in random order.""",
     "time_limit": "Seconds to work for. The default is no limit.",
     "samples": """\
 Work by the count and ignore the clock: this many draws, on average, for each
@@ -55,6 +66,13 @@ _RULE = """\
     priority: One integer per criterion. Lower ones come first; equal ones are shuffled.
     depth: For truncated lexicase, stop after this many criteria.
     downsample: For down-sampled lexicase, the share of the criteria that is kept.
+    downsample_by: How that sample is chosen: "random" (the default), "informed", or a
+        function `(scores, size, rng)` that returns the indices of `size` criteria.
+    solved: For "informed", a score at least this good solves a criterion: a number, or
+        one per criterion. The default is the population's best on it.
+    batch_size: For batch lexicase, cut the shuffled criteria into batches of this size,
+        and select on their sums. A short batch comes last.
+    drop_remainder: Leave the short batch out.
     tie_break: For Lexi2, one number per individual. The smallest wins a final tie.
     ties: Split a final tie by "individual" (the default) or by "distinct" row.
     nan: "raise" (the default), or "worst" to rank NaN below everything.

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexprob._limits import Budget
+from lexprob._schemes.scheme import Part
 
 _Floats: TypeAlias = NDArray[np.float64]
 _Rows: TypeAlias = NDArray[np.uint32]
@@ -269,8 +270,44 @@ def count_tape(
 def forecast(form: Form, probes: int, mark: float, budget: Budget, /) -> tuple[float, float]:
     """Return the sweep's pools and seconds, roughly. Far from `mark` seconds it stops early."""
 
-def draw_rows(form: Form, count: int, seed: int, budget: Budget, /) -> _Rows:
-    """Return the winning rows of `count` selections."""
+class Selections:
+    """Lexicase selection on raw scores, which it reads in place. Several threads may draw."""
+
+    def __init__(
+        self, scores: NDArray[Any], rule: Rule, batch_size: int, drops_remainder: bool, /
+    ) -> None: ...
+    def has_nan(self) -> bool: ...
+    def largest_integer(self) -> float:
+        """Return a bound on the scores' size if they are integers of 64 bits, and else zero."""
+
+    def draw(
+        self,
+        shares: Sequence[tuple[Part, int]],
+        replace: bool,
+        seed: int,
+        budget: Budget,
+        show: _Show,
+        /,
+    ) -> NDArray[np.intp]:
+        """Return the winners of so many selections in each part, one part after another.
+
+        A part's criteria may have a row for each of its selections.
+        """
+
+def sum_batches(
+    scores: NDArray[Any], maximize: Sequence[bool], batch_size: int, budget: Budget, /
+) -> NDArray[np.float64]:
+    """Cut the columns into batches, and return each batch's signed sums after the last one's."""
+
+class Informed:
+    """Informed down-sampling, from a byte for each individual and criterion: is it solved?"""
+
+    def __init__(self, solves: NDArray[np.uint8], budget: Budget, /) -> None: ...
+    def distances_from(self, criterion: int, /) -> NDArray[np.uint32]:
+        """Return how many individuals solve just one of this criterion and each other."""
+
+    def draw(self, count: int, size: int, seed: int, budget: Budget, /) -> NDArray[np.uint32]:
+        """Return `count` samples of `size` criteria, one after another."""
 
 def draw_and_remove(
     form: Form, ticket_of: NDArray[np.uint32], count: int, seed: int, budget: Budget, /

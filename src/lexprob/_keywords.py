@@ -1,10 +1,11 @@
 """The types of the arguments that many functions share, for editors and type checkers."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from fractions import Fraction
 from typing import Any, Literal, Protocol, TypedDict
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lexprob._population import Population
 
@@ -20,6 +21,9 @@ Scores = Sequence[Any] | _Table | Population
 Number = float | Fraction | np.number[Any]
 # One value per criterion or per individual: a list, an array, or a dict or Series with labels.
 Each = Collection[Any]
+# It takes the scores, the size of the sample and a generator, and returns indices of criteria.
+SampleFunction = Callable[[NDArray[Any], int, "np.random.Generator"], Iterable[Any]]
+Redraw = Literal["generation", "selection"]
 
 
 class VariantKeywords(TypedDict, total=False):
@@ -32,6 +36,10 @@ class VariantKeywords(TypedDict, total=False):
     priority: Each | None
     depth: int | None
     downsample: Number
+    downsample_by: Literal["random", "informed"] | SampleFunction
+    solved: Number | Each | None
+    batch_size: int | None
+    drop_remainder: bool
     ties: Literal["individual", "distinct"]
     nan: Literal["raise", "worst"]
 
@@ -66,4 +74,9 @@ DEFAULT_RULE: RuleKeywords = {
     "tie_break": None,
     "ties": "individual",
     "nan": "raise",
+    "downsample_by": "random",
+    "solved": None,
+    "batch_size": None,
+    "drop_remainder": False,
 }
+SCHEME_KEYWORDS = ("downsample_by", "solved", "batch_size", "drop_remainder")

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
 EXACT_IN_FLOAT = 2**53
 
 

@@ -1,11 +1,9 @@
 """A population that is prepared for questions: its scores are checked, and ranked under a rule."""
 
-import hashlib
-import pickle
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, TypeVar, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,27 +17,20 @@ from lexprob._form.recipe import Recipe, rule_bytes
 from lexprob._form.rule import Rule
 from lexprob._keywords import RuleKeywords, Scores
 from lexprob._limits import Budget
-from lexprob._matrix import Array
+from lexprob._matrix import Array, Floats, Indices
 from lexprob._results.subject import Subject
 from lexprob._sample.exact import Essential, essential_part
+from lexprob._schemes.choosing import Schemes
+from lexprob._schemes.parts import cells_of, restricted
+from lexprob._schemes.scheme import Part
+from lexprob._schemes.sums import rule_for_sums, sums_of_batches
 from lexprob._scores.arrays import take_population
-
-Indices = NDArray[np.intp]
-_T = TypeVar("_T")
 
 # What Python holds for an individual: its subject, its class of clones, and the three arrays of a
 # result, each with the temporaries that make it. benchmarks/memory.py checks that this is enough.
 _BYTES_PER_INDIVIDUAL = 104
 # Of that, the subject alone: an individual's kind, and its total with the two sums that give it.
 _BYTES_TO_DESCRIBE = 28
-
-
-@dataclass(frozen=True, eq=False)
-class Part:
-    """Which individuals and criteria are taken. None stands for all."""
-
-    individuals: Indices | None = None
-    criteria: Indices | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +46,7 @@ class Problem:
     subject: Subject
     """What a result will tell of the caller's population, of which this may be a part."""
     has_hidden_criteria: bool = False
-    """Whether criteria that were left out still tell rows apart, as they do in a down-sample."""
+    """Whether criteria that were left out, or summed, still tell rows apart."""
     _essential: list[Essential] = field(default_factory=list, init=False)
     _recipes_by_width: dict[int, Recipe] = field(default_factory=dict, init=False)
 
@@ -63,21 +54,34 @@ class Problem:
     def of(cls, scores: Any, rule: Mapping[str, Any], budget: Budget) -> "Problem":
         """Check a caller's scores and rule keywords, however long that takes."""
         population, left = take_population(scores, budget.without_deadline())
-        form = ranked = form_of(population, rule, left)
+        form = form_of(population, rule, left)
         copied = budget.memory - left.memory
         budget = _holding(form, left, _BYTES_TO_DESCRIBE)
         if not form.rule.only_winners_matter or form.rule.tiers:
             # Epsilon and tie-breaks change which individuals share a row of the form.
-            ranked = normalize(population.scores, {"nan": "worst"}, budget)
-        kinds = ranked.row_of.copy()
+            kinds = _kinds_of_individuals(population.scores, budget)
+        else:
+            kinds = form.row_of.copy()
         keywords = by_position(rule, population)
-        subject = Subject.of(population, keywords, kinds, form.epsilons, scores)
+        # Each batch has a MAD of its own.
+        epsilons = None if form.rule.batching and form.rule.epsilon == "mad" else form.epsilons
+        subject = Subject.of(population, keywords, kinds, epsilons, scores)
         return cls(population.scores, form, copied, kinds, subject)
 
     @property
     def size(self) -> int:
         """The number of individuals."""
         return len(self.scores)
+
+    @property
+    def rule(self) -> Rule:
+        """Under a scheme, the form has only the rest of it: no batches, and any sample at all."""
+        return self.form.rule
+
+    @property
+    def has_scheme(self) -> bool:
+        """Whether a selection's chances are an average over parts, and not those of the form."""
+        return self.rule.has_scheme and self.size > 0
 
     @cached_property
     def clones(self) -> Indices:
@@ -107,21 +111,20 @@ class Problem:
         settings = (rule.maximize, fixed_epsilons, rule.weights or (), rule.priorities)
         return not rule.tiers and all(len(set(values)) <= 1 for values in settings)
 
-    def kinds_of_criteria(self) -> list[list[int]]:
-        """Group the criteria whose steps do the same to any pool: equal ones, and constant ones."""
-        rule = self.form.rule
-        own_epsilons = () if rule.epsilon == "mad" else rule.epsilon or ()
-        kinds: dict[Any, list[int]] = {}
-        for c, column in enumerate(self.scores.T):
-            if (column == column[0]).all():
-                kind = None
-            else:
-                kind = _digest(column), rule.maximize[c], *own_epsilons[c : c + 1]
-            kinds.setdefault(kind, []).append(c)
-        return list(kinds.values())
+    def mean_of_clones(self, values: Array) -> Floats:
+        """Clones have the same true value, so their mean is a better draw for each of them."""
+        means: Floats = np.bincount(self.clones, values) / self.copies
+        return means[self.clones]
+
+    def schemes(self, budget: Budget) -> Schemes:
+        """Return the ways in which a selection or a generation may split this population."""
+        return Schemes(self.scores, self.rule, budget)
 
     def spare(self, budget: Budget) -> Budget:
         """Return the budget that is left while this problem is held."""
+        if self.rule.calls_function:
+            # It need not be safe to call on several threads.
+            budget = replace(budget, threads=1)
         budget = budget.holding(self.copied_bytes, "a copy of the scores")
         return _holding(self.form, budget, _BYTES_PER_INDIVIDUAL)
 
@@ -134,7 +137,8 @@ class Problem:
     def never_selected(self, budget: Budget) -> NDArray[np.bool_]:
         """Return the individuals whom a brief search proves never selectable."""
         verdicts = np.full(self.form.native.rows, UNKNOWN, np.int8)
-        search_briefly(self.form, verdicts, budget)
+        if not self.rule.batching:
+            search_briefly(self.form, verdicts, budget)
         never: NDArray[np.bool_] = verdicts[self.form.row_of] == NO
         return never
 
@@ -156,16 +160,23 @@ class Problem:
         held = copied + to_keep_rule
         budget = budget.holding(held, "a part of the population").without_deadline()
 
-        scores = _cells(self.scores, part, budget)
+        scores = cells_of(self.scores, part, budget)
+        kinds = self.kinds if everyone else self.kinds[part.individuals]
+        is_cohort = not everyone and part.criteria is not None
+        if is_cohort and self.rule.distinct:
+            kinds = _kinds_of_individuals(scores, budget)
+        hidden = self.has_hidden_criteria if part.criteria is None else everyone or part.is_batched
+
         recipe = self._recipe_for(part, criteria)
+        if part.is_batched:
+            scores = sums_of_batches(scores, recipe.rule, budget)
+            recipe = Recipe(rule_for_sums(recipe.rule), scores.dtype)
         if hold_epsilon:
             native = build(self.scores, recipe, budget, keep=part.individuals)
         else:
             native = build(scores, recipe, budget)
         native.python_bytes = held
 
-        kinds = self.kinds if everyone else self.kinds[part.individuals]
-        hidden = self.has_hidden_criteria if part.criteria is None else everyone
         problem = Problem(scores, NormalForm(native, recipe.rule), 0, kinds, self.subject, hidden)
         if hidden and recipe.rule.distinct:
             classes = self if everyone else problem
@@ -176,7 +187,7 @@ class Problem:
         """Return the recipe of a part. Making one takes a seventh of a small cohort's time."""
         if width in self._recipes_by_width:
             return self._recipes_by_width[width]
-        recipe = Recipe(_restricted(self.form.rule, part), self.scores.dtype)
+        recipe = Recipe(restricted(self.rule, part), self.scores.dtype)
         if self._treats_all_alike:
             self._recipes_by_width[width] = recipe
         return recipe
@@ -193,50 +204,16 @@ def describe(
     return Problem.of(scores, rule, Budget.start(None, memory_limit, threads)).subject
 
 
+def _kinds_of_individuals(scores: Array, budget: Budget) -> NDArray[np.uint32]:
+    return normalize(scores, {"nan": "worst"}, budget).row_of.copy()
+
+
 def _holding(form: NormalForm, budget: Budget, per_individual: int) -> Budget:
     size = form.nbytes + per_individual * len(form.row_of)
     return budget.holding(size, "holding the ranked scores")
-
-
-def _digest(column: Array) -> bytes:
-    """Return what stands for a column, so that no copy of all the scores is held."""
-    cells = pickle.dumps(column.tolist()) if column.dtype == object else column.tobytes()
-    return hashlib.blake2b(cells).digest()
-
-
-def _cells(scores: Array, part: Part, budget: Budget) -> Array:
-    if part.individuals is None:
-        return scores if part.criteria is None else scores[:, part.criteria]
-    if part.criteria is None:
-        return scores[part.individuals]
-    # Taking whole rows first is faster but needs more memory. `take` copies any other layout whole.
-    if scores.flags.c_contiguous and len(part.individuals) * scores[0].nbytes <= budget.memory:
-        return scores.take(part.individuals, axis=0).take(part.criteria, axis=1)
-    return scores[part.individuals[:, None], part.criteria]
 
 
 def _share_ties_by_class(form: NormalForm, copies: Indices) -> None:
     """Give each class one ticket in a final tie. Each individual's class has so many `copies`."""
     tickets = np.rint(np.bincount(form.row_of, 1 / copies)).astype(np.uint32)
     form.native.share_ties(tickets, (tickets[form.row_of] * copies).astype(np.uint64))
-
-
-def _restricted(rule: Rule, part: Part) -> Rule:
-    """Return the rule for a part. As in any rule, a setting that has no effect is left unset."""
-
-    def some(values: Sequence[_T], indices: Indices | None) -> Sequence[_T]:
-        return values if indices is None or not values else [values[k] for k in indices.tolist()]
-
-    maximize = some(rule.maximize, part.criteria)
-    weights = some(rule.weights or (), part.criteria)
-    priorities = some(rule.priorities, part.criteria)
-    epsilon = rule.epsilon
-    return replace(
-        rule,
-        maximize=list(maximize),
-        epsilon=epsilon if epsilon is None or epsilon == "mad" else some(epsilon, part.criteria),
-        weights=weights if len(set(weights)) > 1 else None,
-        priorities=priorities if len(set(priorities)) > 1 else (),
-        depth=rule.depth if (rule.depth or 0) < len(maximize) else None,
-        tiers=some(rule.tiers, part.individuals),
-    )

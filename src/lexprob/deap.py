@@ -6,8 +6,11 @@ import random
 from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from typing import Any, TypeVar, Unpack
 
+import numpy as np
+
 import lexprob
-from lexprob._keywords import Each, VariantKeywords
+from lexprob._keywords import Each, Redraw, VariantKeywords
+from lexprob._scores.arrays import as_matrix
 from lexprob._scores.products import unweighted
 from lexprob._warnings import warn
 
@@ -21,6 +24,8 @@ def select(
     k: int,
     *,
     replace: bool = True,
+    redraw: Redraw | None = None,
+    cohorts: int | None = None,
     fit_attr: str = "fitness",
     scores: str | Callable[[_Individual], Any] | None = None,
     maximize: bool | Sequence[bool] | Mapping[Any, bool] | None = None,
@@ -39,6 +44,12 @@ def select(
         k: How many parents to draw.
         replace: If False, each winner leaves before the next selection, so `k` is at most the
             number of individuals.
+        redraw: With "generation", all `k` selections share one down-sample and one batching. With
+            "selection", each draws its own. By default they share an informed sample or that of a
+            function, and each draws its own batches. Each also draws its own random sample by
+            default. Real runs do not, so for more than one parent that warns.
+        cohorts: Split the individuals, and the criteria, at random into so many groups, and pair
+            them. The parents are shared among these cohorts by size, and come in random order.
         fit_attr: The attribute that holds the fitness.
         scores: An attribute's name, or a function of an individual, that gives the per-case
             values. The fitness is then not read.
@@ -55,8 +66,14 @@ def select(
                 are not the fitness weights.
             priority: One integer per criterion. Lower ones come first; equal ones are shuffled.
             depth: For truncated lexicase, stop after this many criteria.
-            downsample: For down-sampled lexicase, the share of the criteria that is kept. Each
-                selection draws its own sample.
+            downsample: For down-sampled lexicase, the share of the criteria that is kept.
+            downsample_by: How that sample is chosen: "random" (the default), "informed", or a
+                function `(scores, size, rng)` that returns the indices of `size` criteria.
+            solved: For "informed", a value at least this good solves a criterion: a number, or
+                one per criterion. The default is the population's best on it.
+            batch_size: For batch lexicase, cut the shuffled criteria into batches of this size,
+                and select on their sums. A short batch comes last.
+            drop_remainder: Leave the short batch out.
             ties: Split a final tie by "individual" (the default) or by "distinct" row.
             nan: "raise" (the default), or "worst" to rank NaN below everything.
 
@@ -71,7 +88,9 @@ def select(
             raise TypeError(
                 "maximize goes with scores=; without it, the signs of the fitness weights set it"
             )
-        rows, maximize = _from_fitnesses([getattr(each, fit_attr) for each in individuals])
+        fitnesses = [getattr(each, fit_attr) for each in individuals]
+        needs_signs = rule.get("solved") is not None or callable(rule.get("downsample_by"))
+        rows, maximize = _from_fitnesses(fitnesses, needs_signs)
         if len(rows) and len(rows[0]) == 1:
             warn(
                 "the fitness has one value, so selection sees a single criterion; if the per-case "
@@ -85,7 +104,15 @@ def select(
         tie_break = [tie_break(individual) for individual in individuals]
     seed = random.getrandbits(128)
     chosen = lexprob.select(
-        rows, k, replace=replace, seed=seed, maximize=maximize, tie_break=tie_break, **rule
+        rows,
+        k,
+        replace=replace,
+        redraw=redraw,
+        cohorts=cohorts,
+        seed=seed,
+        maximize=maximize,
+        tie_break=tie_break,
+        **rule,
     )
     return [individuals[i] for i in chosen.tolist()]
 
@@ -121,8 +148,11 @@ def _check_row(i: int, row: Any, first: Any) -> None:
         raise ValueError(f"individual {i} has {len(row)} scores, but individual 0 has {len(first)}")
 
 
-def _from_fitnesses(fitnesses: list[Any]) -> tuple[Any, bool | list[bool]]:
-    """Return the fitness values, and whether higher is better in what is returned."""
+def _from_fitnesses(fitnesses: list[Any], needs_signs: bool) -> tuple[Any, bool | list[bool]]:
+    """Return the fitness values, and whether higher is better in what is returned.
+
+    Unless the rule `needs_signs` as they were set, those to be minimised may come negated.
+    """
     if not fitnesses:
         return [], True
     weights = fitnesses[0].weights
@@ -137,11 +167,17 @@ def _from_fitnesses(fitnesses: list[Any]) -> tuple[Any, bool | list[bool]]:
             raise ValueError(f"fitness weight {c} is zero, so it gives no direction")
         if not size < math.inf:
             raise ValueError(f"fitness weight {c} is {weights[c]}, but must be finite")
+    directions = [bool(weight > 0) for weight in weights]
     if any(map(_has_own_values, {type(fitness): fitness for fitness in fitnesses}.values())):
-        return _from_scores(fitnesses, "values"), [bool(weight > 0) for weight in weights]
+        return _from_scores(fitnesses, "values"), directions
     # DEAP keeps only value * weight. Its sign can stay, since it makes higher better.
     products = _from_scores(fitnesses, "wvalues")
-    return products if all(size == 1 for size in sizes) else unweighted(products, sizes), True
+    signed = products if all(size == 1 for size in sizes) else unweighted(products, sizes)
+    if not needs_signs or all(directions):
+        return signed, True
+    matrix = as_matrix(signed)
+    # Subtracting from zero leaves no negative zero.
+    return np.where(directions, matrix, 0 - matrix), directions
 
 
 def _has_own_values(fitness: Any) -> bool:

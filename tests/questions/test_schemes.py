@@ -16,10 +16,19 @@ from lexprob._problem import Problem
 from lexprob._questions.averages import Average
 from lexprob._questions.interactions import Interactions
 from lexprob._questions.probability import Probability
-from lexprob._questions.schemes import Cohorts, DownSample
 from lexprob._results.quantities import CRITERIA, DEPTHS, QUANTITIES, Quantity
+from lexprob._schemes.cohorts import Cohorts
+from lexprob._schemes.samples import RandomSample
 
 SCORES = [[2, 2, 4, 2], [1, 2, 4, 3], [2, 2, 3, 4], [0, 2, 5, 5], [0, 3, 5, 2]]
+
+
+def down_sample(criteria, kept):
+    return RandomSample(criteria, kept, lambda: np.arange(criteria))
+
+
+def cohorts(count):
+    return Cohorts(5, 4, count, lambda: np.arange(4))
 
 
 def ask(question_of, scores, rule=None, **options):
@@ -52,7 +61,7 @@ def test_under_a_down_sample_it_is_the_truncated_answer(question, definition):
         for name in ("weights", "priority", "depth"):
             rule.pop(name, None)
         rule["downsample"] = 0.5
-        scheme = DownSample(criteria, max(1, round(criteria / 2)))
+        scheme = down_sample(criteria, max(1, round(criteria / 2)))
         expected = definition(scores, **rule)
         assert_counts_and_samples(
             lambda problem, scheme=scheme: Average(question(problem), scheme),
@@ -73,7 +82,7 @@ def test_a_cohort_counts_for_its_share_of_the_selections():
                 expected[i] += p * len(members) / 5 / len(pairings)
     assert sum(expected) == 1
     assert_counts_and_samples(
-        lambda problem: Average(Probability(problem), Cohorts(5, 4, 2)), SCORES, {}, expected
+        lambda problem: Average(Probability(problem), cohorts(2)), SCORES, {}, expected
     )
 
 
@@ -116,10 +125,10 @@ def registered(monkeypatch):
     ("question_of", "expected"),
     [
         (FirstCriterion, [1 / 4] * 4),
-        (lambda problem: Average(FirstCriterion(problem), DownSample(4, 2)), [1 / 4] * 4),
+        (lambda problem: Average(FirstCriterion(problem), down_sample(4, 2)), [1 / 4] * 4),
         (Length, [0, 0, 0, 0, 1]),
-        (lambda problem: Average(Length(problem), DownSample(4, 3)), [0, 0, 0, 1, 0]),
-        (lambda problem: Average(Length(problem), Cohorts(5, 4, 3)), [0, 2 / 3, 1 / 3, 0, 0]),
+        (lambda problem: Average(Length(problem), down_sample(4, 3)), [0, 0, 0, 1, 0]),
+        (lambda problem: Average(Length(problem), cohorts(3)), [0, 2 / 3, 1 / 3, 0, 0]),
     ],
 )
 def test_a_question_needs_only_to_count_and_to_simulate(question_of, expected):

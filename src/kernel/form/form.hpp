@@ -14,6 +14,11 @@ namespace lexprob {
 struct Precision {
   int digits = 53;
   double smallest = 0x1p-1074;
+
+  // No rounding, the input's or ours, moves a short sum by this share of its terms' sizes,
+  double doubt() const { return digits ? 16.0 / (std::int64_t{1} << digits) : 0x1p-49; }
+  // or by this much if that is more. Arithmetic on the smallest double would be very slow.
+  double least_doubt() const { return 8 * std::max(smallest, 0x1p-1000); }
 };
 
 // A range of columns that are shuffled among themselves: those of one priority whose weights are
@@ -112,11 +117,7 @@ struct Form {
     width = most_levels <= 1 << 8 ? 1 : most_levels <= 1 << 16 ? 2 : 4;
     ranks = Buffer<u8>((rows * columns + kPadding) * width);
   }
-  Pool everyone() const {
-    Pool pool(rows);
-    for (u32 row = 0; row < rows; ++row) pool[row] = row;
-    return pool;
-  }
+  Pool everyone() const { return numbers_below(rows); }
 };
 
 // A matrix of scores in any layout. Strides count elements.

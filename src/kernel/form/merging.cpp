@@ -3,40 +3,16 @@
 #include <numeric>
 
 #include "form/form.hpp"
+#include "support/numbering.hpp"
 
 namespace lexprob {
 namespace {
-
-// Numbers items by first appearance. Items are the same if `equal` says so; hashes only guide.
-class Classes {
- public:
-  explicit Classes(size_t items) : slots_(2 * items + 1) {}
-
-  template <class Equal>
-  u32 find_or_add(u64 hash, Equal equal) {
-    const u32 tag = u32(hash = hash_words(&hash, 1));
-    for (size_t at = u128(hash) * slots_.size() >> 64;; at = at + 1 < slots_.size() ? at + 1 : 0) {
-      Slot& slot = slots_[at];
-      if (!slot.id) slot = {tag, ++count};
-      else if (slot.tag != tag || !equal(slot.id - 1)) continue;
-      return slot.id - 1;
-    }
-  }
-
-  u32 count = 0;
-
- private:
-  struct Slot {
-    u32 tag, id;
-  };
-  Array<Slot> slots_;
-};
 
 // Merges equal rows in place, and returns where each row went.
 Array<u32> merge_rows(Form& form, Pace& pace) {
   const size_t length = form.columns * form.width;
   u8* const cells = form.ranks.data();
-  Classes classes(form.rows);
+  Numbering classes(form.rows);
   Array<u32> moved(form.rows);
   for (size_t row = 0; row < form.rows; ++row) {
     pace.spend(length / 4 + 16);
@@ -201,7 +177,7 @@ void merge_columns(Form& form, const Array<u64>& turns, Pace& pace) {
       }
     }
   });
-  Classes classes(columns);
+  Numbering classes(columns);
   Array<double> weights;
   kept.reserve(columns);
   weights.reserve(columns);

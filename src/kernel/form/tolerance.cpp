@@ -19,24 +19,17 @@ double last_place(double value, Precision precision) {
   return std::max(power / (range / 2), precision.smallest);
 }
 
-// An epsilon. A MAD is kept as the four ranks that give it, since no double need hold it.
-struct Tolerance {
-  enum { none, fixed, mad, all_finite, all } kind = none;
-  double about = 0;       // A fixed epsilon, or the MAD as doubles give it.
-  double size = 0;        // The sizes of the numbers that it comes from, added up.
-  u32 middle[2] = {};     // The median is the mean of these,
-  u32 deviating[2] = {};  // and the MAD is the mean distance of these from it.
-};
+Tolerance fixed_tolerance(double size) {
+  if (!size) return {};
+  return {size < kInfinity ? Tolerance::fixed : Tolerance::all, size, size};
+}
 
 // One column's scores. Doubles settle each comparison that is not close, and an exact sum the rest.
 // An overflow gives an infinite doubt, and so counts as close.
 class Scale {
  public:
   Scale(const double* values, const double* residues, Precision precision)
-      : values_(values),
-        residues_(residues),
-        precision_(precision),
-        doubt_(precision_.digits ? 16.0 / (std::int64_t{1} << precision_.digits) : 0x1p-49) {}
+      : values_(values), residues_(residues), precision_(precision), doubt_(precision.doubt()) {}
   Scale(const Form& form, size_t column)
       : Scale(form.values.data() + form.offsets[column],
               form.residues.empty() ? nullptr : form.residues.data() + form.offsets[column],
@@ -151,8 +144,7 @@ class Scale {
 
   // Whether `sum` is too far from zero for any rounding, the input's or ours, to matter.
   bool is_clear(double sum, double sizes) const {
-    // Arithmetic on the smallest double is very slow, so a larger bound stands in for it.
-    const double doubt = std::max(sizes * doubt_, 8 * std::max(precision_.smallest, 0x1p-1000));
+    const double doubt = std::max(sizes * doubt_, precision_.least_doubt());
     return std::abs(sum) > doubt && std::abs(sum) < kInfinity;
   }
 
@@ -218,6 +210,37 @@ u32 last_before(u32 low, u32 high, Beyond beyond) {
 
 }  // namespace
 
+Margin::Margin(double epsilon, Precision precision)
+    : precision_(precision), tolerance_(fixed_tolerance(epsilon)) {}
+
+Margin::Margin(const double* scores, size_t count, Precision precision) : precision_(precision) {
+  Array<double> values(count);
+  std::transform(scores, scores + count, values.begin(),
+                 [](double score) { return std::isnan(score) ? -kInfinity : score; });
+  std::sort(values.begin(), values.end());
+  Array<Level> levels;
+  levels.reserve(count);
+  for (u32 at = 0; at < count; ++at) {
+    if (!at || values[at] != values[at - 1]) levels.push_back({at, 0});
+    ++levels.back().count;
+  }
+  tolerance_ = Scale(values.data(), nullptr, precision).mad(levels);
+  // The four scores get new ranks, on the same sides of the median as before.
+  const u32 low = tolerance_.middle[0];
+  for (u32 k : {0, 1}) {
+    const u32 deviating = tolerance_.deviating[k] > low ? 4 + k : k;
+    values_[deviating] = values[std::exchange(tolerance_.deviating[k], deviating)];
+    values_[2 + k] = values[std::exchange(tolerance_.middle[k], 2 + k)];
+  }
+}
+
+bool Margin::ties(double best, double other) const {
+  std::array<double, 8> values = values_;
+  values[6] = other;
+  values[7] = best;
+  return Scale(values.data(), nullptr, precision_).ties(7, 6, tolerance_);
+}
+
 u32 floor_within_mad(const Form& form, size_t column, const Array<Level>& levels) {
   const Scale scale(form, column);
   const Tolerance epsilon = scale.mad(levels);
@@ -266,8 +289,8 @@ ColumnFloors floors_within(const Epsilon& epsilon, size_t column, const Array<do
     for (u32 rank = 0; rank < levels.size(); ++rank) levels[rank].rank = rank;
     for (size_t row = 0; row < rows; ++row) ++levels[ranks[row]].count;
     tolerance = scale.mad(levels);
-  } else if (const double size = epsilon.sizes[column]) {
-    tolerance = {size < kInfinity ? Tolerance::fixed : Tolerance::all, size, size};
+  } else {
+    tolerance = fixed_tolerance(epsilon.sizes[column]);
   }
   Array<u32> floors(values.size());
   for (u32 rank = 0, floor = 0; rank < floors.size(); floors[rank++] = floor)

@@ -27,6 +27,32 @@ struct ColumnFloors {
   double epsilon;  // What the column's epsilon came to.
 };
 
+// An epsilon. A MAD is kept as the four ranks that give it, since no double need hold it.
+struct Tolerance {
+  enum { none, fixed, mad, all_finite, all } kind = none;
+  double about = 0;       // A fixed epsilon, or the MAD as doubles give it.
+  double size = 0;        // The sizes of the numbers that it comes from, added up.
+  u32 middle[2] = {};     // The median is the mean of these,
+  u32 deviating[2] = {};  // and the MAD is the mean distance of these from it.
+};
+
+// The same for scores that have not been ranked. Higher ones are better.
+class Margin {
+ public:
+  Margin(double epsilon, Precision precision);
+  // That of the MAD of some scores. This sorts them, and so is for the close calls alone.
+  Margin(const double* scores, size_t count, Precision precision);
+
+  // `other` must be under `best`.
+  bool ties(double best, double other) const;
+
+ private:
+  Precision precision_;
+  Tolerance tolerance_;
+  // The scores that the ranks of the tolerance stand for, and room for the two that are compared.
+  std::array<double, 8> values_{};
+};
+
 // Returns the floors of one column, given its distinct `values` and the rank of each of its `rows`.
 ColumnFloors floors_within(const Epsilon& epsilon, size_t column, const Array<double>& values,
                            const u64* ranks, size_t rows);

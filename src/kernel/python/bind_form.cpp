@@ -4,19 +4,6 @@
 namespace lexprob {
 namespace {
 
-template <class T, class... Others>
-Form rank_as(const Cells& cells, size_t index, const Rule& rule, Limits& limits) {
-  if (cells.dtype() == nb::dtype<T>()) {
-    const size_t rows = cells.ndim() - 2, columns = rows + 1;
-    const Scores<T> scores{
-        static_cast<const T*>(cells.data()) + std::ptrdiff_t(index) * cells.stride(0),
-        cells.shape(rows), cells.shape(columns), cells.stride(rows), cells.stride(columns)};
-    return rank_scores(scores, rule.maximize, rule.epsilon, limits);
-  }
-  if constexpr (sizeof...(Others) > 0) return rank_as<Others...>(cells, index, rule, limits);
-  throw std::invalid_argument("the kernel cannot rank scores of this dtype");
-}
-
 // Returns a read-only array that keeps the form alive.
 template <class T>
 nb::object view(const Form& form, const T* data, std::initializer_list<size_t> shape) {
@@ -42,8 +29,9 @@ void fill_column(Array<T>& table, const Form& form, size_t column, const Array<T
 }  // namespace
 
 Form rank_cells(const Cells& cells, size_t index, const Rule& rule, Limits& limits) {
-  return rank_as<double, std::int64_t, float, std::int32_t, std::int16_t, std::int8_t, u64, u32,
-                 u16, u8>(cells, index, rule, limits);
+  return with_scores(cells, index, [&](auto scores) {
+    return rank_scores(scores, rule.maximize, rule.epsilon, limits);
+  });
 }
 
 void bind_form(nb::module_& module) {

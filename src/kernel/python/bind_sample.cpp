@@ -24,12 +24,6 @@ nb::object to_table(const Array<Sums>& sums) {
 }  // namespace
 
 void bind_sample(nb::module_& module) {
-  module.def("draw_rows", [](const Form& form, size_t count, u64 seed, nb::handle budget) {
-    return to_numpy(within_or_alone(budget, form.bytes(), {}, [&](Limits& limits) {
-      return draw_rows(form, count, seed, limits);
-    }));
-  });
-
   module.def("draw_orderings", [](const Form& form, size_t count, u64 seed, bool runners_up,
                                   nb::handle budget, nb::handle show) {
     return to_numpy(within_or_alone(budget, form.bytes(), show, [&](Limits& limits) {

@@ -24,11 +24,31 @@ void bind_count(nb::module_& module);
 void bind_stack(nb::module_& module);
 void bind_lists(nb::module_& module);
 void bind_sample(nb::module_& module);
+void bind_select(nb::module_& module);
 
 template <class T>
 using NumpyVector = nb::ndarray<T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 
 using Cells = nb::ndarray<nb::ro, nb::device::cpu>;
+
+template <class T, class... Others, class Use>
+auto with_scores_as(const Cells& cells, size_t index, Use use) {
+  if (cells.dtype() == nb::dtype<T>()) {
+    const size_t rows = cells.ndim() - 2, columns = rows + 1;
+    return use(Scores<T>{
+        static_cast<const T*>(cells.data()) + std::ptrdiff_t(index) * cells.stride(0),
+        cells.shape(rows), cells.shape(columns), cells.stride(rows), cells.stride(columns)});
+  }
+  if constexpr (sizeof...(Others) > 0) return with_scores_as<Others...>(cells, index, use);
+  else throw std::invalid_argument("the kernel cannot read scores of this dtype");
+}
+
+// Calls `use` with the `Scores` of a matrix, or of the one at `index` in a stack of them.
+template <class Use>
+auto with_scores(const Cells& cells, size_t index, Use use) {
+  return with_scores_as<double, std::int64_t, float, std::int32_t, std::int16_t, std::int8_t, u64,
+                        u32, u16, u8>(cells, index, use);
+}
 
 // Returns the ranks of a matrix, or of the one at `index` in a stack of them.
 Form rank_cells(const Cells& cells, size_t index, const Rule& rule, Limits& limits);

@@ -15,4 +15,5 @@ NB_MODULE(_kernel, module) {
   bind_stack(module);
   bind_lists(module);
   bind_sample(module);
+  bind_select(module);
 }

@@ -34,33 +34,20 @@ void in_chunks(const Form& form, u64 count, Team& team, Limits& limits, Run run)
 // A dynamic cut is that of one pool, and the leaders have the whole population's.
 size_t steps_led(const Form& form) { return form.dynamic ? 1 : SIZE_MAX; }
 
-// Calls `take(thread, number, winner)` for each selection.
-template <class Take>
-void select_each(const Form& form, u64 count, u64 seed, Team& team, Limits& limits, Take take) {
-  in_chunks(form, count, team, limits,
-            [&](auto& selector, const u64* entrants, unsigned thread, u64 first, size_t size) {
-              Random random(seed, first / kChunk);
-              selector.shuffle.reset();
-              for (u64 k = first; k < first + size; ++k)
-                take(thread, k, selector.select(entrants, form.rows, steps_led(form), random));
-            });
-}
-
 }  // namespace
-
-Array<u32> draw_rows(const Form& form, size_t count, u64 seed, Limits& limits) {
-  Array<u32> rows(count);
-  Team team(limits, threads_for(limits, count * 400.0));
-  select_each(form, count, seed, team, limits, [&](unsigned, u64 k, u32 row) { rows[k] = row; });
-  return rows;
-}
 
 Array<u64> count_wins(const Form& form, u64 count, u64 seed, Limits& limits) {
   Team team(limits, threads_for(limits, count * 400.0));
   Buffer<u64> tallies(team.size * form.rows);
   try {
-    select_each(form, count, seed, team, limits,
-                [&](unsigned thread, u64, u32 row) { ++tallies[thread * form.rows + row]; });
+    in_chunks(form, count, team, limits,
+              [&](auto& selector, const u64* entrants, unsigned thread, u64 first, size_t size) {
+                Random random(seed, first / kChunk);
+                selector.reset_shuffle();
+                u64* const wins = &tallies[thread * form.rows];
+                for (size_t k = 0; k < size; ++k)
+                  ++wins[selector.select(entrants, form.rows, steps_led(form), random)];
+              });
   } catch (Stop stop) {
     if (stop != Stop::time) throw;
   }
@@ -77,7 +64,7 @@ Array<u32> draw_orderings(const Form& form, size_t count, u64 seed, bool runners
             [&](auto& selector, const u64* entrants, unsigned, u64 first, size_t size) {
               for (u64 k = first; k < first + size; ++k) {
                 Random random(seed, k);
-                selector.shuffle.reset();
+                selector.reset_shuffle();
                 if (!runners_up)
                   rows[k] = selector.select(entrants, form.rows, steps_led(form), random);
                 else

@@ -89,7 +89,7 @@ Array<u32> draw_and_remove(Form& form, const Array<u32>& ticket_of, size_t count
   form.with_ranks([&](const auto* ranks) {
     vectorized([&](auto) {
       Selector selector(form, ranks, leaders, limits);
-      selector.shuffle.reset();
+      selector.reset_shuffle();
       Random random(seed, 0);
       for (u32& winner : winners) {
         const u32 row = selector.select(leaders.left(), leaders.count(), led, random);

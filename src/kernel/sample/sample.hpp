@@ -8,9 +8,6 @@
 
 namespace lexprob {
 
-// Returns the winning rows of `count` selections.
-Array<u32> draw_rows(const Form& form, size_t count, u64 seed, Limits& limits);
-
 // Returns the winning individuals of `count` selections, each of whom leaves before the next. There
 // must be that many. `ticket_of` numbers, from zero, the ticket in a final tie that each individual
 // holds or shares. The winners leave the form's copies and tickets too, so it is of no further use.

@@ -51,7 +51,7 @@ template <class Rank>
 class Selector {
  public:
   Selector(const Form& form, const Rank* ranks, const Leaders& leaders, Limits& limits)
-      : shuffle(form),
+      : deck_(deck_of(form)),
         form_(form),
         ranks_(ranks),
         leaders_(leaders),
@@ -79,14 +79,14 @@ class Selector {
     return {winner, size ? break_tie(size, random) : winner};
   }
 
-  Shuffle shuffle;
+  void reset_shuffle() { shuffle_.reset(deck_); }
 
  private:
   // Takes the steps, and returns the size of the final pool. With `kGoesOn`, the first individual
   // that a step would leave alone becomes `first_`, and the others take that step without it.
   template <bool kGoesOn = false>
   size_t narrow(const u64* entrants, size_t size, size_t led, Random& random) {
-    const size_t steps = shuffle.steps(), words = leaders_.words;
+    const size_t steps = shuffle_.steps(), words = leaders_.words;
     size_t step = 0;
     u32* const pool = pool_.data();
     u64* const set = set_.data();
@@ -94,7 +94,7 @@ class Selector {
     bool lenient = true;
     const auto next = [&] {
       if (size == 1 || step == steps) return false;
-      column = shuffle.draw(step++, random);
+      column = shuffle_.draw(step++, random);
       lenient = !form_.madcap() || random.uniform() < form_.chances[1];
       return true;
     };
@@ -151,6 +151,8 @@ class Selector {
 
   bool leaves_first(u32 row) { return form_.copies[row] == 1 && (first_ = row, true); }
 
+  const Deck deck_;
+  Shuffle shuffle_;
   const Form& form_;
   const Rank* const ranks_;
   const Leaders& leaders_;

@@ -36,6 +36,12 @@ inline Array<u64> all_bits(size_t count) {
   return set;
 }
 
+inline Array<u32> numbers_below(size_t count) {
+  Array<u32> numbers(count);
+  for (size_t k = 0; k < count; ++k) numbers[k] = k;
+  return numbers;
+}
+
 template <class Visit>
 inline void for_each_bit(const u64* set, size_t words, Visit visit) {
   for (size_t w = 0; w < words; ++w)

@@ -37,7 +37,7 @@ def count_stack(
     blocks, labelled, budget = take_stack(stack, budget)
     shape = blocks[0].cells.shape[1:]
     if sum(shape) > LONGEST_UNCOUNTED:
-        budget, _ = holding_rule(given, shape[1], budget)
+        budget = holding_rule(given, shape[1], budget)
     rule = parse_rule(given if labelled is None else by_position(given, labelled), *shape)
     # A wrong method is no population's fault, and is wrong for an empty stack too.
     resolve_method(method)

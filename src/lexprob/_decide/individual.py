@@ -1,9 +1,9 @@
 """Whether one individual can be selected, with a certificate."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Unpack
+from typing import Any
 
-from lexprob._arguments import switch
 from lexprob._decide.certificate import Obstacle, obstacle_of, witness_of
 from lexprob._decide.findings import Finding, Stuck
 from lexprob._decide.grounds import Grounds
@@ -12,17 +12,13 @@ from lexprob._decide.replay import steps_survived
 from lexprob._decide.rows import Decider, Evidence, Prepared, Turn, turns
 from lexprob._decide.scales import Scales
 from lexprob._decide.solving import advising_solvers, check_solver
-from lexprob._form.labels import by_position
-from lexprob._form.normal import NormalForm, check_individual, form_of
-from lexprob._help import with_shared_help
-from lexprob._keywords import RuleKeywords, Scores
-from lexprob._limits import Budget, LimitExceeded, Purpose
+from lexprob._form.normal import NormalForm
+from lexprob._limits import Budget, LimitExceeded
 from lexprob._matrix import Array
 from lexprob._messages import message_of
 from lexprob._results.decision import Decision, with_details
 from lexprob._results.details import DecisionDetails
 from lexprob._results.reasons import blocked_reason, conclusion, refuted_reason, tie_reason
-from lexprob._scores.arrays import take_population
 
 # A pool with its indices, or the sorting that finds the first individual of each row.
 _BYTES_PER_INDIVIDUAL = 40
@@ -33,50 +29,16 @@ _BYTES_PER_CRITERION, _BYTES_PER_MADCAP_CRITERION = 200, 340
 _BYTES_TO_EXPLAIN_CRITERION = 600
 
 
-@with_shared_help
-def decide(
-    scores: Scores,
-    i: int | str,
-    *,
-    solver: str = "auto",
-    proof: bool = False,
-    time_limit: float | None = None,
-    memory_limit: float | None = None,
-    threads: int | None = None,
-    progress: bool = False,
-    **rule: Unpack[RuleKeywords],
+def decide_individual(
+    scores: Array,
+    form: NormalForm,
+    index: int,
+    solver: str,
+    rule_to_prove: Mapping[str, Any] | None,
+    budget: Budget,
 ) -> Decision:
-    """Return whether individual `i` can be selected, with the evidence.
-
-    A yes comes with an ordering of the criteria that `i` survives, which `survivors` can check.
-    A no comes with a reason. Without epsilon this takes polynomial time, and with epsilon it is
-    NP-complete (Dolson, 2023).
-
-    Args:
-        i: The individual's index, or its name where the scores have labels.
-        solver: "auto" lets a search and a SAT solver take turns. "sat", "cpsat" or the name of
-            a PySAT solver uses that solver alone, and does not cover dynamic epsilon.
-        proof: Also give the result a `proof`, which `verify` checks. A verdict then counts only
-            once its proof is complete.
-        time_limit: Seconds to work for. The default is no limit. When the time runs out, the
-            result's `selectable` is None. Ranking the scores always finishes, since it checks
-            them, so a very short limit can be overrun.
-        {shared}
-
-    Raises:
-        LimitExceeded: The work did not fit the memory limit, or a solver's own limits.
-
-    >>> decide([[2, 0], [0, 2], [1, 1]], 1).order
-    [1, 0]
-    >>> decide([[2, 0], [0, 2], [1, 1]], 2).blockers
-    {0: 0, 1: 1}
-    """
-    proof = switch("proof", proof)
-    purpose = Purpose("the decision with its proof" if proof else "the decision")
-    budget = Budget.start(time_limit, memory_limit, threads, progress, purpose)
-    population, budget = take_population(scores, budget)
-    form = form_of(population, rule, budget.without_deadline())
-    index = check_individual(form, i)
+    """Return the decision on the `form` of some scores. A proof needs the rule's keywords."""
+    proof = rule_to_prove is not None
     solver = check_solver(form, solver)
     each = _BYTES_PER_CRITERION if form.rule.chance == 1 else _BYTES_PER_MADCAP_CRITERION
     size = _BYTES_PER_INDIVIDUAL * len(form.row_of) + each * len(form.column_of)
@@ -86,7 +48,7 @@ def decide(
         index=index,
         names=form.names,
         criteria=form.criteria,
-        scores=population.scores[index].tolist(),
+        scores=scores[index].tolist(),
         epsilons=form.epsilons,
         depth=form.rule.depth or len(form.column_of),
         maximize=form.rule.maximize,
@@ -101,11 +63,11 @@ def decide(
         undecided = Decision(None, None, str(time_out), solver)
         return with_details(undecided, replace(details, time_out=time_out))
     if finding.witness is None:
-        decision, details = _no(population.scores, form, finding, details, has_room)
+        decision, details = _no(scores, form, finding, details, has_room)
     else:
-        decision, details = _yes(population.scores, form, finding, details)
-    if proof:
-        writer = Writer(form, by_position(rule, population))
+        decision, details = _yes(scores, form, finding, details)
+    if rule_to_prove is not None:
+        writer = Writer(form, rule_to_prove)
         decision = replace(decision, proof=writer.proof(index, finding))
     return with_details(decision, details)
 

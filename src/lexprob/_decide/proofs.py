@@ -12,8 +12,8 @@ import numpy as np
 from lexprob._decide.certificate import witness_of
 from lexprob._decide.findings import Cut, Finding, Node, Steps, Stuck, Tree
 from lexprob._form.normal import NormalForm
-from lexprob._form.rule import as_typed, is_sequence
-from lexprob._keywords import DEFAULT_RULE
+from lexprob._form.values import as_typed, is_sequence
+from lexprob._keywords import DEFAULT_RULE, SCHEME_KEYWORDS
 
 if TYPE_CHECKING:
     from lexprob._solvers.formula import Fact
@@ -103,9 +103,11 @@ class Writer:
 
 
 def plain_rule(keywords: Mapping[str, Any], form: NormalForm) -> dict[str, Any]:
-    """Return every rule keyword as JSON data that means exactly the same."""
+    """Return every keyword that a proof can have, as JSON data that means exactly the same."""
     rule = {
-        name: _plain(name, keywords.get(name, default)) for name, default in DEFAULT_RULE.items()
+        name: _plain(name, keywords.get(name, default))
+        for name, default in DEFAULT_RULE.items()
+        if name not in SCHEME_KEYWORDS
     }
     share, count = rule["downsample"], len(form.column_of)
     # A share of a narrow type may round to another number of criteria than its decimal does.

@@ -6,11 +6,16 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from lexprob._form.normal import NormalForm, check_order, normalize
+from lexprob._form.normal import NormalForm, check_order, form_of
+from lexprob._form.ranking import build
+from lexprob._form.recipe import Recipe
+from lexprob._form.rule import Rule
 from lexprob._help import with_shared_help
 from lexprob._keywords import RuleKeywords, Scores
 from lexprob._limits import Budget, Purpose
+from lexprob._matrix import Array
 from lexprob._messages import Message, Option
+from lexprob._scores.arrays import take_population
 
 _REPLAY = Purpose("applying the order", has_limits=False)
 
@@ -34,6 +39,8 @@ def survivors(
     This checks the `order` of a `Decision`. Once the scores are ranked, it takes O(NM) time for N
     individuals and M criteria. A truncated rule stops at its depth. The tie-break applies only
     when selection is over, so not after an `order` that holds just the first few steps.
+    Under a down-sample, the first criteria are the sample, however it would have been chosen. Under
+    `batch_size`, the order is cut into batches as it comes, and each batch is one step.
 
     Args:
         order: Criteria, each at most once: indices, or names where the scores have labels.
@@ -44,15 +51,35 @@ def survivors(
     >>> survivors([[2, 0], [2, 1], [0, 5]], [0, 1]).tolist()
     [1]
     """
-    form = normalize(scores, rule, Budget.start(purpose=_REPLAY))
+    population, budget = take_population(scores, Budget.start(purpose=_REPLAY))
+    form = form_of(population, rule, budget)
     if used_epsilon is None:
         used_epsilon = getattr(order, "used_epsilon", None) if form.rule.chance != 1 else None
     criteria = check_order(form, order)
+    if form.rule.batching:
+        form, criteria = _in_batches(population.scores, form.rule, criteria, budget)
     flags = _check_flags(form, used_epsilon, len(criteria))
     rows = final_rows(form, zip(form.column_of[criteria].tolist(), flags, strict=True))
     if len(criteria) >= (form.rule.depth or len(form.column_of)):
         rows = break_tie(form, rows)
     return _individuals(form, rows)
+
+
+def _in_batches(
+    scores: Array, rule: Rule, order: list[int], budget: Budget
+) -> tuple[NormalForm, list[int]]:
+    """Return the form of the batches that `order` is cut into, and those that it completes."""
+    from lexprob._schemes.parts import restricted
+    from lexprob._schemes.scheme import Part
+    from lexprob._schemes.sums import rule_for_sums, sums_of_batches
+
+    assert rule.batching is not None
+    criteria = [*dict.fromkeys([*order, *range(scores.shape[1])])][: rule.depth]
+    own = restricted(rule, Part(None, np.array(criteria)))
+    sums = sums_of_batches(scores[:, criteria], own, budget)
+    recipe = Recipe(rule_for_sums(own), sums.dtype)
+    steps = sums.shape[1] if len(order) >= len(criteria) else len(order) // rule.batching.size
+    return NormalForm(build(sums, recipe, budget), recipe.rule), list(range(steps))
 
 
 def _check_flags(form: NormalForm, used_epsilon: Sequence[bool] | None, steps: int) -> list[bool]:

@@ -4,6 +4,7 @@ import contextlib
 import time
 from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import TypeVar
 
 import numpy as np
@@ -16,12 +17,15 @@ from lexprob._messages import Message
 from lexprob._meter import Grant
 from lexprob._problem import Problem
 from lexprob._sample.exact import chances_if_in_reach, chances_within
+from lexprob._schemes.scheme import Part, Room, Scheme
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 # The pace of many counts is judged after this share of the time, so little is lost if it is slow.
 _TRIAL_SHARE = 0.05
+# Counting the parts of a scheme takes longer than listing them, so a listing gets this share.
+_LISTING_SHARE = 0.2
 # Ranking even the smallest population takes this long, and as long as counting so many pools.
 _LEAST_SECONDS, _LEAST_POOLS = 2e-5, 100
 # So many populations would take days.
@@ -37,7 +41,7 @@ class Attempt:
     """Whether to give up on a count that is forecast not to fit. A forecast can be wrong."""
 
     def chances(self, problem: Problem) -> Floats:
-        """Return each individual's exact chance in one selection."""
+        """Return each individual's exact chance in one selection without a scheme."""
         form, budget = problem.form, self.grant.budget
         if not form.native.rows or not form.native.columns:
             return np.asarray(count(form, None, "auto", False, budget.without_deadline()))
@@ -45,6 +49,24 @@ class Attempt:
             return chances_within(form, self.grant)
         budget.check_time()
         return chances_if_in_reach(problem.essential(budget).form, self.grant)
+
+    def room(self) -> Room:
+        """Return what the listing of a scheme's parts may take."""
+        budget = self.grant.budget
+        most = min(self.grant.steps / _LEAST_POOLS, _MOST_POPULATIONS)
+        return Room(budget.portion(_LISTING_SHARE) if self.trusts_forecast else budget, most)
+
+    def each_part(
+        self, task: Callable[[Problem, "Attempt"], _Result], problem: Problem, scheme: Scheme
+    ) -> contextlib.closing[Generator[tuple[Part, Fraction, _Result], None, None]]:
+        """Return a context that yields each part of a scheme, with its chance and its result."""
+
+        def on_part(item: tuple[Part, Fraction], own: Attempt) -> tuple[Part, Fraction, _Result]:
+            part, chance = item
+            return part, chance, task(problem.part(part, own.grant.budget), own)
+
+        listing = scheme.listed(self.room())
+        return contextlib.closing(self.each(on_part, listing.parts, listing.size))
 
     def each(
         self, task: Callable[[_Item, "Attempt"], _Result], items: Iterable[_Item], total: float

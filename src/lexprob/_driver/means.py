@@ -13,7 +13,7 @@ from lexprob._limits import LimitExceeded, Purpose
 from lexprob._matrix import Floats
 from lexprob._messages import Phrase
 from lexprob._meter import Grant
-from lexprob._sample.intervals import Interval, interval_of_means
+from lexprob._sample.intervals import Interval, interval_of_means, with_half_the_risk
 from lexprob._sample.rounds import Sampling, Shortfall
 from lexprob._sample.seeds import kernel_seed
 
@@ -39,17 +39,19 @@ class Means:
         calls: int = 1,
         known_zero: NDArray[np.bool_] | None = None,
         remedies: tuple[Phrase, ...] = (),
+        averaged: int = 1,
     ) -> None:
         """A generation counts as so many `steps`, and makes about so many `calls` of the kernel.
 
         Its values are from `least` to 1. Some may be `known_zero`, which needs no interval.
-        The `remedies` would make a generation quicker.
+        The `remedies` would make a generation quicker. A simulation may itself be the mean of
+        several generations, which is then `averaged` over so many.
         """
         self._simulate, self._least, self._calls = simulate, least, calls
         self._sampling, self._known_zero = sampling, known_zero
         self._steps, self._seed = max(steps, 1), kernel_seed(sampling.rng)
         self._purpose = Purpose("one generation", remedies)
-        self._count, self._work = 0, 0.0
+        self._count, self._work, self._averaged = 0, 0.0, averaged
         sampling.meter.set_sample_size(self._steps)
 
     def start(self) -> None:
@@ -84,8 +86,11 @@ class Means:
         """Return the means, with their intervals."""
         # All values come from the same generations, so intervals miss in crowds. Each takes half
         # the risk, which makes it rarer that a run's coverage falls far short of the confidence.
-        level = min((1 + confidence) / 2, math.nextafter(1, 0))
-        found = interval_of_means(self._sums, self._squares, self._count, self._least, level)
+        level = with_half_the_risk(confidence)
+        # An outcome that was never met would move a simulation by just one generation's share. But
+        # while the simulations are few, their spread is poorly known, and needs the wider margin.
+        grain = max(1 / self._averaged, self._count**-0.5)
+        found = interval_of_means(self._sums, self._squares, self._count, self._least, level, grain)
         if self._known_zero is not None:
             found.high[self._known_zero] = 0
         return found
@@ -110,7 +115,7 @@ class Means:
                     self._squares += values**2
                     self._count += 1
                     meter.charge(self._steps)
-                    self._sampling.show(self._count)
+                    self._sampling.show(self._count * self._averaged)
         except LimitExceeded as error:
             if error.limit != "time":
                 raise

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -83,6 +83,6 @@ class Question(ABC):
         """Return what the result tells of the population."""
         return self.problem.subject
 
-    def own_settings(self) -> Mapping[str, int | None] | None:
+    def own_settings(self) -> Mapping[str, Any] | None:
         """Return the question's own arguments, for the result to keep."""
         return None

@@ -7,7 +7,7 @@ from typing import Any
 from lexprob._messages import Message, Option
 from lexprob._population import Population, label_text
 
-_PER_CRITERION = ("maximize", "epsilon", "weights", "priority")
+_PER_CRITERION = ("maximize", "epsilon", "weights", "priority", "solved")
 
 
 def by_position(given: Mapping[str, Any], population: Population) -> Mapping[str, Any]:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from lexprob import _kernel
 from lexprob._form.labels import by_position, find_label
 from lexprob._form.ranking import build
-from lexprob._form.recipe import recipe_for, rule_bytes
+from lexprob._form.recipe import Recipe, recipe_for, rule_bytes
 from lexprob._form.rule import Rule
 from lexprob._limits import Budget
 from lexprob._matrix import nearest_float
@@ -149,23 +149,29 @@ def normalize(scores: Any, given: Mapping[str, Any], budget: Budget | None = Non
 
 def form_of(population: Population, given: Mapping[str, Any], budget: Budget) -> NormalForm:
     """Return the normal form of a population that came from `take_population`."""
-    matrix = population.scores
-    individuals, criteria = matrix.shape
-    kept = 0
-    if individuals + criteria > LONGEST_UNCOUNTED:
-        budget, kept = holding_rule(given, criteria, budget)
-    recipe = recipe_for(by_position(given, population), matrix.dtype, individuals, criteria)
-    native = build(matrix, recipe, budget)
-    if kept:
-        native.python_bytes = kept
+    recipe, left = recipe_of(population, given, budget)
+    native = build(population.scores, recipe, left)
+    if left is not budget:
+        native.python_bytes = budget.memory - left.memory
     return NormalForm(native, recipe.rule, population.names, population.criteria)
 
 
-def holding_rule(given: Mapping[str, Any], criteria: int, budget: Budget) -> tuple[Budget, int]:
-    """Return the budget that is left beside a rule, and the rule's bytes, or refuse to check it."""
+def recipe_of(
+    population: Population, given: Mapping[str, Any], budget: Budget
+) -> tuple[Recipe, Budget]:
+    """Return the recipe for the rule keywords in `given`, and the budget that is left beside it."""
+    matrix = population.scores
+    individuals, criteria = matrix.shape
+    if individuals + criteria > LONGEST_UNCOUNTED:
+        budget = holding_rule(given, criteria, budget)
+    return recipe_for(by_position(given, population), matrix.dtype, individuals, criteria), budget
+
+
+def holding_rule(given: Mapping[str, Any], criteria: int, budget: Budget) -> Budget:
+    """Return the budget that is left beside a rule, or refuse to check it."""
     most, kept = rule_bytes(given, criteria)
     budget.require_memory(most, "checking the rule")
-    return budget.holding(kept, "the rule"), kept
+    return budget.holding(kept, "the rule")
 
 
 def check_individual(form: NormalForm, i: Any) -> int:

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from lexprob import _kernel
-from lexprob._form.rule import Exact, Rule, listed_values, parse_rule
+from lexprob._form.rule import Rule, listed_values, parse_rule
+from lexprob._form.values import Exact
 
 # A Fraction compares far faster with an integer than with a float.
 _LARGEST = int(sys.float_info.max)
@@ -74,6 +75,7 @@ def recipe_for(
         and "epsilon_chance" not in given
         and given.get("epsilon") is not True
         and given.get("downsample") is not True
+        and type(given.get("solved")) is not bool
     ):
         return _remembered(dtype, individuals, criteria, **given)
     return Recipe(parse_rule(given, individuals, criteria), dtype)

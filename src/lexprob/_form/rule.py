@@ -1,25 +1,33 @@
 """The rule keywords: checked, and reduced to what the engines need."""
 
 import math
-import numbers
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal
 
 import numpy as np
 
 from lexprob._arguments import whole_number
+from lexprob._form.scheme import Batching, Sample, parse_batching, parse_sample
+from lexprob._form.values import (
+    PLACES,
+    Exact,
+    Place,
+    choice,
+    direction,
+    fault_at,
+    integer,
+    is_sequence,
+    not_negative,
+    one_each,
+    per_criterion,
+    real,
+)
 from lexprob._keywords import DEFAULT_RULE
-from lexprob._messages import Message, Name, Option
+from lexprob._messages import Function, Message, Option
 from lexprob._warnings import warn
 
-Exact = int | Fraction
-_T = TypeVar("_T")
-# A keyword, or one entry of it, as the start of a message.
-_Place = tuple[Name | str, ...]
-_PLACES: dict[str, _Place] = {name: (Option(name),) for name in DEFAULT_RULE}
-_NUMERIC = ("epsilon", "epsilon_chance", "weights", "priority", "downsample", "tie_break")
+_NUMERIC = ("epsilon", "epsilon_chance", "weights", "priority", "downsample", "solved", "tie_break")
 
 
 @dataclass(slots=True)
@@ -40,6 +48,27 @@ class Rule:
     """Per individual, the rank of its tie-break value."""
     distinct: bool = False
     nan_is_worst: bool = False
+    sample: Sample | None = None
+    """How a down-sample is chosen. Its size is `depth`."""
+    batching: Batching | None = None
+
+    @property
+    def has_scheme(self) -> bool:
+        """Whether one selection has criteria of its own, so that no one normal form holds the rule.
+
+        A random down-sample is no such scheme, since for one selection it is a truncation.
+        """
+        return bool(self.batching or (self.sample and self.sample.by != "random"))
+
+    @property
+    def scheme_option(self) -> Option:
+        """The keyword that gives the rule its scheme, for a message."""
+        return Option("batch_size" if self.batching else "downsample_by")
+
+    @property
+    def calls_function(self) -> bool:
+        """Whether a caller's function chooses the sample."""
+        return self.sample is not None and callable(self.sample.by)
 
     @property
     def weighted(self) -> bool:
@@ -73,23 +102,38 @@ def parse_rule(given: Mapping[str, Any], individuals: int, criteria: int) -> Rul
             raise TypeError(f"unknown keyword {name!r}; the rule takes {', '.join(DEFAULT_RULE)}")
     # An empty list of individuals does not say how many criteria there are.
     count = criteria if individuals or criteria else None
-    rule = Rule(_per_criterion("maximize", given.get("maximize", True), count, _direction))
+    rule = Rule(per_criterion("maximize", given.get("maximize", True), count, direction))
     if len(given) == ("maximize" in given):
         return rule
-    rule.distinct = _choice(given, "ties", ("individual", "distinct")) == "distinct"
-    rule.nan_is_worst = _choice(given, "nan", ("raise", "worst")) == "worst"
+    rule.distinct = choice(given, "ties", ("individual", "distinct")) == "distinct"
+    rule.nan_is_worst = choice(given, "nan", ("raise", "worst")) == "worst"
     _parse_epsilon(rule, given, count)
     if given.get("weights") is not None:
         rule.weights = _weights(given["weights"], count)
     if given.get("priority") is not None:
-        priorities = _ranks(_each("priority", given["priority"], count, "criterion", _integer))
+        priorities = _ranks(one_each("priority", given["priority"], count, "criterion", integer))
         rule.priorities = priorities if any(priorities) else ()
     rule.depth = _depth(given.get("depth"), given.get("downsample", 1), rule, count)
+    is_sampled = rule.depth is not None and given.get("depth") is None
+    rule.sample = parse_sample(given, is_sampled, count)
+    rule.batching = parse_batching(given, rule.depth or count)
     if given.get("tie_break") is not None:
-        values = _each("tie_break", given["tie_break"], individuals, "individual", _real)
+        values = one_each("tie_break", given["tie_break"], individuals, "individual", real)
         rule.tiers = _ranks(values)
     _warn_of_bools(given)
     return rule
+
+
+def refuse_scheme(rule: Rule, what: str) -> None:
+    """Raise if the rule has a scheme, which `what` cannot express."""
+    if rule.has_scheme:
+        fact = (
+            f"{what} cannot take ",
+            rule.scheme_option,
+            ", which gives each selection other criteria",
+        )
+        remedies = (("use ", Function(name)) for name in ("selectable", "probabilities"))
+        raise ValueError(Message(fact, *remedies))
 
 
 def listed_values(given: Mapping[str, Any]) -> int:
@@ -97,19 +141,6 @@ def listed_values(given: Mapping[str, Any]) -> int:
     return sum(
         len(value) for value in given.values() if is_sequence(value) or isinstance(value, Mapping)
     )
-
-
-def as_typed(value: Any) -> Exact | float:
-    """Return a real number exactly; for a float, the shortest decimal that gives it."""
-    if isinstance(value, numbers.Integral | np.bool_):
-        return int(value)
-    if isinstance(value, Fraction):
-        return value
-    return Fraction(str(value)) if abs(value) < math.inf else float(value)
-
-
-def _fault(place: _Place, words: str) -> Message:
-    return Message((*place, f" {words}"))
 
 
 def _warn_of_bools(given: Mapping[str, Any]) -> None:
@@ -123,7 +154,7 @@ def _warn_of_bools(given: Mapping[str, Any]) -> None:
         if not bools or (name == "epsilon" and True not in bools):
             continue
         if listed:
-            fact: _Place = (Option(name), " has True or False, which are taken as 1 and 0")
+            fact: Place = (Option(name), " has True or False, which are taken as 1 and 0")
             remedy = "write numbers for that"
         else:
             truth = bools.pop()
@@ -133,77 +164,13 @@ def _warn_of_bools(given: Mapping[str, Any]) -> None:
         warn(Message(fact, remedy, mad) if name == "epsilon" else Message(fact, remedy))
 
 
-def _real(place: _Place, value: Any) -> Any:
-    if isinstance(value, np.bool_ | np.integer):
-        return int(value)
-    if not isinstance(value, numbers.Real) and type(value).__name__ != "Decimal":
-        raise TypeError(_fault(place, f"must be a number, not {value!r}"))
-    if value != value:
-        raise ValueError(_fault(place, "must be a number, not NaN"))
-    return value
-
-
-def _not_negative(place: _Place, value: Any) -> Exact | float:
-    if _real(place, value) < 0:
-        raise ValueError(_fault(place, f"must not be negative, but is {value}"))
-    return as_typed(value)
-
-
-def _integer(place: _Place, value: Any) -> int:
-    if abs(_real(place, value)) == math.inf or value != int(value):
-        raise ValueError(_fault(place, f"must be a whole number, not {value}"))
-    return int(value)
-
-
 def _ranks(values: Sequence[Any]) -> list[int]:
     ranks = {value: rank for rank, value in enumerate(sorted(set(values)))}
     return [ranks[value] for value in values]
 
 
-def _direction(place: _Place, value: Any) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise TypeError(_fault(place, f"must be True or False, not {value!r}"))
-    return bool(value)
-
-
-def _choice(given: Mapping[str, Any], name: str, choices: tuple[str, ...]) -> str:
-    value = given.get(name, choices[0])
-    if not isinstance(value, str) or value not in choices:
-        either = " or ".join(map(repr, choices))
-        raise ValueError(Message((Option(name), f" must be {either}, not {value!r}")))
-    return value
-
-
-def is_sequence(value: Any) -> bool:
-    sized = hasattr(value, "__len__") and getattr(value, "ndim", 1) > 0
-    return sized and not isinstance(value, str | bytes | Mapping | set | frozenset)
-
-
-def _each(
-    name: str, values: Any, count: int | None, owner: str, parse: Callable[[_Place, Any], _T]
-) -> list[_T]:
-    option = Option(name)
-    if not is_sequence(values):
-        fault = f" must be a sequence with one number per {owner}, not {values!r}"
-        raise TypeError(Message((option, fault)))
-    if count is not None and len(values) != count:
-        fault = f" has {len(values)} values, but needs one per {owner}: {count}"
-        raise ValueError(Message((option, fault)))
-    parsed = [parse((option, f"[{at}]"), value) for at, value in enumerate(values)]
-    return parsed if count is not None else []
-
-
-def _per_criterion(
-    name: str, value: Any, count: int | None, parse: Callable[[_Place, Any], _T]
-) -> list[_T]:
-    if type(value) is not bool and is_sequence(value):
-        return _each(name, value, count, "criterion", parse)
-    single = value[()] if isinstance(value, np.ndarray) else value
-    return [parse(_PLACES[name], single)] * (count or 0)
-
-
 def _parse_epsilon(rule: Rule, given: Mapping[str, Any], count: int | None) -> None:
-    mode = _choice(given, "epsilon_mode", ("semi-dynamic", "static", "dynamic"))
+    mode = choice(given, "epsilon_mode", ("semi-dynamic", "static", "dynamic"))
     epsilon = given.get("epsilon", 0)
     if isinstance(epsilon, str):
         if epsilon != "mad":
@@ -211,17 +178,17 @@ def _parse_epsilon(rule: Rule, given: Mapping[str, Any], count: int | None) -> N
             raise ValueError(Message((Option("epsilon"), fault)))
         rule.epsilon = "mad"
     else:
-        values = _per_criterion("epsilon", epsilon, count, _not_negative)
+        values = per_criterion("epsilon", epsilon, count, not_negative)
         rule.epsilon = values if any(values) else None
         if mode == "dynamic":
             dynamic, mad = Option("epsilon_mode", "dynamic"), Option("epsilon", "mad")
             raise ValueError(Message((dynamic, " recomputes the MAD, so it needs ", mad)))
-    place = _PLACES["epsilon_chance"]
-    chance = _not_negative(place, given.get("epsilon_chance", 1))
+    place = PLACES["epsilon_chance"]
+    chance = not_negative(place, given.get("epsilon_chance", 1))
     if isinstance(chance, float) or chance > 1:
-        raise ValueError(_fault(place, f"must be from 0 to 1, not {given['epsilon_chance']}"))
+        raise ValueError(fault_at(place, f"must be from 0 to 1, not {given['epsilon_chance']}"))
     if chance != 1 and rule.epsilon is None and count:
-        warn(_fault(place, "has no effect without an epsilon above zero"))
+        warn(fault_at(place, "has no effect without an epsilon above zero"))
     if chance == 0:
         rule.epsilon = None
     rule.static = mode == "static"
@@ -233,7 +200,7 @@ def _weights(given: Any, count: int | None) -> list[int] | None:
     """Return the smallest whole numbers in the same proportions, or None if all are equal."""
     option = Option("weights")
     weights = []
-    for c, weight in enumerate(_each("weights", given, count, "criterion", _not_negative)):
+    for c, weight in enumerate(one_each("weights", given, count, "criterion", not_negative)):
         if isinstance(weight, float):
             raise ValueError(Message((option, f"[{c}] must be finite, not {weight}")))
         weights.append(weight)
@@ -251,9 +218,9 @@ def _weights(given: Any, count: int | None) -> list[int] | None:
 
 
 def _depth(depth: Any, share: Any, rule: Rule, count: int | None) -> int | None:
-    place = _PLACES["downsample"]
-    if not 0 < _real(place, share) <= 1:
-        raise ValueError(_fault(place, f"is the share of criteria kept, in (0, 1], not {share}"))
+    place = PLACES["downsample"]
+    if not 0 < real(place, share) <= 1:
+        raise ValueError(fault_at(place, f"is the share of criteria kept, in (0, 1], not {share}"))
     if share != 1:
         if depth is not None:
             both = (Option("depth"), " and ", *place, " both limit the criteria used")

@@ -15,7 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexprob import _kernel
-from lexprob._form.rule import Rule, as_typed
+from lexprob._form.rule import Rule
+from lexprob._form.values import as_typed
 from lexprob._limits import Budget
 from lexprob._matrix import nearest_float
 from lexprob._messages import Message, Option

@@ -1,36 +1,29 @@
 """Any question under a scheme: its values in each part, averaged over generations."""
 
-import contextlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import partial
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lexprob._driver.attempt import Attempt
 from lexprob._driver.means import Means
 from lexprob._driver.question import Question
-from lexprob._limits import LimitExceeded
 from lexprob._matrix import Floats
 from lexprob._messages import Phrase
 from lexprob._meter import Grant
-from lexprob._problem import Part, Problem
-from lexprob._questions.schemes import Scheme
+from lexprob._problem import Problem
 from lexprob._results.quantities import CRITERIA, DEPTHS, INDIVIDUALS, PAIRS, Quantity
 from lexprob._results.subject import Subject
 from lexprob._sample.evidence import TINY
 from lexprob._sample.intervals import Interval
 from lexprob._sample.rounds import Sampler, Sampling
-from lexprob._sample.seeds import kernel_seed
+from lexprob._schemes.scheme import Part, Scheme
 
-# A sampled generation counts a part if that takes at most so many pools for each selection that a
-# simulation would make, which costs about as much. So few pools in all cost less than ranking.
-_POOLS_PER_SELECTION, _LEAST_POOLS = 2, 1000
-# So many random parts show whether counting mostly succeeds.
-_TRIALS = 6
-# That trial, and the search for who is never selected, each get this share of the time.
-_PREPARING_SHARE = 0.1
+# The share of the time for each thing that is found out before sampling begins.
+PREPARING_SHARE = 0.1
 
 
 @dataclass(eq=False)
@@ -57,52 +50,31 @@ class Average(Question):
         return self.scheme.ways * self.question.populations
 
     def count(self, attempt: Attempt) -> Floats:
-        def count_part(item: tuple[Part, float], own: Attempt) -> tuple[Part, float, Floats]:
-            part, chance = item
-            return part, chance, self._on(part, own.grant).count(own)
+        def count_part(part: Problem, own: Attempt) -> Floats:
+            return replace(self.question, problem=part).count(own)
 
-        total, held = self._zeros(), self._zeros()
-        possible = np.zeros(total.shape, bool)
-        counted = attempt.each(count_part, self.scheme.every(), self.scheme.ways)
-        with contextlib.closing(counted):
-            for part, chance, values in counted:
-                places = self._places(part, values)
-                total[places] += chance * self._share(part) * values
-                held[places] += chance
-                possible[places] |= values > 0
-        if self.quantity.axis is INDIVIDUALS:
-            # These add up to one but for rounding, which must not make a sure thing less sure.
-            total /= held
-        return np.where(possible & (total == 0), TINY, total)
+        with attempt.each_part(count_part, self.problem, self.scheme) as counted:
+            return self._mean(counted)
 
-    def simulate(self, rng: "np.random.Generator", grant: Grant, counts: bool = False) -> Floats:
-        """Return the values of one generation. It `counts` those parts for which that is cheap."""
+    def simulate(self, rng: "np.random.Generator", grant: Grant) -> Floats:
+        """Return the values of one generation."""
         total = self._zeros()
-        for part in self.scheme.draw(rng):
+        [generation] = self.scheme.draw(rng)
+        for part in generation:
             grant.poll(0)
-            values = self._values_in(part, rng, grant, counts)
+            question = replace(self.question, problem=self.problem.part(part, grant.budget))
+            values = self._values_of(question, rng, grant)
             total[self._places(part, values)] += self._share(part) * values
-        if self.quantity.axis is not INDIVIDUALS:
-            return total
-        # Clones have the same true value, so their mean is a better draw for each of them.
-        clones = self.problem.clones
-        means: Floats = np.bincount(clones, total) / self.problem.copies
-        return means[clones]
+        return self.problem.mean_of_clones(total) if self.quantity.axis is INDIVIDUALS else total
 
     def sampler(self, sampling: Sampling) -> Sampler:
-        budget, never = sampling.meter.budget, None
-        if self.scheme.follows_the_rule and self.quantity.axis is INDIVIDUALS:
-            never = self.problem.never_selected(budget.portion(_PREPARING_SHARE))
-        counts = sampling.may_count and self._counting_pays(sampling)
-        # Counting a generation takes about as long however many selections it has.
-        selections = 0 if counts else self.question.simulated_selections // 2
         return Means(
-            partial(self.simulate, counts=counts),
-            max(self.problem.size, selections),
+            self.simulate,
+            self.problem.size,
             self.quantity.least,
             sampling,
             calls=self.scheme.parts_per_generation,
-            known_zero=never,
+            known_zero=self._known_zero(sampling),
             remedies=self.remedies,
         )
 
@@ -114,30 +86,45 @@ class Average(Question):
 
     def subject(self) -> Subject:
         subject = self.question.subject()
-        if self.problem.form.rule.epsilon == "mad" and not self.scheme.follows_the_rule:
-            # Each part has MADs of its own.
+        if self.problem.rule.epsilon == "mad" and self._has_cohorts:
+            # Each has MADs of its own.
             return replace(subject, epsilons=None)
         return subject
 
-    def own_settings(self) -> Mapping[str, int | None] | None:
+    def own_settings(self) -> Mapping[str, Any] | None:
         return self.question.own_settings()
 
-    def _on(self, part: Part, grant: Grant) -> Question:
-        """Return the same question about a part."""
-        return replace(self.question, problem=self.problem.part(part, grant.budget))
+    @property
+    def _has_cohorts(self) -> bool:
+        return self.scheme.parts_per_generation > 1
 
-    def _values_in(
-        self, part: Part, rng: "np.random.Generator", grant: Grant, counts: bool
-    ) -> Floats:
-        question = self._on(part, grant)
-        values = _count_if_cheap(question, grant) if counts else None
-        return question.simulate(rng, grant) if values is None else values
+    def _values_of(self, question: Question, rng: "np.random.Generator", grant: Grant) -> Floats:
+        """Return unbiased values of the question about one part."""
+        return question.simulate(rng, grant)
+
+    def _known_zero(self, sampling: Sampling) -> NDArray[np.bool_] | None:
+        if self._has_cohorts or self.quantity.axis is not INDIVIDUALS:
+            return None
+        return self.problem.never_selected(sampling.meter.budget.portion(PREPARING_SHARE))
+
+    def _mean(self, counted: Iterable[tuple[Part, Fraction, Floats]]) -> Floats:
+        """Return the mean of the values of all parts, each of which comes with its chance."""
+        total, held = self._zeros(), self._zeros()
+        possible = np.zeros(total.shape, bool)
+        for part, chance, values in counted:
+            places = self._places(part, values)
+            total[places] += float(chance) * self._share(part) * values
+            held[places] += float(chance)
+            possible[places] |= values > 0
+        if self.quantity.axis is INDIVIDUALS:
+            # These add up to one but for rounding, which must not make a sure thing less sure.
+            total /= held
+        return np.where(possible & (total == 0), TINY, total)
 
     def _share(self, part: Part) -> float:
         """Return how much the values of a part count for in its generation."""
-        if part.individuals is None or not self.question.is_about_one_selection:
-            return 1
-        return len(part.individuals) / self.problem.size
+        size = self.problem.size
+        return part.size(size) / size if self.question.is_about_one_selection else 1
 
     def _zeros(self) -> Floats:
         return np.zeros(self.quantity.axis.shape(*self.problem.scores.shape))
@@ -151,24 +138,3 @@ class Average(Question):
         if indices is None:
             return slice(None)
         return np.ix_(indices, indices) if axis is PAIRS else indices
-
-    def _counting_pays(self, sampling: Sampling) -> bool:
-        rng = np.random.default_rng(kernel_seed(sampling.rng))
-        grant = Grant(sampling.meter.budget.portion(_PREPARING_SHARE).alone())
-        counted: list[bool] = []
-        with contextlib.suppress(LimitExceeded):
-            while len(counted) < _TRIALS and not (counted and grant.budget.expired()):
-                part = self.scheme.draw(rng)[0]
-                counted.append(_count_if_cheap(self._on(part, grant), grant) is not None)
-        return bool(counted) and 2 * sum(counted) >= len(counted)
-
-
-def _count_if_cheap(question: Question, grant: Grant) -> Floats | None:
-    pools = max(_POOLS_PER_SELECTION * question.simulated_selections, _LEAST_POOLS)
-    brief = Grant(grant.budget, pools * question.populations, grant.poll, grant.shares_memory)
-    try:
-        return question.count(Attempt(brief))
-    except LimitExceeded as error:
-        if error.limit == "time" or (error.limit == "memory" and grant.shares_memory):
-            raise
-        return None

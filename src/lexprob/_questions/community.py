@@ -10,12 +10,14 @@ from lexprob._driver.driver import solve
 from lexprob._driver.goals import Sides
 from lexprob._driver.settings import DEFAULT_SECONDS, Settings, TryExact
 from lexprob._help import with_shared_help
-from lexprob._keywords import RuleKeywords, Scores
+from lexprob._keywords import Redraw, RuleKeywords, Scores
 from lexprob._limits import LimitExceeded
+from lexprob._matrix import Indices
 from lexprob._messages import Message, Option
-from lexprob._problem import Indices, Part, Problem
+from lexprob._problem import Problem
 from lexprob._questions.survival import survival_question
 from lexprob._results.text import abridged, counted, label
+from lexprob._schemes.scheme import Part
 
 # A survival that is under the threshold by no more than this share may be so by rounding alone.
 _ROUNDING = 1e-12
@@ -30,6 +32,7 @@ def stable_community(
     selections: int | None = None,
     generations: int = 1,
     threshold: float = 0.5,
+    redraw: Redraw | None = None,
     time_limit: float | None = DEFAULT_SECONDS,
     samples: int | None = None,
     seed: Any = None,
@@ -54,7 +57,7 @@ def stable_community(
         time_limit: Seconds for all the repeats together. With None and without `samples`, every
             survival is counted exactly.
         samples: Work by the count and ignore the clock. Each repeat makes at most this many draws,
-            on average, for each distinct row of scores, or with `downsample` this many generations.
+            on average, for each distinct row of scores. Under a scheme it counts as in `survival`.
         confidence: Where a survival is sampled, its interval settles on which side of the threshold
             it is. This is the chance that all those intervals hold at once.
         {shared}
@@ -84,7 +87,7 @@ def stable_community(
     selections = max(problem.size, 1) if selections is None else selections
     is_member = np.ones(problem.size, bool)
     while True:
-        question = survival_question(problem, selections, generations, None)
+        question = survival_question(problem, selections, generations, None, redraw, settings)
         found = solve(question, settings, goal).interval
         members = np.flatnonzero(is_member)
         if (is_open := goal.is_open(found)).any():

@@ -19,6 +19,7 @@ from lexprob._matrix import Floats
 from lexprob._messages import Message, Option
 from lexprob._meter import Grant
 from lexprob._problem import Problem
+from lexprob._questions.probability import Probability, exact_chances
 from lexprob._questions.removals import Removals, Replays, RunnersUp, winners
 from lexprob._results.estimate import Estimate
 from lexprob._results.quantities import INTERACTIONS
@@ -93,6 +94,9 @@ def interactions(
     if hold_epsilon and problem.form.rule.dynamic:
         modes = Option("hold_epsilon"), " does not combine with ", Option("epsilon_mode", "dynamic")
         raise ValueError(Message((*modes, ", under which each pool has MADs of its own")))
+    if hold_epsilon and problem.rule.epsilon == "mad" and problem.has_scheme:
+        fact = Option("hold_epsilon"), " does not combine with ", problem.rule.scheme_option
+        raise ValueError(Message(fact, ("leave out ", Option("hold_epsilon"))))
     matrix = f"the matrix of {problem.size:,} x {problem.size:,} interactions"
     size = _BYTES_PER_PAIR * problem.size**2
     budget = settings.budget.holding(size, matrix, "take fewer individuals")
@@ -119,7 +123,7 @@ class Interactions(Question):
 
     @property
     def populations(self) -> float:
-        return len(self.problem.firsts) + 1
+        return (len(self.problem.firsts) + 1) * Probability(self.problem).populations
 
     @property
     def is_trivial(self) -> bool:
@@ -133,8 +137,8 @@ class Interactions(Question):
 
         def chances_without(leaver: int | None, own: Attempt) -> Floats:
             if leaver is None:
-                return own.chances(problem)
-            return own.chances(problem.without(leaver, own.grant.budget, self.hold_epsilon))
+                return exact_chances(problem, own)
+            return exact_chances(problem.without(leaver, own.grant.budget, self.hold_epsilon), own)
 
         leavers = problem.firsts[~self._find_harmless(attempt.grant.budget)].tolist()
         counted = attempt.each(chances_without, [None, *leavers], len(leavers) + 1)
@@ -162,7 +166,7 @@ class Interactions(Question):
         return effects
 
     def sampler(self, sampling: Sampling) -> Sampler:
-        if self.problem.form.rule.only_winners_matter:
+        if self._only_winners_matter:
             harmless = self._find_harmless(sampling.meter.budget)
             self._sampler = RunnersUp(self.problem, sampling, harmless)
         else:
@@ -193,11 +197,16 @@ class Interactions(Question):
         """Return how many individuals' removal sampling never got to."""
         return 0 if self._sampler is None else self._sampler.untried()
 
+    @property
+    def _only_winners_matter(self) -> bool:
+        """Losers may have a say in a sample, and under batches the form tells nothing."""
+        return self.problem.rule.only_winners_matter and not self.problem.has_scheme
+
     def _find_harmless(self, budget: Budget) -> Mask:
         """Return, for each class of clones, whether its removal is known to change nothing."""
         if self._harmless is None:
             self._harmless = np.zeros(len(self.problem.firsts), bool)
-            if self.problem.form.rule.only_winners_matter:
+            if self._only_winners_matter:
                 never = self.problem.never_selected(budget.portion(_SEARCH_SHARE))
                 self._harmless = never[self.problem.firsts]
         return self._harmless

@@ -1,5 +1,7 @@
 """The chance of being picked by one selection."""
 
+import math
+from collections.abc import Callable
 from typing import Any, Unpack
 
 import numpy as np
@@ -10,14 +12,18 @@ from lexprob._driver.question import Question
 from lexprob._driver.settings import DEFAULT_SECONDS, Settings, TryExact
 from lexprob._help import with_shared_help
 from lexprob._keywords import RuleKeywords, Scores
-from lexprob._matrix import Floats
+from lexprob._matrix import Floats, Indices
 from lexprob._meter import Grant
 from lexprob._problem import Problem
+from lexprob._questions.averages import Average
+from lexprob._questions.frequencies import Frequencies
 from lexprob._results.estimate import Estimate
 from lexprob._results.quantities import PROBABILITY
 from lexprob._sample.chances import ChanceSampler
 from lexprob._sample.draws import wins_of_individuals
 from lexprob._sample.rounds import Sampler, Sampling
+from lexprob._schemes.scheme import Part
+from lexprob._selecting.parents import Parents
 
 
 @with_shared_help
@@ -40,7 +46,8 @@ def estimate(
     Estimates start from a thousand plain selections or more, which find the likely individuals.
     Rare ones are then reached by importance sampling, which draws only orderings that they survive.
     An individual that is known to be selectable, but that no draw reached, gets the smallest
-    positive float.
+    positive float. Under batches, or a sample that is not random, there are only plain selections,
+    and an individual that none of them picks gets zero, with an upper bound.
 
     Args:
         {shared}
@@ -67,7 +74,12 @@ def estimate(
         threads=threads,
         progress=progress,
     )
-    return answer(Probability(Problem.of(scores, rule, settings.budget)), settings)
+    problem = Problem.of(scores, rule, settings.budget)
+    question: Question = Probability(problem)
+    if problem.has_scheme and problem.rule.calls_function:
+        # The function may be slow, so each of its samples serves many selections.
+        question = Average(question, problem.schemes(settings.budget).of_one_selection)
+    return answer(question, settings)
 
 
 class Probability(Question):
@@ -75,13 +87,40 @@ class Probability(Question):
 
     quantity = PROBABILITY
 
+    @property
+    def populations(self) -> float:
+        return math.inf if self.problem.has_scheme else 1
+
     def count(self, attempt: Attempt) -> Floats:
-        return attempt.chances(self.problem)
+        return exact_chances(self.problem, attempt)
 
     def simulate(self, rng: "np.random.Generator", grant: Grant) -> Floats:
         selections = self.simulated_selections
-        return wins_of_individuals(self.problem.form, selections, rng, grant) / selections
+        return plain_wins(self.problem, selections, rng, grant) / selections
 
     def sampler(self, sampling: Sampling) -> Sampler:
-        essential = self.problem.essential(sampling.meter.budget)
-        return ChanceSampler(self.problem.form, essential, sampling)
+        return chance_sampler(self.problem, sampling)
+
+
+def exact_chances(problem: Problem, attempt: Attempt) -> Floats:
+    """Return each individual's chance in one selection, which draws its own sample and batches."""
+    if not problem.has_scheme:
+        return attempt.chances(problem)
+    scheme = problem.schemes(attempt.grant.budget).of_one_selection
+    return Average(Probability(problem), scheme).count(attempt)
+
+
+def plain_wins(problem: Problem, count: int, rng: "np.random.Generator", grant: Grant) -> Indices:
+    """Return how often each individual wins in `count` such selections."""
+    if problem.has_scheme:
+        return Parents.of(problem, grant.budget).wins(Part(), count, rng, grant)
+    return wins_of_individuals(problem.form, count, rng, grant)
+
+
+def chance_sampler(
+    problem: Problem, sampling: Sampling, view: Callable[[Floats], Floats] | None = None
+) -> ChanceSampler | Frequencies:
+    """Return the sampler of the same chances, or of a `view` of them that rises with them."""
+    if problem.has_scheme:
+        return Frequencies(problem, sampling, view)
+    return ChanceSampler(problem.form, problem.essential(sampling.meter.budget), sampling, view)

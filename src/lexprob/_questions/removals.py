@@ -12,15 +12,17 @@ import numpy as np
 
 from lexprob import _kernel
 from lexprob._driver.threads import in_order
-from lexprob._matrix import Floats
+from lexprob._matrix import Floats, Indices
 from lexprob._meter import STEP, Grant, whole_count
-from lexprob._problem import Indices, Problem
+from lexprob._problem import Problem
 from lexprob._results.summary import Mask
 from lexprob._sample.draws import FEW_SELECTIONS, FIRST_SELECTIONS, GRACE_SECONDS
 from lexprob._sample.intervals import Interval, interval_of_means
 from lexprob._sample.rounds import Sampling, Shortfall
 from lexprob._sample.seeds import kernel_seed
-from lexprob._sample.selection import members
+from lexprob._schemes.scheme import Part
+from lexprob._selecting.parents import Parents
+from lexprob._selecting.ranked import winners_of_orderings
 
 # A batch of orderings doubles until it takes this long, so that the last overruns by little.
 _BATCH_SECONDS = 0.05
@@ -38,8 +40,10 @@ _RANKING_MARGIN, _LEAST_DRAWING_SHARE = 1.5, 1 / 3
 
 def winners(problem: Problem, count: int, seed: int, grant: Grant) -> Indices:
     """Return the individuals who win the first `count` orderings of `seed`."""
-    rows = _kernel.draw_orderings(problem.form.native, count, seed, False, grant.budget, grant.poll)
-    return members(problem.form, rows, np.random.default_rng(seed))
+    if problem.has_scheme:
+        parents = Parents.of(problem, grant.budget)
+        return parents.draw([(Part(), count)], np.random.default_rng(seed), grant)
+    return winners_of_orderings(problem.form, count, seed, grant)
 
 
 class Removals(ABC):
@@ -163,7 +167,7 @@ class RunnersUp(Removals):
 
 
 class Replays(Removals):
-    """Under epsilon anyone's removal may move a cut, so each class is ranked out and replayed."""
+    """Under epsilon or a scheme, any removal may matter. So each class is replayed without one."""
 
     def __init__(self, problem: Problem, sampling: Sampling, hold_epsilon: bool) -> None:
         super().__init__(problem, sampling)

@@ -1,35 +1,18 @@
 """The chance of being picked at least once in a generation."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any, Unpack
 
-import numpy as np
-
 from lexprob._arguments import whole_number
-from lexprob._driver.attempt import Attempt
 from lexprob._driver.driver import answer
 from lexprob._driver.question import Question
 from lexprob._driver.settings import DEFAULT_SECONDS, Settings, TryExact
 from lexprob._help import with_shared_help
-from lexprob._keywords import RuleKeywords, Scores
-from lexprob._matrix import Floats
-from lexprob._messages import Message, Option, Phrase
-from lexprob._meter import Grant, whole_count
+from lexprob._keywords import Redraw, RuleKeywords, Scores
+from lexprob._messages import Option
 from lexprob._problem import Problem
-from lexprob._questions.averages import Average
-from lexprob._questions.schemes import Cohorts, DownSample
+from lexprob._questions.generations import Survival, SurvivalInParts
 from lexprob._results.estimate import Estimate
-from lexprob._results.quantities import SURVIVAL
-from lexprob._sample.chances import ChanceSampler
-from lexprob._sample.draws import wins_of_individuals
-from lexprob._sample.evidence import TINY
-from lexprob._sample.rounds import Sampler, Sampling
-
-# Any higher power of a chance under one is zero just the same, and might not fit a float.
-_HIGHEST_POWER = 2**1000
-# A generation is half of the draws. Its chance to miss so many wins is below rounding.
-_SURE_WINS = 64
+from lexprob._schemes.choosing import check_cohorts, check_redraw, clash_with_cohorts
 
 
 @with_shared_help
@@ -39,6 +22,7 @@ def survival(
     selections: int | None = None,
     generations: int = 1,
     cohorts: int | None = None,
+    redraw: Redraw | None = None,
     time_limit: float | None = DEFAULT_SECONDS,
     samples: int | None = None,
     precision: float | None = None,
@@ -54,7 +38,8 @@ def survival(
 
     The population is held fixed. With `downsample`, all selections of a generation share one
     sample of the criteria, so the answer does not follow from that of `probabilities`. It is exact
-    where that fits the limits, and else has intervals.
+    where that fits the limits, and else has intervals. Its summary tells how few parents one
+    generation has.
 
     Args:
         selections: How many there are in a generation. The default is one per individual.
@@ -63,8 +48,9 @@ def survival(
             groups, and pairs them. A cohort is a population of its own, and makes one selection
             per member. This combines with neither `selections` nor `downsample`.
         samples: Work by the count and ignore the clock: this many draws, on average, for each
-            distinct row of scores. With `downsample` or `cohorts` it is the number of generations
-            to draw. With `seed`, the result is the same for any `threads`.
+            distinct row of scores. Where a generation shares a sample, a batching or cohorts, it is
+            how many sets of generations to draw. With `seed`, the result is the same for any
+            `threads`.
         {shared}
 
     Returns:
@@ -91,101 +77,30 @@ def survival(
         progress=progress,
     )
     problem = Problem.of(scores, rule, settings.budget)
-    return answer(survival_question(problem, selections, generations, cohorts), settings)
+    question = survival_question(problem, selections, generations, cohorts, redraw, settings)
+    if isinstance(question, SurvivalInParts):
+        question.confidence = settings.confidence
+    return answer(question, settings)
 
 
 def survival_question(
-    problem: Problem, selections: Any, generations: Any, cohorts: Any
+    problem: Problem,
+    selections: Any,
+    generations: Any,
+    cohorts: Any,
+    redraw: Any,
+    settings: Settings,
 ) -> Question:
     """Return the question, under its scheme if it has one, or raise and name the wrong argument."""
-    individuals, criteria = problem.scores.shape
-    down_sampled = problem.subject.rule["downsample"] != 1
+    check_redraw(redraw)
     if cohorts is not None:
-        cohorts = _check_cohorts(cohorts, problem, selections is not None, down_sampled)
+        share = problem.subject.rule["downsample"]
+        cohorts = check_cohorts(cohorts, problem.scores.shape, problem.rule, share, redraw)
+        if selections is not None:
+            raise clash_with_cohorts(Option("selections"), "each makes one per member")
     if selections is not None:
         selections = whole_number("selections", selections, 1)
-    question = Survival(problem, selections, whole_number("generations", generations, 1), cohorts)
-    if cohorts and cohorts > 1:
-        return Average(question, Cohorts(individuals, criteria, cohorts))
-    if individuals and down_sampled and (kept := problem.form.rule.depth):
-        return Average(question, DownSample(criteria, kept, problem.kinds_of_criteria))
-    return question
-
-
-def _check_cohorts(cohorts: Any, problem: Problem, has_selections: bool, down_sampled: bool) -> int:
-    count, own = whole_number("cohorts", cohorts, 1), Option("cohorts")
-    if has_selections:
-        reason = ", since each makes one per member"
-        raise ValueError(Message((own, " does not combine with ", Option("selections"), reason)))
-    if down_sampled:
-        reason = ", since each has its own criteria"
-        raise ValueError(Message((own, " does not combine with ", Option("downsample"), reason)))
-    for what, most in zip(("individuals", "criteria"), problem.scores.shape, strict=True):
-        if count > most:
-            fault = f" must be at most the number of {what}, {most}, not {count}"
-            raise ValueError(Message((own, fault)))
-    return count
-
-
-@dataclass(eq=False)
-class Survival(Question):
-    """The chance of surviving a generation of independent selections, reported for several."""
-
-    selections: int | None
-    """None stands for one per individual, of whichever part of a population this is asked."""
-    generations: int
-    cohorts: int | None
-    """Only for the result to keep."""
-
-    quantity = SURVIVAL
-    is_about_one_selection = False
-    # Survival rests on chances near one in `selections`, which brief sampling knows poorly.
-    counting_share = 0.5
-
-    @property
-    def simulated_selections(self) -> int:
-        return whole_count(2 * self._selections)
-
-    @property
-    def remedies(self) -> tuple[Phrase, ...]:
-        return () if self.cohorts else (("make fewer ", Option("selections")),)
-
-    def count(self, attempt: Attempt) -> Floats:
-        return self._at_least_once(attempt.chances(self.problem))
-
-    def simulate(self, rng: "np.random.Generator", grant: Grant) -> Floats:
-        """Return, of the generations that can be chosen from some draws, the share with a win."""
-        draws = self.simulated_selections
-        wins = np.minimum(wins_of_individuals(self.problem.form, draws, rng, grant), _SURE_WINS)
-        earlier = np.arange(wins.max())
-        falls_outside = np.maximum(draws - min(self._selections, draws) - earlier, 0)
-        all_fall_outside = np.cumprod([1, *(falls_outside / (draws - earlier))])
-        found: Floats = 1 - all_fall_outside[wins]
-        return found
-
-    def sampler(self, sampling: Sampling) -> Sampler:
-        essential = self.problem.essential(sampling.meter.budget)
-        return ChanceSampler(self.problem.form, essential, sampling, self._at_least_once)
-
-    def reported(self, values: Floats) -> Floats:
-        with np.errstate(under="ignore"):
-            in_a_row: Floats = values ** float(min(self.generations, _HIGHEST_POWER))
-        return np.maximum(in_a_row, TINY, where=values > 0, out=in_a_row)
-
-    def own_settings(self) -> Mapping[str, int | None]:
-        return {
-            "selections": None if self.cohorts else self._selections,
-            "generations": self.generations,
-            "cohorts": self.cohorts,
-        }
-
-    @property
-    def _selections(self) -> int:
-        return self.problem.size if self.selections is None else self.selections
-
-    def _at_least_once(self, chances: Floats) -> Floats:
-        selections = float(min(self._selections, _HIGHEST_POWER))
-        with np.errstate(divide="ignore", over="ignore"):
-            found = -np.expm1(selections * np.log1p(-np.minimum(chances, 1)))
-        # The smallest float only says "above zero".
-        return np.where(chances > TINY, found, chances)
+    generations = whole_number("generations", generations, 1)
+    question = Survival(problem, selections, generations, cohorts, redraw)
+    shared = problem.schemes(settings.budget).of_generation(redraw, cohorts)
+    return SurvivalInParts(question, shared) if shared and problem.size else question

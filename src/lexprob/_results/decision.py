@@ -63,7 +63,7 @@ class Decision:
             "order": None if self.order is None else list(self.order),
             "used_epsilon": None if used is None else list(used),
             "epsilons": None if details.epsilons is None else details.epsilons.tolist(),
-            "steps": details.describe_steps(self.order or [], used),
+            "steps": details.describe_steps(details.batch_order or self.order or [], used),
             "survivors": details.winners() if self.selectable else None,
             "blockers": details.describe_blockers(self.blockers),
         }
@@ -84,6 +84,11 @@ def with_details(decision: Decision, details: DecisionDetails) -> Decision:
     return decision
 
 
+def details_of(decision: Decision) -> DecisionDetails:
+    """Return what a decision from `decide` knows of its population."""
+    return decision._known_details()
+
+
 def time_out_of(decision: Decision) -> Message | None:
     """Return the reason of a decision whose time ran out, with its advice as data."""
-    return decision._known_details().time_out
+    return details_of(decision).time_out

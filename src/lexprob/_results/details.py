@@ -40,6 +40,8 @@ class DecisionDetails:
     """For a yes, per individual. A winner has one more than there are."""
     time_out: Message | None = None
     """If the time ran out, the reason with its advice as data."""
+    batch_order: Sequence[int] | None = None
+    """For a yes under batches, their order. All that is per criterion here is then per batch."""
 
     def winners(self) -> list[int]:
         """Return the individuals that win by the ordering of a yes."""

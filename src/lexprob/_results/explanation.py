@@ -64,7 +64,7 @@ def _steps(summary: dict[str, Any], details: DecisionDetails) -> Iterator[str]:
         yield ""
     if rest := [step["criterion"] for step in steps[len(shown) :]]:
         yield printable(f"No one is removed by {abridged(rest)}.")
-    if len(steps) < len(summary["order"]):
+    if len(steps) < len(summary["order"]) and details.batch_order is None:
         unused = abridged(summary["order"][len(steps) :], text=lambda c: label(details.criteria, c))
         stop = f"The selection stops after {counted(len(steps), 'criterion', 'criteria')}"
         yield printable(f"{stop}, and leaves out {unused}.")

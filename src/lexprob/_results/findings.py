@@ -27,7 +27,7 @@ class Findings:
     precision: float | None = None
     precision_reached: bool | None = None
     question: str = "probability"
-    settings: Mapping[str, int | None] | None = None
+    settings: Mapping[str, Any] | None = None
     # This is no field, so that `dataclasses.asdict` gives plain data. `replace` keeps it.
     _subject: InitVar[Subject | None] = None
 
@@ -47,13 +47,16 @@ class Findings:
     @property
     def rule(self) -> dict[str, Any]:
         """Every rule keyword, defaults included, so that `**result.rule` repeats the rule."""
-        return copy.deepcopy(self._about.rule)
+        return {
+            name: copy.copy(x) if isinstance(x, list) else x for name, x in self._about.rule.items()
+        }
 
     @property
     def epsilons(self) -> Floats | None:
         """The number that each criterion's epsilon came to: under "mad", its MAD.
 
-        It is None where there is no one number: under dynamic epsilon, and for MADs in cohorts.
+        It is None where there is no one number: under dynamic epsilon, and for the MADs of cohorts
+        or batches.
         A MAD is rounded to a float here, so to repeat the rule exactly, use `rule`.
         """
         return copy.copy(self._about.epsilons)

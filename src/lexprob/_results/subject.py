@@ -42,6 +42,8 @@ class Subject:
     """For interactions: each individual's probability, by which a plot picks the likeliest."""
     clones: NDArray[np.intp] | None = None
     """For interactions: like `kinds`, but a tie-break may tell equal scores apart."""
+    hyperselection: tuple[Floats, Floats, Floats] | None = None
+    """For survival: the figures of `summary.HYPERSELECTION`, and the ends of their intervals."""
 
     @classmethod
     def of(
@@ -90,7 +92,7 @@ def _whole_rule(given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, str) or not hasattr(value, "__len__"):
+    if isinstance(value, str) or callable(value) or not hasattr(value, "__len__"):
         return value
     return value.tolist() if hasattr(value, "tolist") else list(value)
 
@@ -108,9 +110,18 @@ def variant(rule: Mapping[str, Any]) -> str:
     words = []
     for name, default in DEFAULT_RULE.items():
         if name != "maximize" and (value := rule.get(name, default)) != default:
+            if callable(value):
+                value = getattr(value, "__name__", "a function")
+            elif name == "drop_remainder":
+                value = "True"
             items = value if isinstance(value, list) else [value]
             words.append(f"{name}={abridged(items, _MOST_LISTED, number_text, ' ')}")
     return "; ".join(words) or "plain"
+
+
+def has_scheme(rule: Mapping[str, Any]) -> bool:
+    """Return whether the criteria may differ from one generation to the next."""
+    return bool(rule.get("downsample", 1) != 1 or rule.get("batch_size") not in (None, 1))
 
 
 def rule_sentence(rule: Mapping[str, Any]) -> str:

@@ -13,6 +13,8 @@ from lexprob._results.text import counted
 
 Summary = dict[str, Any]
 Mask = NDArray[np.bool_]
+# In the summary of survival, these are within a generation, and averaged over generations.
+HYPERSELECTION = ("effective_parents", "largest_probability", "entropy")
 
 
 def of_verdicts(subject: Subject, selectable: Mask, undecided: Mask) -> Summary:
@@ -33,7 +35,12 @@ def of_probabilities(subject: Subject, value: Floats, low: Floats, high: Floats)
 
 def of_survival(subject: Subject, value: Floats, low: Floats, high: Floats) -> Summary:
     """Return the summary of the chances of survival."""
-    return _of_population(subject) | {"expected_survivors": math.fsum(value.tolist())}
+    summary = _of_population(subject) | {"expected_survivors": math.fsum(value.tolist())}
+    figures = subject.hyperselection
+    for k, name in enumerate(HYPERSELECTION):
+        for end, key in enumerate((name, f"{name}_low", f"{name}_high")):
+            summary[key] = None if figures is None else float(figures[end][k])
+    return summary
 
 
 def of_interactions(subject: Subject, value: Floats, low: Floats, high: Floats) -> Summary:
@@ -52,8 +59,13 @@ def _of_population(subject: Subject) -> Summary:
     }
 
 
-def sentences(summary: Mapping[str, Any], exact: bool = True) -> list[str]:
-    """Return a summary in words. The first sentence has the counts of the population."""
+def sentences(
+    summary: Mapping[str, Any], exact: bool = True, is_averaged: bool = False
+) -> list[str]:
+    """Return a summary in words. The first sentence has the counts of the population.
+
+    Probabilities are averaged if each generation has its own sample or batches.
+    """
     about = "" if exact else "about "
     first = (
         f"{counted(summary['individuals'], 'individual')} "
@@ -70,11 +82,26 @@ def sentences(summary: Mapping[str, Any], exact: bool = True) -> list[str]:
             f"; {summary['harmful']:,} harmful and {summary['helpful']:,} helpful interactions"
             + ("" if exact else " whose interval excludes zero")
         )
-    totals = {
-        "effective_parents": "Effective number of parents",
-        "expected_survivors": "Expected number of survivors",
-    }
-    more = [
-        f"{words}: {about}{summary[key]:,.2f}." for key, words in totals.items() if key in summary
+    if "expected_survivors" in summary:
+        survivors = f"Expected number of survivors: {about}{summary['expected_survivors']:,.2f}."
+        return [f"{first}.", survivors, *_within_a_generation(summary, exact)]
+    if "effective_parents" in summary:
+        what = "Effective number of parents" + (" over many generations" if is_averaged else "")
+        return [f"{first}.", f"{what}: {about}{summary['effective_parents']:,.2f}."]
+    return [f"{first}."]
+
+
+def is_sampled(summary: Mapping[str, Any], key: str, exact: bool) -> bool:
+    """Return whether a figure is an estimate. Some may be, even where the values are `exact`."""
+    return not exact or summary.get(f"{key}_low") != summary.get(f"{key}_high")
+
+
+def _within_a_generation(summary: Mapping[str, Any], exact: bool) -> list[str]:
+    if summary["effective_parents"] is None:
+        return []
+    parents, largest, entropy = (summary[key] for key in HYPERSELECTION)
+    about = "about " if is_sampled(summary, "effective_parents", exact) else ""
+    return [
+        f"Within one generation, on average: {about}{parents:,.2f} effective parents, "
+        f"a largest probability of {about}{largest:.3g}, and {about}{entropy:.2f} bits of entropy."
     ]
-    return [f"{first}.", *more]

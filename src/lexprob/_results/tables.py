@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from lexprob._results.findings import Findings
 from lexprob._results.quantities import INDIVIDUALS, PAIRS, Axis
-from lexprob._results.subject import labels_or_numbers, rule_sentence
+from lexprob._results.subject import has_scheme, labels_or_numbers, rule_sentence
 from lexprob._results.summary import sentences
 from lexprob._results.text import aligned, counted, percent, printable
 
@@ -118,12 +118,20 @@ def own_settings(found: Findings) -> str:
     size = (
         counted(cohorts, "cohort") if cohorts else counted(settings["selections"] or 0, "selection")
     )
-    return f"Survival is being picked at least once in {span} of {size}."
+    redraw = settings.get("redraw")
+    drawing = f" Each {redraw} draws its own criteria." if redraw and has_scheme(found.rule) else ""
+    return f"Survival is being picked at least once in {span} of {size}.{drawing}"
 
 
 def captions(found: Findings) -> Iterator[str]:
     """Yield the summary, the meaning of the values, whether they are exact, and the rule."""
-    yield from sentences(found.summary(), found.exact)
+    is_averaged = has_scheme(found.rule)
+    yield from sentences(found.summary(), found.exact, is_averaged)
+    if found.question == "probability" and is_averaged:
+        yield (
+            "These probabilities average over generations. One that shares a sample or a batching "
+            "may have far fewer parents: survival tells how few."
+        )
     if found.question == "interactions":
         yield "An effect is what the other's probability gains from the individual's presence."
     if found.settings:

@@ -135,8 +135,9 @@ class ChanceSampler:
         )
         # A row's estimate may pass one, and a cap on it would bias each of its clones.
         value = np.minimum(value, 1)
-        chances = Interval(value, low, np.maximum(high, value))
-        return chances if self._view is None else Interval(*map(self._view, chances))
+        self.chances = Interval(value, low, np.maximum(high, value))
+        """Those that the latest intervals came from."""
+        return self.chances if self._view is None else Interval(*map(self._view, self.chances))
 
     def _evidence(self) -> Evidence:
         main, steering, rng = self._main, self._steering, self._sampling.rng

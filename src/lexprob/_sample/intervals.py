@@ -3,6 +3,7 @@
 The constants are set by coverage, which `benchmarks/estimates.py` measures.
 """
 
+import math
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -40,6 +41,11 @@ def normal_reach(confidence: float) -> float:
     return -NormalDist().inv_cdf((1 - confidence) / 2)
 
 
+def with_half_the_risk(confidence: float) -> float:
+    """Return the confidence of an interval that misses half as often."""
+    return min((1 + confidence) / 2, math.nextafter(1, 0))
+
+
 def checked_by_plain(found: Evidence, plain: Evidence) -> Evidence:
     """Return `found`, but the `plain` selections alone for each likely row that they contradict.
 
@@ -54,12 +60,13 @@ def checked_by_plain(found: Evidence, plain: Evidence) -> Evidence:
 
 
 def interval_of_means(
-    sums: Floats, squares: Floats, draws: int, least: int, confidence: float
+    sums: Floats, squares: Floats, draws: int, least: int, confidence: float, grain: float = 1
 ) -> Interval:
     """Return the means of `draws` values from `least` to 1, given their sums and sums of squares.
 
     The spread of the draws says nothing of an outcome that none of them met. So a few draws at
-    either bound are added, as Agresti and Coull (1998) do for a proportion.
+    either bound are added, as Agresti and Coull (1998) do for a proportion. With a `grain`
+    under 1, they lie only that share of the way from the mean to the bounds.
     """
     if not draws:
         return Interval(
@@ -67,10 +74,12 @@ def interval_of_means(
         )
     z = normal_reach(confidence)
     added, size = z * z / 2, draws + z * z
-    centre = (sums + added * (least + 1)) / size
-    variance = (squares + added * (least * least + 1)) / size - centre**2
-    reach = z * np.sqrt(np.maximum(variance, 0) / size)
     value = np.clip(sums / draws, least, 1)
+    rest = (1 - grain) * value if grain < 1 else 0
+    lowest, highest = rest + grain * least, rest + grain
+    centre = (sums + added * (lowest + highest)) / size
+    variance = (squares + added * (lowest**2 + highest**2)) / size - centre**2
+    reach = z * np.sqrt(np.maximum(variance, 0) / size)
     return Interval(value, np.clip(centre - reach, least, value), np.clip(centre + reach, value, 1))
 
 

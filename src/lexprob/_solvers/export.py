@@ -6,6 +6,7 @@ from typing import Unpack
 import numpy as np
 
 from lexprob._form.normal import NormalForm, check_individual, normalize
+from lexprob._form.rule import refuse_scheme
 from lexprob._help import with_shared_help
 from lexprob._keywords import RuleKeywords, Scores
 from lexprob._limits import Budget, Purpose
@@ -51,6 +52,7 @@ def encode(
     """
     budget = Budget.start(time_limit, memory_limit)
     form = normalize(scores, rule, budget)
+    refuse_scheme(form.rule, "a model")
     return export_model(form, int(form.row_of[check_individual(form, i)]), kind, budget)
 
 

@@ -39,7 +39,7 @@ def run_estimates(args: Namespace, answer: Analysis, own: Sequence[str]) -> int:
             found = result.estimate
             assert found is not None
             imprecise += found.precision_reached is False
-            unsettled += None in result.summary.values()
+            unsettled += result.summary.get("stable", 0) is None
             if not found.exact and (args.format != "table" or args.output != "-"):
                 level = percent(found.confidence)
                 say(f"{item.title}: these are estimates, with {level} intervals")

@@ -11,7 +11,9 @@ from lexprob._messages import message_of
 
 def run(args: Namespace) -> int:
     """Run the command."""
-    return run_estimates(args, _answer, ["selections", "generations", "cohorts", "threshold"])
+    return run_estimates(
+        args, _answer, ["selections", "generations", "cohorts", "redraw", "threshold"]
+    )
 
 
 def _answer(population: lexprob.Population, rule: Options, flags: Options) -> Result:

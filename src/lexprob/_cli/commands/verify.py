@@ -41,7 +41,7 @@ class _Audit:
             return flaw
         rule = proof["rule"]
         for name in self._flagged:
-            if not _is_same(rule[name], self.item.given[name]):
+            if not _is_same(rule.get(name, DEFAULT_RULE.get(name)), self.item.given[name]):
                 return f"it holds, but under a rule whose {name} is not that of the flags"
         if rule not in self._rules:
             self._rules.append(rule)

@@ -58,6 +58,19 @@ def add_rule(parser: argparse.ArgumentParser) -> None:
     add("--depth", type=values.whole(1), metavar="N", help="stop after this many criteria")
     add("--downsample", type=values.number, metavar="SHARE", help="the share of criteria kept")
     add(
+        "--downsample-by",
+        choices=["random", "informed"],
+        help="how those criteria are chosen (default: random)",
+    )
+    add(
+        "--solved",
+        type=values.one_or_each,
+        metavar="SCORE|LIST",
+        help="for informed: a score this good solves a criterion (default: the best on it)",
+    )
+    add("--batch-size", type=values.whole(1), metavar="N", help="select on sums of N criteria")
+    add("--drop-remainder", action="store_const", const=True, help="leave a short batch out")
+    add(
         "--tie-break",
         type=values.tie_break,
         metavar="COLUMN|LIST",
@@ -205,6 +218,12 @@ def _survival(parser: argparse.ArgumentParser) -> None:
     )
     add("--generations", type=count, default=1, metavar="G", help="in a row (default: 1)")
     add("--cohorts", type=count, metavar="K", help="split individuals and criteria into K cohorts")
+    add(
+        "--redraw",
+        choices=["generation", "selection"],
+        help="how often a sample or batches are drawn (default: a sample for each generation, "
+        "and batches for each selection)",
+    )
     add(
         "--threshold",
         type=values.threshold,

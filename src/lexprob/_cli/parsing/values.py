@@ -38,6 +38,12 @@ def numbers(text: str) -> list[Number]:
     return [number(item) for item in _items(text)]
 
 
+def one_or_each(text: str) -> Number | list[Number]:
+    """Read one number for all criteria, or one for each."""
+    found = numbers(text)
+    return found[0] if len(found) == 1 else found
+
+
 def whole(least: int) -> Callable[[str], int]:
     """Return a reader of whole numbers from `least` up."""
 

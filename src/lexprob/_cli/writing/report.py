@@ -26,6 +26,7 @@ from lexprob._messages import Message, Phrase
 from lexprob._results import tables
 from lexprob._results.quantities import INDIVIDUALS, Axis
 from lexprob._results.subject import direction, variant
+from lexprob._results.summary import is_sampled
 from lexprob._results.text import number_text, printable
 
 FORMAT_VERSION = 1
@@ -248,8 +249,8 @@ def _summary_cells(result: Result) -> dict[str, str]:
     """Return the headings and cells of one line in a table of populations."""
     found, cells = result.estimate, {}
     for key, value in result.summary.items():
-        if key not in ("criteria", "selectable_rows"):
-            mark = "~" if found and not found.exact else ""
+        if key not in ("criteria", "selectable_rows") and not key.endswith(("_low", "_high")):
+            mark = "~" if found and is_sampled(result.summary, key, found.exact) else ""
             text = f"{mark}{value:,.2f}" if isinstance(value, float) else f"{value or 0:,}"
             cells[key.replace("_", " ")] = verdict_text(None) if value is None else text
     if found is not None:

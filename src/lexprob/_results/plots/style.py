@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from lexprob._results.findings import Findings
-from lexprob._results.subject import population_title, rule_sentence
+from lexprob._results.subject import has_scheme, population_title, rule_sentence
 from lexprob._results.summary import sentences
 from lexprob._results.tables import own_settings
 from lexprob._results.text import printable
@@ -47,7 +47,7 @@ class Heading:
         return cls(
             f"{title} ({'exact' if found.exact else 'estimated'})",
             ([f"{place}."] if place else []) + conditions(found),
-            sentences(found.summary(), found.exact),
+            sentences(found.summary(), found.exact, has_scheme(found.rule)),
         )
 
     def draw(self, axes: Axes, key: str = "", caveat: str = "", lost: float = 0) -> None:

@@ -1,0 +1,101 @@
+#include "select/column.hpp"
+
+#include "select/batch_sums.hpp"
+
+namespace lexprob {
+
+Entrants::Entrants(const Matrix& matrix, const Rule& rule, Pool given)
+    : matrix(matrix), rule(rule), rows(std::move(given)), set(words_for(matrix.rows)) {
+  if (rows.size() == matrix.rows) set = all_bits(matrix.rows);
+  else
+    for (u32 row : rows) set_bit(set.data(), row);
+}
+
+double Column::read(const u32* pool, size_t size, double* scores) const {
+  const Matrix& matrix = entrants_.matrix;
+  const Array<bool>& maximize = entrants_.rule.maximize;
+  if (kind_ == Kind::criterion)
+    return matrix.read(*terms_, maximize[*terms_] ? 1 : -1, pool, size, scores);
+  const BatchSums adder(matrix, maximize);
+  if (kind_ == Kind::batch) return adder.read(terms_, count_, pool, size, scores);
+  const Buffer<double>& sums = sums_.get([&] {
+    const Pool& rows = entrants_.rows;
+    Buffer<double> by_row(matrix.rows);
+    adder.read(terms_, count_, rows.data(), rows.size(), by_row.data());
+    // The rows ascend, so each sum moves to a place that is free.
+    for (size_t k = rows.size(); k-- && rows[k] != k;) by_row[rows[k]] = by_row[k];
+    return by_row;
+  });
+  return MatrixOf<double>({sums.data(), matrix.rows, 1, 1, 1}).read(0, 1, pool, size, scores);
+}
+
+double Column::fixed_cut_off(const double* scores, size_t size, double best) const {
+  const RoughEpsilon epsilon =
+      has_mad() ? first_step().epsilon : RoughEpsilon::fixed(given_epsilon());
+  return cut_off_by(epsilon, scores, size, best);
+}
+
+double Column::dynamic_cut_off(const double* scores, size_t size, double best,
+                               double* spare) const {
+  // Two scores are twice their MAD apart, and the MAD of a majority is zero.
+  if (size == 2 && std::isfinite(scores[0]) && std::isfinite(scores[1])) return best;
+  const auto is_best = [best](double score) { return score == best; };
+  if (2 * count_where(scores, size, is_best) > size) return best;
+  return cut_off(scores, size, best, rough_mad(scores, size, precision(), spare), precision(),
+                 [&] { return Margin(scores, size, precision()); });
+}
+
+double Column::cut_off_by(const RoughEpsilon& epsilon, const double* scores, size_t size,
+                          double best) const {
+  return cut_off(scores, size, best, epsilon, precision(), [&] {
+    if (!has_mad()) return Margin(given_epsilon(), precision());
+    return exact_mad_.get([&] {
+      const Pool& rows = entrants_.rows;
+      Array<double> all_scores(rows.size());
+      read(rows.data(), rows.size(), all_scores.data());
+      return Margin(all_scores.data(), rows.size(), precision());
+    });
+  });
+}
+
+Column::FirstStep Column::take_first_step() const {
+  const size_t count = entrants_.rows.size();
+  const bool has_epsilon = entrants_.rule.epsilon.has_value();
+  const Buffer<double> buffer(count + (has_epsilon && has_mad() ? room_for_mad(count) : 0));
+  double *const scores = buffer.data(), *const end = scores + count;
+  const double best = read(entrants_.rows.data(), count, scores);
+
+  FirstStep found{};
+  found.leaders = passing(scores, best);
+  double* const other = std::find_if(scores, end, [&](double score) { return score != best; });
+  found.has_two_levels =
+      std::all_of(other, end, [&](double score) { return (score == best) | (score == *other); });
+  if (!has_epsilon) return found;
+  found.epsilon =
+      has_mad() ? rough_mad(scores, count, precision(), end) : RoughEpsilon::fixed(given_epsilon());
+  found.near_leaders = passing(scores, cut_off_by(found.epsilon, scores, count, best));
+  return found;
+}
+
+Column::Passing Column::passing(const double* scores, double cut_off) const {
+  const Pool& rows = entrants_.rows;
+  Array<u64> set(entrants_.set.size());
+  size_t k = 0;
+  if (rows.size() == entrants_.matrix.rows)
+    vectorized([&](auto) {
+      for (; k + 64 <= rows.size(); k += 64) {
+        u64 word = 0;
+        for (u64 bit = 0; bit < 64; ++bit) word |= u64{scores[k + bit] >= cut_off} << bit;
+        set[k / 64] = word;
+      }
+    });
+  for (; k < rows.size(); ++k) set[rows[k] / 64] |= u64{scores[k] >= cut_off} << rows[k] % 64;
+  return {cut_off, std::move(set)};
+}
+
+// Sums are doubles, whatever their terms are.
+Precision Column::precision() const {
+  return kind_ == Kind::criterion ? entrants_.rule.epsilon->precision : Precision{};
+}
+
+}  // namespace lexprob

@@ -1,0 +1,239 @@
+"""Survival as a question: where selections are independent, and where they share a scheme."""
+
+import contextlib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import lru_cache, partial
+from typing import Any
+
+import numpy as np
+
+from lexprob._driver.attempt import Attempt
+from lexprob._driver.means import Means
+from lexprob._driver.question import Question
+from lexprob._limits import LimitExceeded
+from lexprob._matrix import Floats, Indices
+from lexprob._messages import Option, Phrase
+from lexprob._meter import Grant, whole_count
+from lexprob._questions import hyperselection
+from lexprob._questions.averages import PREPARING_SHARE, Average
+from lexprob._questions.frequencies import Frequencies
+from lexprob._questions.probability import Probability, chance_sampler, exact_chances, plain_wins
+from lexprob._results.quantities import SURVIVAL
+from lexprob._results.subject import Subject
+from lexprob._results.summary import HYPERSELECTION
+from lexprob._sample.chances import ChanceSampler
+from lexprob._sample.evidence import TINY
+from lexprob._sample.intervals import Interval
+from lexprob._sample.rounds import Sampler, Sampling
+from lexprob._sample.seeds import kernel_seed
+from lexprob._schemes.scheme import Part
+from lexprob._selecting.parents import Parents
+
+# Any higher power of a chance under one is zero just the same, and might not fit a float.
+_HIGHEST_POWER = 2**1000
+# A simulation makes so many times the selections of a generation. Beyond that, more generations
+# gain more than more selections do.
+_REPEATS = 2
+# The chance that a generation misses so many of the simulation's wins is below rounding.
+_SURE_WINS = 64
+# Generations are drawn in balanced sets: of up to so many, and of up to so many selections.
+_MOST_IN_A_SET, _MOST_SELECTIONS_IN_A_SET = 32, 2**16
+# With more selections than this, counting a part may be quicker than simulating it. It is taken to
+# be so if that takes at most so many pools for each selection.
+_FEW_SELECTIONS, _POOLS_PER_SELECTION = 10_000, 2
+# So many random parts show whether counting mostly succeeds.
+_TRIALS = 6
+
+
+@dataclass(eq=False)
+class Survival(Question):
+    """The chance of surviving a generation of independent selections, reported for several."""
+
+    selections: int | None
+    """None stands for one per individual, of whichever part of a population this is asked."""
+    generations: int
+    cohorts: int | None
+    """Only for the result to keep, and so is `redraw`."""
+    redraw: str | None = None
+    _counted: Floats | None = field(default=None, init=False)
+    _sampler: ChanceSampler | Frequencies | None = field(default=None, init=False)
+
+    quantity = SURVIVAL
+    is_about_one_selection = False
+    # Survival rests on chances near one in `selections`, which brief sampling knows poorly.
+    counting_share = 0.5
+
+    @property
+    def simulated_selections(self) -> int:
+        return whole_count(_REPEATS * self.selections_among(self.problem.size))
+
+    @property
+    def remedies(self) -> tuple[Phrase, ...]:
+        return () if self.cohorts else (("make fewer ", Option("selections")),)
+
+    @property
+    def populations(self) -> float:
+        return Probability(self.problem).populations
+
+    def count(self, attempt: Attempt) -> Floats:
+        self._counted = exact_chances(self.problem, attempt)
+        return self.at_least_once(self._counted)
+
+    def simulate(self, rng: "np.random.Generator", grant: Grant) -> Floats:
+        wins = plain_wins(self.problem, self.simulated_selections, rng, grant)
+        return _share_with_a_win(wins, self.simulated_selections)
+
+    def sampler(self, sampling: Sampling) -> Sampler:
+        view = partial(self.at_least_once, individuals=self.problem.size)
+        self._sampler = chance_sampler(self.problem, sampling, view)
+        return self._sampler
+
+    def reported(self, values: Floats) -> Floats:
+        with np.errstate(under="ignore"):
+            in_a_row: Floats = values ** float(min(self.generations, _HIGHEST_POWER))
+        return np.maximum(in_a_row, TINY, where=values > 0, out=in_a_row)
+
+    def subject(self) -> Subject:
+        figures = None
+        if self._counted is not None:
+            figures = hyperselection.exactly(hyperselection.figures_of(self._counted))
+        elif self._sampler is not None:
+            figures = hyperselection.of_estimates(self._sampler.chances)
+        return replace(self.problem.subject, hyperselection=figures)
+
+    def own_settings(self) -> Mapping[str, Any]:
+        return {
+            "selections": None if self.cohorts else self.selections_among(self.problem.size),
+            "generations": self.generations,
+            "cohorts": self.cohorts,
+        } | ({"redraw": self.redraw} if self.redraw else {})
+
+    def selections_among(self, individuals: int) -> int:
+        """Return how many selections a generation makes in a part with so many individuals."""
+        return individuals if self.selections is None else self.selections
+
+    def at_least_once(self, chances: Floats, individuals: int | None = None) -> Floats:
+        """Return the survival that follows from some chances. By default they are a whole part."""
+        count = self.selections_among(len(chances) if individuals is None else individuals)
+        with np.errstate(divide="ignore", over="ignore"):
+            missing = float(min(count, _HIGHEST_POWER)) * np.log1p(-np.minimum(chances, 1))
+        # The smallest float only says "above zero".
+        return np.where(chances > TINY, -np.expm1(missing), chances)
+
+
+@dataclass(eq=False)
+class SurvivalInParts(Average):
+    """Survival where the selections of a generation share a sample, a batching or their cohorts."""
+
+    question: Survival
+    confidence: float | None = None
+    """That of the figures of hyperselection. Without it, those are not found."""
+    _figures: Interval | None = field(default=None, init=False)
+
+    def count(self, attempt: Attempt) -> Floats:
+        figures = np.zeros(len(HYPERSELECTION))
+
+        def survivals() -> Iterator[tuple[Part, Fraction, Floats]]:
+            for part, chance, chances in counted:
+                figures[:] += float(chance) * hyperselection.figures_of(chances)
+                yield part, chance, self.question.at_least_once(chances)
+
+        with attempt.each_part(exact_chances, self.problem, self.scheme) as counted:
+            found = self._mean(survivals())
+        if not self._has_cohorts:
+            self._figures = hyperselection.exactly(figures)
+        elif self.confidence is not None:
+            budget = attempt.grant.budget
+            self._figures = hyperselection.of_cohorts(
+                self.problem, self.scheme, budget, self.confidence
+            )
+        return found
+
+    def sampler(self, sampling: Sampling) -> Sampler:
+        meter, size = sampling.meter, self.problem.size
+        parents, never = Parents.of(self.problem, meter.budget), self._known_zero(sampling)
+        draws = self.question.simulated_selections
+        parts = self.scheme.parts_per_generation
+        if draws > _FEW_SELECTIONS * parts and sampling.may_count and self._counting_pays(sampling):
+            # Counting a generation takes about as long however many selections it has.
+            means = Means(self.simulate, size, 0, sampling, parts, never, self.remedies)
+        else:
+            most = min(max(_MOST_SELECTIONS_IN_A_SET // draws, 1), _MOST_IN_A_SET)
+            in_a_set = self.scheme.balanced(most if parents.raw else 1)
+            simulate = partial(self._simulate_set, parents, in_a_set)
+            steps = max(size, draws // _REPEATS)
+            means = Means(simulate, steps, 0, sampling, 1, never, self.remedies, in_a_set)
+        if self.confidence is not None:
+            self._figures = hyperselection.before_sampling(
+                parents, self.scheme, sampling, self.confidence
+            )
+        return means
+
+    def subject(self) -> Subject:
+        return replace(super().subject(), hyperselection=self._figures)
+
+    def _simulate_set(
+        self, parents: Parents, count: int, rng: "np.random.Generator", grant: Grant
+    ) -> Floats:
+        """Return the mean survival in `count` generations, from one call of the kernel."""
+        size, among = self.problem.size, self.question.selections_among
+        generations = self.scheme.draw(rng, count)
+        shares = [
+            (part, whole_count(_REPEATS * among(part.size(size))))
+            for generation in generations
+            for part in generation
+        ]
+        if len(shares) == 1:
+            wins = parents.wins(*shares[0], rng, grant)[None]
+        else:
+            winners = parents.draw(shares, rng, grant).reshape(count, -1)
+            cells = winners + size * np.arange(count)[:, None]
+            wins = np.bincount(cells.ravel(), minlength=count * size).reshape(count, size)
+        # Cohorts may come in two sizes.
+        draws = shares[0][1]
+        found = _share_with_a_win(wins, draws)
+        for k, (part, own_draws) in enumerate(shares):
+            if own_draws != draws:
+                members = k // self.scheme.parts_per_generation, part.individuals
+                found[members] = _share_with_a_win(wins[members], own_draws)
+        return self.problem.mean_of_clones(found.mean(axis=0))
+
+    def _values_of(self, question: Question, rng: "np.random.Generator", grant: Grant) -> Floats:
+        values = _count_if_cheap(question, grant)
+        return question.simulate(rng, grant) if values is None else values
+
+    def _counting_pays(self, sampling: Sampling) -> bool:
+        rng = np.random.default_rng(kernel_seed(sampling.rng))
+        grant = Grant(sampling.meter.budget.portion(PREPARING_SHARE).alone())
+        counted: list[bool] = []
+        with contextlib.suppress(LimitExceeded):
+            while len(counted) < _TRIALS and not (counted and grant.budget.expired()):
+                part = self.problem.part(self.scheme.draw(rng)[0][0], grant.budget)
+                question = replace(self.question, problem=part)
+                counted.append(_count_if_cheap(question, grant) is not None)
+        return bool(counted) and 2 * sum(counted) >= len(counted)
+
+
+def _count_if_cheap(question: Question, grant: Grant) -> Floats | None:
+    pools = _POOLS_PER_SELECTION * question.simulated_selections
+    try:
+        return question.count(Attempt(replace(grant, steps=pools)))
+    except LimitExceeded as error:
+        if error.limit == "time" or (error.limit == "memory" and grant.shares_memory):
+            raise
+        return None
+
+
+def _share_with_a_win(wins: Indices, draws: int) -> Floats:
+    """Return, of the generations that can be chosen from some draws, the share with a win."""
+    return _shares_by_wins(draws).take(wins, mode="clip")
+
+
+@lru_cache(8)
+def _shares_by_wins(draws: int) -> Floats:
+    earlier = np.arange(min(draws, _SURE_WINS))
+    falls_outside = np.maximum(draws - draws // _REPEATS - earlier, 0)
+    shares: Floats = 1 - np.cumprod([1, *(falls_outside / (draws - earlier))])
+    return shares
