@@ -9,7 +9,6 @@ import pytest
 from enumeration import Rounded
 
 import lexprob
-from lexprob._sample.selection import _FEW_PARENTS
 
 WIDTHS = [np.float16, np.float32, np.float64]
 
@@ -83,8 +82,10 @@ def check_draws(scores, rule, expected):
         found = lexprob.estimate(scores, **options, **rule)
         assert ((found.low <= truth * (1 + 1e-12)) & (truth <= found.high * (1 + 1e-12))).all()
         assert (found.value > 0).tolist() == (truth > 0).tolist()
-    for k in (_FEW_PARENTS - 1, _FEW_PARENTS):
-        wins = np.bincount(lexprob.select(scores, k, seed=0, **rule), minlength=len(truth))
+    # A few parents read the scores of each pool, and many use the sets of prepared columns.
+    for k in (1, 4000):
+        parents = lexprob.select(scores, k, seed=0, redraw="selection", **rule)
+        wins = np.bincount(parents, minlength=len(truth))
         assert not wins[truth == 0].any()
         assert (abs(wins - k * truth) <= 5.5 * np.sqrt(k * truth * (1 - truth)) + 3).all()
 

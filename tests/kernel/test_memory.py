@@ -64,7 +64,7 @@ CALLS = {
     "essential_part": _kernel.essential_part,
     "count": lambda form, budget: _kernel.count_floats(form, "sweep", None, math.inf, budget, int),
     "forecast": lambda form, budget: _kernel.forecast(form, 4, 0, budget),
-    "draw_rows": lambda form, budget: _kernel.draw_rows(form, 1, 0, budget),
+    "draw_orderings": lambda form, budget: _kernel.draw_orderings(form, 1, 0, False, budget, int),
     "count_wins": lambda form, budget: _kernel.count_wins(form, 1, 0, budget, int),
     "sample_rows": lambda form, budget: _kernel.sample_rows(form, [0], 1, 1, 9, 0, budget, int),
     "rows_by_likeness": _kernel.rows_by_likeness,
@@ -81,8 +81,8 @@ def test_a_call_counts_its_form_and_its_own_arrays(call):
 
 def test_a_result_counts():
     form = normalize([[0, 1], [1, 0]], {})
-    assert_refused(_kernel.draw_rows, form.native, 10**6, 0, limited(3e6))
-    assert len(_kernel.draw_rows(form.native, 10**6, 0, limited(5e6))) == 10**6
+    assert_refused(_kernel.draw_orderings, form.native, 10**6, 0, False, limited(3e6), int)
+    assert len(_kernel.draw_orderings(form.native, 10**6, 0, False, limited(5e6), int)) == 10**6
 
 
 def least_memory(call):

@@ -70,8 +70,8 @@ class Survivors {
   // Returns whether the sets settle the step.
   bool step_by_sets(const Column& column, bool lenient) {
     const Column::FirstStep& first = column.first_step();
-    const u64 *const leaders = first.leaders.set.data(), *const survivors =
-                                                             first.survivors(lenient).set.data();
+    const u64* const leaders = first.leaders.set.data();
+    const u64* const survivors = first.survivors(lenient).set.data();
     if (is_static_) {
       if (const size_t count = count_in(survivors)) keep(survivors, count);
       return true;
