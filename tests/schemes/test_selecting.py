@@ -89,7 +89,9 @@ def test_the_second_parent_without_replacement():
         for first, chance in enumerate(by_schemes.probabilities(scores, **rule)):
             others = [j for j in range(len(scores)) if j != first]
             rest, own = by_definition.part(scores, rule, others)
-            expected[others] += float(chance) * np.array(by_schemes.probabilities(rest, **own), float)
+            expected[others] += float(chance) * np.array(
+                by_schemes.probabilities(rest, **own), float
+            )
         selector = lexprob.Selector(scores, replace=False, seed=0, **rule)
         seconds = [selector.select(2)[1] for _ in range(1500)]
         check_counts(np.bincount(seconds, minlength=len(scores)), 1500, expected)

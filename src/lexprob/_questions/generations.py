@@ -1,10 +1,11 @@
 """Survival as a question: where selections are independent, and where they share a scheme."""
 
 import contextlib
+import itertools
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from lexprob._driver.attempt import Attempt
 from lexprob._driver.means import Means
 from lexprob._driver.question import Question
 from lexprob._limits import LimitExceeded
-from lexprob._matrix import Floats, Indices
+from lexprob._matrix import Floats
 from lexprob._messages import Option, Phrase
 from lexprob._meter import Grant, whole_count
 from lexprob._questions import hyperselection
@@ -33,16 +34,11 @@ from lexprob._selecting.parents import Parents
 
 # Any higher power of a chance under one is zero just the same, and might not fit a float.
 _HIGHEST_POWER = 2**1000
-# A simulation makes so many times the selections of a generation. Beyond that, more generations
-# gain more than more selections do.
-_REPEATS = 2
-# The chance that a generation misses so many of the simulation's wins is below rounding.
-_SURE_WINS = 64
 # Generations are drawn in balanced sets: of up to so many, and of up to so many selections.
 _MOST_IN_A_SET, _MOST_SELECTIONS_IN_A_SET = 32, 2**16
 # With more selections than this, counting a part may be quicker than simulating it. It is taken to
 # be so if that takes at most so many pools for each selection.
-_FEW_SELECTIONS, _POOLS_PER_SELECTION = 10_000, 2
+_FEW_SELECTIONS, _POOLS_PER_SELECTION = 2000, 4
 # So many random parts show whether counting mostly succeeds.
 _TRIALS = 6
 
@@ -67,7 +63,8 @@ class Survival(Question):
 
     @property
     def simulated_selections(self) -> int:
-        return whole_count(_REPEATS * self.selections_among(self.problem.size))
+        """Those of one generation. More generations gain more than more selections in each."""
+        return whole_count(self.selections_among(self.problem.size))
 
     @property
     def remedies(self) -> tuple[Phrase, ...]:
@@ -82,8 +79,7 @@ class Survival(Question):
         return self.at_least_once(self._counted)
 
     def simulate(self, rng: "np.random.Generator", grant: Grant) -> Floats:
-        wins = plain_wins(self.problem, self.simulated_selections, rng, grant)
-        return _share_with_a_win(wins, self.simulated_selections)
+        return (plain_wins(self.problem, self.simulated_selections, rng, grant) > 0).astype(float)
 
     def sampler(self, sampling: Sampling) -> Sampler:
         view = partial(self.at_least_once, individuals=self.problem.size)
@@ -163,7 +159,7 @@ class SurvivalInParts(Average):
             most = min(max(_MOST_SELECTIONS_IN_A_SET // draws, 1), _MOST_IN_A_SET)
             in_a_set = self.scheme.balanced(most if parents.raw else 1)
             simulate = partial(self._simulate_set, parents, in_a_set)
-            steps = max(size, draws // _REPEATS)
+            steps = max(size, draws)
             means = Means(simulate, steps, 0, sampling, 1, never, self.remedies, in_a_set)
         if self.confidence is not None:
             self._figures = hyperselection.before_sampling(
@@ -177,28 +173,17 @@ class SurvivalInParts(Average):
     def _simulate_set(
         self, parents: Parents, count: int, rng: "np.random.Generator", grant: Grant
     ) -> Floats:
-        """Return the mean survival in `count` generations, from one call of the kernel."""
+        """Return the share of `count` generations in which each individual is picked."""
         size, among = self.problem.size, self.question.selections_among
-        generations = self.scheme.draw(rng, count)
-        shares = [
-            (part, whole_count(_REPEATS * among(part.size(size))))
-            for generation in generations
-            for part in generation
-        ]
+        parts = itertools.chain.from_iterable(self.scheme.draw(rng, count))
+        shares = [(part, whole_count(among(part.size(size)))) for part in parts]
         if len(shares) == 1:
-            wins = parents.wins(*shares[0], rng, grant)[None]
-        else:
-            winners = parents.draw(shares, rng, grant).reshape(count, -1)
-            cells = winners + size * np.arange(count)[:, None]
-            wins = np.bincount(cells.ravel(), minlength=count * size).reshape(count, size)
-        # Cohorts may come in two sizes.
-        draws = shares[0][1]
-        found = _share_with_a_win(wins, draws)
-        for k, (part, own_draws) in enumerate(shares):
-            if own_draws != draws:
-                members = k // self.scheme.parts_per_generation, part.individuals
-                found[members] = _share_with_a_win(wins[members], own_draws)
-        return self.problem.mean_of_clones(found.mean(axis=0))
+            return self.problem.mean_of_clones(parents.wins(*shares[0], rng, grant) > 0)
+        # One call of the kernel makes them all, so that threads seldom wait for each other.
+        winners = parents.draw(shares, rng, grant).reshape(count, -1)
+        is_picked = np.zeros((count, size), bool)
+        np.put_along_axis(is_picked, winners, True, axis=1)
+        return self.problem.mean_of_clones(is_picked.mean(axis=0))
 
     def _values_of(self, question: Question, rng: "np.random.Generator", grant: Grant) -> Floats:
         values = _count_if_cheap(question, grant)
@@ -224,16 +209,3 @@ def _count_if_cheap(question: Question, grant: Grant) -> Floats | None:
         if error.limit == "time" or (error.limit == "memory" and grant.shares_memory):
             raise
         return None
-
-
-def _share_with_a_win(wins: Indices, draws: int) -> Floats:
-    """Return, of the generations that can be chosen from some draws, the share with a win."""
-    return _shares_by_wins(draws).take(wins, mode="clip")
-
-
-@lru_cache(8)
-def _shares_by_wins(draws: int) -> Floats:
-    earlier = np.arange(min(draws, _SURE_WINS))
-    falls_outside = np.maximum(draws - draws // _REPEATS - earlier, 0)
-    shares: Floats = 1 - np.cumprod([1, *(falls_outside / (draws - earlier))])
-    return shares

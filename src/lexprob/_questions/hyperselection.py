@@ -111,7 +111,9 @@ def _sampled(
     scale = np.maximum(2 * figures.max(axis=(0, 1)), TINY)
     sums, squares = (figures / scale).sum(axis=0), np.square(figures / scale).sum(axis=0)
     # The figures of generations are skewed, so the interval takes only half the risk.
-    value, low, high = interval_of_means(sums, squares, len(found), 0, with_half_the_risk(confidence))
+    value, low, high = interval_of_means(
+        sums, squares, len(found), 0, with_half_the_risk(confidence)
+    )
     return _within_bounds(Interval(value[0] * scale, low[1] * scale, high[2] * scale), size)
 
 
