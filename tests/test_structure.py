@@ -12,7 +12,7 @@ import lexprob
 from lexprob._keywords import DEFAULT_RULE
 
 SOURCE = cases.ROOT / "src"
-ENGINES = ("_kernel", "_form", "_decide", "_count", "_sample", "_solvers")
+ENGINES = ("_kernel", "_form", "_decide", "_count", "_sample", "_solvers", "_schemes")
 
 
 def module_name(path):
@@ -74,12 +74,15 @@ FUNCTIONS = {
     for module in (lexprob, lexprob.compat, lexprob.deap, lexprob.reductions)
     for name in module.__all__
     if inspect.isfunction(getattr(module, name))
-}
+} | {"lexprob.Selector": lexprob.Selector.__init__}
 
 
 @pytest.mark.parametrize("function", FUNCTIONS.values(), ids=FUNCTIONS)
 def test_help_describes_every_argument_by_itself(function):
-    text, names = inspect.getdoc(function), list(inspect.signature(function).parameters)
+    text, names = (
+        inspect.getdoc(function),
+        [name for name in inspect.signature(function).parameters if name != "self"],
+    )
     if names[-1] == "rule":
         names += [name for name in DEFAULT_RULE if function.__module__ != "lexprob.deap"]
     assert [name for name in names if not re.search(rf"\b{name}: |`{name}`", text)] == []

@@ -290,7 +290,7 @@ def test_direction_comes_from_the_weights_alone():
 
 def test_the_example_evolves(tmp_path):
     log = tmp_path / "log.csv"
-    flags = ["--population", "50", "--generations", "12", "--log", log]
+    flags = ["--population", "50", "--generations", "25", "--log", log]
     done = subprocess.run([sys.executable, EXAMPLE, *flags], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     failures = [int(count) for count in re.findall(r"fails (\d+) of", done.stdout)]

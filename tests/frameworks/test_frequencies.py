@@ -36,13 +36,16 @@ class Fitness(base.Fitness):
     weights = WEIGHTS
 
 
+def p_value(counts, chances):
+    if counts[chances == 0].any():
+        return 0.0
+    return stats.chisquare(counts[chances > 0], chances[chances > 0] * counts.sum()).pvalue
+
+
 def fit(picks, rule):
     """Return the p-value of `picks` under `rule`."""
     counts = np.bincount(picks, minlength=len(SCORES))
-    expected = lexprob.probabilities(SCORES, maximize=MAXIMIZE, **RULES[rule]) * len(picks)
-    if counts[expected == 0].any():
-        return 0.0
-    return stats.chisquare(counts[expected > 0], expected[expected > 0]).pvalue
+    return p_value(counts, lexprob.probabilities(SCORES, maximize=MAXIMIZE, **RULES[rule]))
 
 
 def assert_follows_only(picks, rule):
@@ -88,3 +91,17 @@ def test_lexicase_package(name, options, rule):
     lexicase = pytest.importorskip("lexicase", reason='needs the extra "lexprob[bench]"')
     higher_is_better = SCORES * np.sign(WEIGHTS)
     assert_follows_only(getattr(lexicase, name)(higher_is_better, DRAWS, seed=0, **options), rule)
+
+
+def test_informed_down_sampling_in_the_lexicase_package():
+    lexicase = pytest.importorskip("lexicase", reason='needs the extra "lexprob[bench]"')
+    scores = np.random.default_rng(1).choice([0, 0, -1, -1, -2, -3, -5], (10, 7))
+    select = lexicase.informed_downsample_lexicase_selection
+    # It keeps one sample for a call, and a score must be above its threshold.
+    picks = [select(scores, 1, 3, seed, sample_rate=1, threshold=-2)[0] for seed in range(DRAWS)]
+    counts, fits = np.bincount(picks, minlength=len(scores)), {}
+    for solved in (0, -1, -2, None):
+        informed = {} if solved is None else {"downsample_by": "informed", "solved": solved}
+        fits[solved] = p_value(counts, lexprob.probabilities(scores, downsample=3 / 7, **informed))
+    assert fits.pop(-1) > 1e-3
+    assert max(fits.values()) < 1e-6

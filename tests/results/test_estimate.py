@@ -34,7 +34,10 @@ def test_summaries():
         "effective_parents": pytest.approx(8 / 3),
     }
     found = lexprob.survival(FRAME, selections=2)
-    assert found.summary() == counts | {"expected_survivors": pytest.approx(3 / 4 + 2 * 7 / 16)}
+    figures = {"effective_parents": 8 / 3, "largest_probability": 1 / 2, "entropy": 1.5}
+    within = {key + end: figures[key] for key in figures for end in ("", "_low", "_high")}
+    survivors = {"expected_survivors": 3 / 4 + 2 * 7 / 16}
+    assert found.summary() == pytest.approx(counts | survivors | within)
     assert lexprob.interactions(FRAME).summary() == counts | {"harmful": 5, "helpful": 0}
 
 

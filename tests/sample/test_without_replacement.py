@@ -59,9 +59,17 @@ class Leaving(enumeration.Selection):
         return found
 
 
+@pytest.fixture(autouse=True, params=["on raw scores", "on their ranks"])
+def either_engine(request, monkeypatch):
+    """A few parents are drawn in one way, and many in another."""
+    worth = 10**9 if request.param == "on raw scores" else 0
+    monkeypatch.setattr("lexprob._selecting.parents._SELECTIONS_WORTH_RANKING", worth)
+
+
 def draw(scores, k, **rule):
     rng = np.random.default_rng(0)
-    select = functools.partial(lexprob.select, np.array(scores), k, replace=False, seed=rng, **rule)
+    options = {"replace": False, "redraw": "selection", "seed": rng}
+    select = functools.partial(lexprob.select, np.array(scores), k, **options, **rule)
     return [tuple(select().tolist()) for _ in range(DRAWS)]
 
 

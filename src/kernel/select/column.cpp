@@ -3,6 +3,21 @@
 #include "select/batch_sums.hpp"
 
 namespace lexprob {
+namespace {
+
+constexpr size_t kRowsTogether = 256;
+
+bool has_two_levels(const double* scores, size_t count, double best) {
+  const double* const other =
+      std::find_if(scores, scores + count, [=](double x) { return x != best; });
+  if (other == scores + count) return true;
+  const auto is_known = [best, second = *other](double x) { return (x == best) | (x == second); };
+  // The first few mostly show a third level, if there is one.
+  const size_t few = std::min<size_t>(count, 32);
+  return count_where(scores, few, is_known) == few && count_where(scores, count, is_known) == count;
+}
+
+}  // namespace
 
 Entrants::Entrants(const Matrix& matrix, const Rule& rule, Pool given)
     : matrix(matrix), rule(rule), rows(std::move(given)), set(words_for(matrix.rows)) {
@@ -58,21 +73,38 @@ double Column::cut_off_by(const RoughEpsilon& epsilon, const double* scores, siz
   });
 }
 
-Column::FirstStep Column::take_first_step() const {
-  const size_t count = entrants_.rows.size();
-  const bool has_epsilon = entrants_.rule.epsilon.has_value();
-  const Buffer<double> buffer(count + (has_epsilon && has_mad() ? room_for_mad(count) : 0));
-  double *const scores = buffer.data(), *const end = scores + count;
-  const double best = read(entrants_.rows.data(), count, scores);
+const Column::FirstStep& Column::prepare() const {
+  prepare_together(this, 1);
+  return first_step();
+}
 
+void Column::prepare_together(const Column* columns, size_t count) {
+  const Pool& rows = columns->entrants_.rows;
+  const size_t size = rows.size();
+  const bool finds_mads = columns->entrants_.rule.epsilon && columns->has_mad();
+  const Buffer<double> scores(count * size + (finds_mads ? room_for_mad(size) : 0));
+  double bests[kMostTogether];
+  std::fill_n(bests, count, kWorst);
+  // Neighbouring columns share their lines of the cache, which a few rows at a time stay in.
+  for (size_t first = 0; first < size; first += kRowsTogether)
+    for (size_t c = 0; c < count; ++c) {
+      const size_t some = std::min(kRowsTogether, size - first);
+      bests[c] = std::max(bests[c], columns[c].read(&rows[first], some, &scores[c * size + first]));
+    }
+  for (size_t c = 0; c < count; ++c)
+    columns[c].first_step_.get([&] {
+      return columns[c].take_first_step(&scores[c * size], bests[c], scores.data() + count * size);
+    });
+}
+
+Column::FirstStep Column::take_first_step(const double* scores, double best, double* spare) const {
+  const size_t count = entrants_.rows.size();
   FirstStep found{};
   found.leaders = passing(scores, best);
-  double* const other = std::find_if(scores, end, [&](double score) { return score != best; });
-  found.has_two_levels =
-      std::all_of(other, end, [&](double score) { return (score == best) | (score == *other); });
-  if (!has_epsilon) return found;
-  found.epsilon =
-      has_mad() ? rough_mad(scores, count, precision(), end) : RoughEpsilon::fixed(given_epsilon());
+  found.has_two_levels = has_two_levels(scores, count, best);
+  if (!entrants_.rule.epsilon) return found;
+  found.epsilon = has_mad() ? rough_mad(scores, count, precision(), spare)
+                            : RoughEpsilon::fixed(given_epsilon());
   found.near_leaders = passing(scores, cut_off_by(found.epsilon, scores, count, best));
   return found;
 }

@@ -37,7 +37,8 @@ class Column {
     Passing leaders;
     Passing near_leaders;  // Under an epsilon, those who are within it.
     RoughEpsilon epsilon;
-    bool has_two_levels;  // If so, it can only split a pool that holds a leader.
+    // If so, it can only split a pool that holds a leader, and no MAD ties the two levels.
+    bool has_two_levels;
 
     const Passing& survivors(bool lenient) const { return lenient ? near_leaders : leaders; }
   };
@@ -50,8 +51,12 @@ class Column {
   double read(const u32* pool, size_t size, double* scores) const;
 
   const FirstStep& first_step() const {
-    return first_step_.get([&] { return take_first_step(); });
+    const FirstStep* const known = first_step_.if_known();
+    return known ? *known : prepare();
   }
+  // Finds the first steps of some columns of the same entrants, in one reading of their rows.
+  static constexpr size_t kMostTogether = 8;
+  static void prepare_together(const Column* columns, size_t count);
 
   // These return the cut-off of a step with epsilon, for the `scores` of a pool. Under dynamic
   // epsilon, `spare` needs `room_for_mad`.
@@ -59,7 +64,8 @@ class Column {
   double dynamic_cut_off(const double* scores, size_t size, double best, double* spare) const;
 
  private:
-  FirstStep take_first_step() const;
+  const FirstStep& prepare() const;
+  FirstStep take_first_step(const double* all_scores, double best, double* spare) const;
   Passing passing(const double* all_scores, double cut_off) const;
   double cut_off_by(const RoughEpsilon& epsilon, const double* scores, size_t size,
                     double best) const;

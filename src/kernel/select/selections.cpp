@@ -8,8 +8,6 @@ namespace {
 
 // So many selections go to a thread at a time.
 constexpr size_t kChunk = 128;
-// And so many columns, which share their lines of the cache.
-constexpr size_t kBlock = 16;
 // After so many steps in a row that remove no one, the pool may well be clones. That is worth
 // checking if so many more steps are left.
 constexpr size_t kIdleSteps = 4, kStepsWorthSaving = 16;
@@ -196,22 +194,25 @@ Array<std::ptrdiff_t> Selections::draw(const Array<Part>& parts, bool replace, u
   Array<std::ptrdiff_t> winners(total);
   Team team(limits, std::min(chunks.size(), threads_for(limits, total * (200 + rows / 16.0))));
   Dispenser dispenser(chunks.size());
-  // Where the selections will soon need every column, it is quicker to prepare them in the order of
-  // the memory.
-  const bool needs_all = parts.size() == 1 && jobs[0].deck == &whole_.deck && batching_.size == 1 &&
-                         rule_.priorities.empty() && total >= matrix_->columns;
-  Dispenser blocks(needs_all ? (matrix_->columns + kBlock - 1) / kBlock : 0);
+  // Where the selections will soon need every column, it is quicker to prepare those together.
+  const Array<Column>& columns = whole_.columns;
+  const bool needs_all = jobs[0].deck == &whole_.deck && batching_.size == 1 &&
+                         rule_.priorities.empty() && total >= columns.size();
+  constexpr size_t kBlock = Column::kMostTogether;
+  Dispenser blocks(needs_all && !is_prepared_ ? (columns.size() + kBlock - 1) / kBlock : 0);
   team.run([&](unsigned) {
     Pace pace(limits);
-    for (size_t block; blocks.next(block); pace.spend(8 * kBlock * rows))
-      for (size_t c = block * kBlock; c < std::min((block + 1) * kBlock, matrix_->columns); ++c)
-        whole_.columns[c].first_step();
+    for (size_t block; blocks.next(block); pace.spend(8 * kBlock * rows)) {
+      const size_t first = block * kBlock;
+      Column::prepare_together(&columns[first], std::min(kBlock, columns.size() - first));
+    }
     vectorized([&](auto) {
       Drawer drawer(*this, least_in_set, limits);
       for (size_t next; dispenser.next(next);)
         drawer.draw(chunks[next], replace, seed, winners.data());
     });
   });
+  if (needs_all) is_prepared_ = true;
   return winners;
 }
 

@@ -79,7 +79,8 @@ class Survivors {
     const size_t leading = count_in(leaders);
     if (!leading) return first.has_two_levels;
     // The MAD of a majority is zero.
-    if (!lenient || leading == size_ || (is_dynamic_ && 2 * leading > size_))
+    if (!lenient || leading == size_ ||
+        (is_dynamic_ && (first.has_two_levels || 2 * leading > size_)))
       keep(leaders, leading);
     else if (!is_dynamic_ || size_ == entrants_) keep(survivors, count_in(survivors));
     else return false;

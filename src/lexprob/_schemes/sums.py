@@ -27,6 +27,7 @@ def sums_of_batches(scores: Array, rule: Rule, budget: Budget) -> Array:
     if _floats_hold_the_sums(scores, size):
         flat = _kernel.sum_batches(for_kernel(scores), maximize, size, budget)
         sums = flat.reshape(batches, len(scores)).T
+        sums = sums if scores.dtype.kind == "f" else sums.astype(np.int64)
     else:
         budget.require_memory(NEW_OBJECT * len(scores) * batches, "summing the batches")
         signs = [1 if higher else -1 for higher in maximize]

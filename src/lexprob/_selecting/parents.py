@@ -18,7 +18,7 @@ from lexprob._schemes.samples import ChosenSample
 from lexprob._schemes.scheme import Part
 from lexprob._schemes.sums import fits_floats
 from lexprob._scores.arrays import first_nan
-from lexprob._selecting.ranked import draw_ranked
+from lexprob._selecting.ranked import draw_by_roulette, draw_ranked
 
 # A part, and the number of its selections.
 Share = tuple[Part, int]
@@ -26,6 +26,8 @@ Share = tuple[Part, int]
 # Once winners leave, a selection may have to read a whole column. Ranking the scores takes about as
 # long as so many selections for each criterion, and spares that.
 _SELECTIONS_WORTH_RANKING = 4
+# With so many parents, and so many for each individual, it is worth trying to count the chances.
+_MANY_PARENTS, _MANY_FOR_EACH = 4096, 16
 # Many selections are made in lots: of so many winners, or of so many criteria in their samples.
 _LOT = 2**18
 # A brief round of selections reads about so many scores, and has from so few to so many selections.
@@ -41,6 +43,7 @@ class Parents:
         """`rank` returns the same scores and rule as a problem, for the draws that need one."""
         self._scores, self._rule, self._rank = scores, recipe.rule, rank
         self.size = len(scores)
+        self._many = max(_MANY_PARENTS, _MANY_FOR_EACH * self.size)
         self.schemes = Schemes(scores, recipe.rule, budget)
         self.raw = _raw_selections(scores, recipe)
         """The kernel's selections on the scores as they are, if floats can hold those."""
@@ -88,15 +91,19 @@ class Parents:
         replace: bool = True,
     ) -> Indices:
         """Return the winners of each share in turn."""
+        rule, (part, count) = self._rule, shares[0]
+        is_whole = part.criteria is None
+        if is_whole and replace and count >= self._many and not rule.has_scheme:
+            winners = draw_by_roulette(self._problem.form, count, rng, grant.budget)
+            if winners is not None:
+                return winners
         if self.raw is None or not (replace or self._can_leave_unranked(shares)):
             # Winners leave the form itself, so that has to be a new one.
             problem = self._problem if replace else self._rank()
             each = [draw_ranked(problem, *share, replace, rng, grant) for share in shares]
             return np.concatenate(each)
-        if self._rule.sample and shares[0][0].criteria is None:
-            sample = self.schemes.sample
-            if isinstance(sample, ChosenSample):
-                return self._with_own_samples(sample, shares[0][1], rng, grant, replace)
+        if is_whole and rule.sample and isinstance(self.schemes.sample, ChosenSample):
+            return self._with_own_samples(self.schemes.sample, count, rng, grant, replace)
         return self.raw.draw(shares, replace, kernel_seed(rng), grant.budget, grant.poll)
 
     def _can_leave_unranked(self, shares: Sequence[Share]) -> bool:

@@ -5,12 +5,17 @@ from numpy.typing import NDArray
 
 from lexprob import _kernel
 from lexprob._form.normal import NormalForm
+from lexprob._limits import Budget, LimitExceeded
 from lexprob._matrix import Indices
 from lexprob._messages import Message, Option
 from lexprob._meter import Grant
 from lexprob._problem import Problem
+from lexprob._sample.exact import chances_if_in_reach, essential_part
 from lexprob._sample.seeds import kernel_seed
 from lexprob._schemes.scheme import Part
+
+# Counting a pool costs about as much as so many selections.
+_SELECTIONS_PER_POOL = 4
 
 _NEEDS_FLOATS = Message(
     (
@@ -48,6 +53,18 @@ def draw_ranked(
         arguments = tickets.astype(np.uint32), count, kernel_seed(rng), grant.budget
         found = _kernel.draw_and_remove(own.form.native, *arguments).astype(np.intp)
     return found if part.individuals is None else part.individuals[found]
+
+
+def draw_by_roulette(
+    form: NormalForm, count: int, rng: "np.random.Generator", budget: Budget
+) -> Indices | None:
+    """Return winners by their exact chances, or None if counting those would take too long."""
+    essential = essential_part(form, budget).form
+    try:
+        chances = chances_if_in_reach(essential, Grant(budget, count / _SELECTIONS_PER_POOL))
+    except LimitExceeded:
+        return None
+    return rng.choice(len(chances), count, p=chances)
 
 
 def winners_of_orderings(form: NormalForm, count: int, seed: int, grant: Grant) -> Indices:

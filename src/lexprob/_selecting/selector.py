@@ -52,7 +52,9 @@ def select(
     """Return the indices of `k` parents, in the order in which lexicase selection picked them.
 
     The scores are read once to check them. Beyond that, a criterion is prepared only when a step
-    needs it. To draw from one population again and again, use a `Selector`.
+    needs it. Where `k` is very large, the parents may come from a roulette over the exact
+    probabilities, with the same distribution. To draw from one population again and again, use a
+    `Selector`.
 
     Args:
         k: The number of parents.
