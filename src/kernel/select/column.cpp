@@ -122,7 +122,13 @@ Column::Passing Column::passing(const double* scores, double cut_off) const {
       }
     });
   for (; k < rows.size(); ++k) set[rows[k] / 64] |= u64{scores[k] >= cut_off} << rows[k] % 64;
-  return {cut_off, std::move(set)};
+  size_t size = 0;
+  u32 last = 0;
+  for (size_t w = 0; w < set.size(); ++w) {
+    size += count_bits(set[w]);
+    last = set[w] ? 64 * w + highest_bit(set[w]) : last;
+  }
+  return {cut_off, std::move(set), size, last};
 }
 
 // Sums are doubles, whatever their terms are.

@@ -31,6 +31,8 @@ class Column {
   struct Passing {
     double cut_off;
     Array<u64> set;
+    size_t size;
+    u32 last;  // The highest row in the set.
   };
   // What the column does to all the entrants. It is found in one reading of their scores.
   struct FirstStep {

@@ -17,17 +17,16 @@ class Survivors {
         words_(words_for(matrix.rows)),
         least_in_set_(least_in_set),
         pace_(limits),
-        set_(words_),
+        own_set_(words_),
         list_(matrix.rows + kPadding),
         scores_(matrix.rows),
         spare_(is_dynamic_ ? room_for_mad(matrix.rows) : 0) {}
 
-  // Starts with `size` of all the `entrants`, who are those in `set`.
+  // Starts with `size` of all the `entrants`, who are those in `set`. That must stay as it is.
   void start(const u64* set, size_t size, size_t entrants) {
-    std::copy_n(set, words_, set_.data());
+    set_ = set;
     size_ = size;
     entrants_ = entrants;
-    has_set_ = true;
     has_list_ = false;
   }
 
@@ -60,7 +59,7 @@ class Survivors {
   void step(const Column& column, bool lenient, bool lasts) {
     pace_.spend(16 + 8 * size_);
     // A list that is short beside the bitset is not worth turning into one again.
-    const bool tries_sets = lasts && size_ >= least_in_set_ && (has_set_ || size_ > 2 * words_);
+    const bool tries_sets = lasts && size_ >= least_in_set_ && (set_ || size_ > 2 * words_);
     if (!tries_sets || !step_by_sets(column, lenient)) step_by_scores(column, lenient);
   }
 
@@ -70,6 +69,7 @@ class Survivors {
   // Returns whether the sets settle the step.
   bool step_by_sets(const Column& column, bool lenient) {
     const Column::FirstStep& first = column.first_step();
+    if (size_ == entrants_) return take(first.survivors(lenient)), true;
     const u64* const leaders = first.leaders.set.data();
     const u64* const survivors = first.survivors(lenient).set.data();
     if (is_static_) {
@@ -82,7 +82,7 @@ class Survivors {
     if (!lenient || leading == size_ ||
         (is_dynamic_ && (first.has_two_levels || 2 * leading > size_)))
       keep(leaders, leading);
-    else if (!is_dynamic_ || size_ == entrants_) keep(survivors, count_in(survivors));
+    else if (!is_dynamic_) keep(survivors, count_in(survivors));
     else return false;
     return true;
   }
@@ -100,7 +100,7 @@ class Survivors {
     }
     // Where no one passes, all stay. That happens under static epsilon, and if all scores are NaN.
     if (!kept) *list = first, kept = size_;
-    has_set_ &= kept == size_;
+    if (kept < size_) set_ = nullptr;
     size_ = kept;
   }
 
@@ -113,21 +113,38 @@ class Survivors {
     return column.fixed_cut_off(scores, size_, best);
   }
 
+  // The pool becomes those who pass a first step.
+  void take(const Column::Passing& passing) {
+    if (!passing.size) return;
+    set_ = passing.set.data();
+    size_ = passing.size;
+    list_[0] = passing.last;
+    has_list_ = size_ == 1;
+  }
+
   size_t count_in(const u64* other) {
-    u64* const set = set_.data();
-    if (!std::exchange(has_set_, true)) {
-      std::fill_n(set, words_, 0);
-      for (size_t k = 0; k < size_; ++k) set_bit(set, list_[k]);
+    if (!set_) {
+      u64* const own = own_set_.data();
+      std::fill_n(own, words_, 0);
+      // The list ascends, so each word can be built without reading it back.
+      u64 word = 0;
+      for (size_t k = 0, last = 0, size = size_; k < size; ++k) {
+        const size_t row = list_[k], w = row / 64;
+        own[w] = word = (word & -u64{w == std::exchange(last, w)}) | u64{1} << row % 64;
+      }
+      set_ = own;
     }
     size_t count = 0;
-    for (size_t w = 0; w < words_; ++w) count += count_bits(set[w] & other[w]);
+    for (size_t w = 0; w < words_; ++w) count += count_bits(set_[w] & other[w]);
     return count;
   }
 
+  // The pool has `count` members in the other set.
   void keep(const u64* other, size_t count) {
     if (count == size_) return;
-    u64* const set = set_.data();
-    for (size_t w = 0, words = words_; w < words; ++w) set[w] &= other[w];
+    u64* const own = own_set_.data();
+    if (set_ != own) std::copy_n(std::exchange(set_, own), words_, own);
+    for (size_t w = 0, words = words_; w < words; ++w) own[w] &= other[w];
     size_ = count;
     has_list_ = false;
   }
@@ -136,8 +153,9 @@ class Survivors {
   const size_t words_, least_in_set_;
   Pace pace_;
   size_t size_ = 0, entrants_ = 0;
-  bool has_set_ = false, has_list_ = false;  // Which of the two are up to date.
-  Buffer<u64> set_;
+  const u64* set_ = nullptr;  // Null if only the list is up to date.
+  bool has_list_ = false;
+  Buffer<u64> own_set_;
   Buffer<u32> list_;
   Buffer<double> scores_, spare_;
 };
