@@ -5,7 +5,10 @@
 namespace lexprob {
 namespace {
 
-constexpr size_t kRowsTogether = 256;
+size_t room_to_prepare(const Entrants& entrants) {
+  const std::optional<Epsilon>& epsilon = entrants.rule.epsilon;
+  return epsilon && epsilon->sizes.empty() ? room_for_mad(entrants.rows.size()) : 0;
+}
 
 bool has_two_levels(const double* scores, size_t count, double best) {
   const double* const other =
@@ -28,10 +31,8 @@ Entrants::Entrants(const Matrix& matrix, const Rule& rule, Pool given)
 
 double Column::read(const u32* pool, size_t size, double* scores) const {
   const Matrix& matrix = entrants_.matrix;
-  const Array<bool>& maximize = entrants_.rule.maximize;
-  if (kind_ == Kind::criterion)
-    return matrix.read(*terms_, maximize[*terms_] ? 1 : -1, pool, size, scores);
-  const BatchSums adder(matrix, maximize);
+  if (kind_ == Kind::criterion) return matrix.read(*terms_, sign(), pool, size, scores);
+  const BatchSums adder(matrix, entrants_.rule.maximize);
   if (kind_ == Kind::batch) return adder.read(terms_, count_, pool, size, scores);
   const Buffer<double>& sums = sums_.get([&] {
     const Pool& rows = entrants_.rows;
@@ -73,27 +74,23 @@ double Column::cut_off_by(const RoughEpsilon& epsilon, const double* scores, siz
   });
 }
 
-const Column::FirstStep& Column::prepare() const {
-  prepare_together(this, 1);
-  return first_step();
+Column::FirstStep Column::read_and_take_first_step() const {
+  const Pool& rows = entrants_.rows;
+  const Buffer<double> scores(rows.size() + room_to_prepare(entrants_));
+  const double best = read(rows.data(), rows.size(), scores.data());
+  return take_first_step(scores.data(), best, scores.data() + rows.size());
 }
 
-void Column::prepare_together(const Column* columns, size_t count) {
-  const Pool& rows = columns->entrants_.rows;
-  const size_t size = rows.size();
-  const bool finds_mads = columns->entrants_.rule.epsilon && columns->has_mad();
-  const Buffer<double> scores(count * size + (finds_mads ? room_for_mad(size) : 0));
-  double bests[kMostTogether];
-  std::fill_n(bests, count, kWorst);
-  // Neighbouring columns share their lines of the cache, which a few rows at a time stay in.
-  for (size_t first = 0; first < size; first += kRowsTogether)
-    for (size_t c = 0; c < count; ++c) {
-      const size_t some = std::min(kRowsTogether, size - first);
-      bests[c] = std::max(bests[c], columns[c].read(&rows[first], some, &scores[c * size + first]));
-    }
-  for (size_t c = 0; c < count; ++c)
-    columns[c].first_step_.get([&] {
-      return columns[c].take_first_step(&scores[c * size], bests[c], scores.data() + count * size);
+void Column::prepare_block(const Column* block, Buffer<double>& scratch) {
+  const Matrix& matrix = block->entrants_.matrix;
+  const size_t cells = Matrix::kBlock * matrix.rows;
+  scratch.reserve(cells + room_to_prepare(block->entrants_));
+  double signs[Matrix::kBlock], bests[Matrix::kBlock];
+  for (size_t c = 0; c < Matrix::kBlock; ++c) signs[c] = block[c].sign();
+  matrix.read_block(*block->terms_, signs, scratch.data(), bests);
+  for (size_t c = 0; c < Matrix::kBlock; ++c)
+    block[c].first_step_.get([&] {
+      return block[c].take_first_step(&scratch[c * matrix.rows], bests[c], scratch.data() + cells);
     });
 }
 
@@ -112,22 +109,26 @@ Column::FirstStep Column::take_first_step(const double* scores, double best, dou
 Column::Passing Column::passing(const double* scores, double cut_off) const {
   const Pool& rows = entrants_.rows;
   Array<u64> set(entrants_.set.size());
-  size_t k = 0;
-  if (rows.size() == entrants_.matrix.rows)
-    vectorized([&](auto) {
-      for (; k + 64 <= rows.size(); k += 64) {
-        u64 word = 0;
-        for (u64 bit = 0; bit < 64; ++bit) word |= u64{scores[k + bit] >= cut_off} << bit;
-        set[k / 64] = word;
-      }
-    });
-  for (; k < rows.size(); ++k) set[rows[k] / 64] |= u64{scores[k] >= cut_off} << rows[k] % 64;
   size_t size = 0;
   u32 last = 0;
-  for (size_t w = 0; w < set.size(); ++w) {
-    size += count_bits(set[w]);
-    last = set[w] ? 64 * w + highest_bit(set[w]) : last;
-  }
+  vectorized([&](auto) {
+    const size_t count = rows.size();
+    if (count == entrants_.matrix.rows) {
+      for (size_t first = 0; first < count; first += 64) {
+        u64 word = 0;
+        for (u64 bit = 0, bits = std::min<size_t>(64, count - first); bit < bits; ++bit)
+          word |= u64{scores[first + bit] >= cut_off} << bit;
+        set[first / 64] = word;
+      }
+    } else {
+      for (size_t k = 0; k < count; ++k)
+        set[rows[k] / 64] |= u64{scores[k] >= cut_off} << rows[k] % 64;
+    }
+    for (size_t w = 0; w < set.size(); ++w) {
+      size += count_bits(set[w]);
+      last = set[w] ? 64 * w + highest_bit(set[w]) : last;
+    }
+  });
   return {cut_off, std::move(set), size, last};
 }
 

@@ -53,12 +53,10 @@ class Column {
   double read(const u32* pool, size_t size, double* scores) const;
 
   const FirstStep& first_step() const {
-    const FirstStep* const known = first_step_.if_known();
-    return known ? *known : prepare();
+    return first_step_.get([&] { return read_and_take_first_step(); });
   }
-  // Finds the first steps of some columns of the same entrants, in one reading of their rows.
-  static constexpr size_t kMostTogether = 8;
-  static void prepare_together(const Column* columns, size_t count);
+  // Finds it for `Matrix::kBlock` neighbouring criteria of the whole population at once.
+  static void prepare_block(const Column* block, Buffer<double>& scratch);
 
   // These return the cut-off of a step with epsilon, for the `scores` of a pool. Under dynamic
   // epsilon, `spare` needs `room_for_mad`.
@@ -66,7 +64,8 @@ class Column {
   double dynamic_cut_off(const double* scores, size_t size, double best, double* spare) const;
 
  private:
-  const FirstStep& prepare() const;
+  double sign() const { return entrants_.rule.maximize[*terms_] ? 1 : -1; }
+  FirstStep read_and_take_first_step() const;
   FirstStep take_first_step(const double* all_scores, double best, double* spare) const;
   Passing passing(const double* all_scores, double cut_off) const;
   double cut_off_by(const RoughEpsilon& epsilon, const double* scores, size_t size,

@@ -18,6 +18,11 @@ class Matrix {
   // Writes the scores of some rows on a column, times `sign`. Returns the highest that is no NaN.
   virtual double read(size_t column, double sign, const u32* pool, size_t size,
                       double* scores) const = 0;
+  // Does the same for all rows on `kBlock` neighbouring columns, and writes one column after
+  // another. This reads each line of the cache just once.
+  static constexpr size_t kBlock = 8;
+  virtual void read_block(size_t first_column, const double* signs, double* scores,
+                          double* bests) const = 0;
   // Returns whether two rows have the same score on each of some columns.
   virtual bool are_equal(u32 first, u32 second, const Array<u32>& on) const = 0;
   virtual bool has_nan() const = 0;
@@ -46,6 +51,33 @@ class MatrixOf final : public Matrix {
     for (; k + 1 < size; k += 2) take(k, even), take(k + 1, odd);
     if (k < size) take(k, even);
     return std::max(even, odd);
+  }
+
+  void read_block(size_t first_column, const double* signs, double* scores,
+                  double* bests) const override {
+    const auto read_by = [&](auto isa, auto step) {
+      using Row = Lanes<double, decltype(isa)>;
+      constexpr size_t kVectors = kBlock / Row::count;
+      Row sign[kVectors], best[kVectors];
+      for (size_t v = 0; v < kVectors; ++v)
+        sign[v] = Row(signs + v * Row::count), best[v].v += kWorst;
+      const T* cells = &at(0, first_column);
+      for (size_t row = 0, count = rows; row < count; cells += cells_.row_stride, ++row)
+        for (size_t v = 0; v < kVectors; ++v) {
+          Row own;
+          for (size_t k = 0; k < Row::count; ++k)
+            own.v[k] = cells[std::ptrdiff_t(v * Row::count + k) * step];
+          own.v *= sign[v].v;
+          best[v].v = own.v > best[v].v ? own.v : best[v].v;
+          for (size_t k = 0; k < Row::count; ++k)
+            scores[(v * Row::count + k) * count + row] = own.v[k];
+        }
+      for (size_t v = 0; v < kVectors; ++v) best[v].store(bests + v * Row::count);
+    };
+    vectorized([&](auto isa) {
+      if (cells_.column_stride == 1) read_by(isa, std::integral_constant<std::ptrdiff_t, 1>());
+      else read_by(isa, cells_.column_stride);
+    });
   }
 
   bool are_equal(u32 first, u32 second, const Array<u32>& on) const override {

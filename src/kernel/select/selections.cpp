@@ -198,14 +198,12 @@ Array<std::ptrdiff_t> Selections::draw(const Array<Part>& parts, bool replace, u
   const Array<Column>& columns = whole_.columns;
   const bool needs_all = jobs[0].deck == &whole_.deck && batching_.size == 1 &&
                          rule_.priorities.empty() && total >= columns.size();
-  constexpr size_t kBlock = Column::kMostTogether;
-  Dispenser blocks(needs_all && !is_prepared_ ? (columns.size() + kBlock - 1) / kBlock : 0);
+  Dispenser blocks(needs_all && !is_prepared_ ? columns.size() / Matrix::kBlock : 0);
   team.run([&](unsigned) {
     Pace pace(limits);
-    for (size_t block; blocks.next(block); pace.spend(8 * kBlock * rows)) {
-      const size_t first = block * kBlock;
-      Column::prepare_together(&columns[first], std::min(kBlock, columns.size() - first));
-    }
+    Buffer<double> scratch;
+    for (size_t block; blocks.next(block); pace.spend(8 * Matrix::kBlock * rows))
+      Column::prepare_block(&columns[block * Matrix::kBlock], scratch);
     vectorized([&](auto) {
       Drawer drawer(*this, least_in_set, limits);
       for (size_t next; dispenser.next(next);)

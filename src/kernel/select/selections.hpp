@@ -67,7 +67,7 @@ class Selections {
   // Per row, one more than a row that was found to have the same scores, or zero.
   Array<std::atomic<u32>> known_clones_;
   std::atomic<size_t> drawn_{0};
-  std::atomic<bool> is_prepared_{false};  // Whether every column of the whole population is.
+  std::atomic<bool> is_prepared_{false};  // Whether every block of the whole's columns is.
 };
 
 }  // namespace lexprob

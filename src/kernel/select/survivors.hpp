@@ -18,7 +18,7 @@ class Survivors {
         least_in_set_(least_in_set),
         pace_(limits),
         own_set_(words_),
-        list_(matrix.rows + kPadding),
+        list_(matrix.rows + words_ + kPadding),
         scores_(matrix.rows),
         spare_(is_dynamic_ ? room_for_mad(matrix.rows) : 0) {}
 
@@ -33,16 +33,8 @@ class Survivors {
   size_t size() const { return size_; }
   const u32* list() {
     if (std::exchange(has_list_, true)) return list_.data();
-    u32* next = list_.data();
-    for (size_t w = 0; w < words_; ++w) {
-      // Four are written whether or not there are so many, which spares a mispredicted branch.
-      u32* const end = next + count_bits(set_[w]);
-      u64 word = set_[w];
-      do {
-        for (int k = 0; k < 4; ++k, word &= word - 1) *next++ = 64 * w + lowest_bit(word | kTopBit);
-      } while (word);
-      next = end;
-    }
+    if (size_ <= words_) list_few();
+    else list_many();
     return list_.data();
   }
   u32 any(Random& random) {
@@ -65,6 +57,35 @@ class Survivors {
 
  private:
   static constexpr u64 kTopBit = u64{1} << 63;
+
+  // Which words hold members cannot be predicted, so neither of these two has a branch for that.
+  void list_few() {
+    u32* const list = list_.data();
+    // The end of the list first gets the numbers of those words.
+    u32* const taken = list + size_;
+    size_t count = 0;
+    for (size_t w = 0, words = words_; w < words; ++w) taken[count] = w, count += set_[w] != 0;
+    u64 word = 0;
+    for (size_t k = 0, next = 0, w = 0, size = size_; k < size; ++k, word &= word - 1) {
+      const bool moves_on = !word;
+      w = taken[next - !moves_on];
+      next += moves_on;
+      word |= set_[w] & -u64{moves_on};
+      list[k] = 64 * w + lowest_bit(word);
+    }
+  }
+
+  void list_many() {
+    u32* next = list_.data();
+    for (size_t w = 0; w < words_; ++w) {
+      u32* const end = next + count_bits(set_[w]);
+      u64 word = set_[w];
+      do {
+        for (int k = 0; k < 4; ++k, word &= word - 1) *next++ = 64 * w + lowest_bit(word | kTopBit);
+      } while (word);
+      next = end;
+    }
+  }
 
   // Returns whether the sets settle the step.
   bool step_by_sets(const Column& column, bool lenient) {

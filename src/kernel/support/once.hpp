@@ -16,10 +16,9 @@ class Once {
   Once(Once&& other) noexcept : value_(other.value_.exchange(nullptr)) {}
   ~Once() { drop(value_.load()); }
 
-  const T* if_known() const { return value_.load(std::memory_order_acquire); }
   template <class Make>
   const T& get(Make make) const {
-    if (const T* const known = if_known()) return *known;
+    if (const T* const known = value_.load(std::memory_order_acquire)) return *known;
     return keep(make());
   }
 
