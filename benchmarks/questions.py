@@ -23,12 +23,17 @@ POPULATIONS = {
     "regress300-g20": {"epsilon": "mad"},
 }
 SCHEMES = {"plain": {}, "down-sampled": {"downsample": 0.1}, "ten cohorts": {"cohorts": 10}}
+INFORMED = {"downsample": 0.1, "downsample_by": "informed"}
 # A question, its keywords, a population, and a slice of it that can be counted.
 COUNTABLE = [
     (lexprob.survival, {}, "gcd-g30", 1000, 28),
     (lexprob.survival, {"downsample": 0.1}, "gcd-g30", 1000, 30),
     (lexprob.survival, {"downsample": 0.25, "epsilon": "mad"}, "regress20-g5", 200, 20),
     (lexprob.survival, {"cohorts": 3}, "median5-g30", 15, 6),
+    (lexprob.survival, INFORMED, "median5-g30", 1000, 100),
+    (lexprob.survival, {"batch_size": 3, "redraw": "generation"}, "gcd-g30", 1000, 9),
+    (lexprob.estimate, INFORMED, "median5-g30", 1000, 100),
+    (lexprob.estimate, {"batch_size": 3, "epsilon": "mad"}, "regress20-g5", 200, 10),
     (lexprob.interactions, {}, "median5-g30", 200, 20),
     (lexprob.interactions, {"depth": 5}, "gcd-g30", 200, 20),
     (lexprob.interactions, {"epsilon": "mad"}, "regress20-g5", 100, 14),

@@ -46,6 +46,12 @@ def test_survival_by_generation(on_errors):
     assert "effective parents  largest probability  entropy" in table
 
 
+def test_what_could_mislead_is_pointed_out(on_errors):
+    assert "average over generations" in on_errors("probabilities", f"{INFORMED} --summary").err
+    assert "average over" not in on_errors("probabilities", "--summary").err
+    assert "a say in an informed sample" in on_errors("filter", INFORMED).err
+
+
 def test_an_explanation_names_the_batches(run):
     told = run("explain named.csv ann --batch-size 3").out
     assert "a + b + c  3 " in told

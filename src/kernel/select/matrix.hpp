@@ -81,7 +81,7 @@ class MatrixOf final : public Matrix {
   }
 
   bool are_equal(u32 first, u32 second, const Array<u32>& on) const override {
-    if (cells_.column_stride == 1 &&
+    if (cells_.column_stride == 1 && columns &&
         !std::memcmp(&at(first, 0), &at(second, 0), columns * sizeof(T)))
       return true;
     return std::all_of(on.begin(), on.end(), [&](u32 column) {

@@ -34,8 +34,8 @@ from lexprob._selecting.parents import Parents
 
 # Any higher power of a chance under one is zero just the same, and might not fit a float.
 _HIGHEST_POWER = 2**1000
-# Generations are drawn in balanced sets: of up to so many, and of up to so many selections.
-_MOST_IN_A_SET, _MOST_SELECTIONS_IN_A_SET = 32, 2**16
+# Generations are drawn in balanced sets of up to so many.
+_MOST_IN_A_SET = 32
 # With more selections than this, counting a part may be quicker than simulating it. It is taken to
 # be so if that takes at most so many pools for each selection.
 _FEW_SELECTIONS, _POOLS_PER_SELECTION = 2000, 4
@@ -156,10 +156,11 @@ class SurvivalInParts(Average):
             # Counting a generation takes about as long however many selections it has.
             means = Means(self.simulate, size, 0, sampling, parts, never, self.remedies)
         else:
-            most = min(max(_MOST_SELECTIONS_IN_A_SET // draws, 1), _MOST_IN_A_SET)
-            in_a_set = self.scheme.balanced(most if parents.raw else 1)
-            simulate = partial(self._simulate_set, parents, in_a_set)
             steps = max(size, draws)
+            in_a_set = self.scheme.balanced(
+                min(max(parents.long_round // steps, 1), _MOST_IN_A_SET)
+            )
+            simulate = partial(self._simulate_set, parents, in_a_set)
             means = Means(simulate, steps, 0, sampling, 1, never, self.remedies, in_a_set)
         if self.confidence is not None:
             self._figures = hyperselection.before_sampling(

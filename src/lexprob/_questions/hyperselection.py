@@ -23,8 +23,9 @@ from lexprob._sample.rounds import Sampling
 from lexprob._schemes.scheme import Part, Room, Scheme
 from lexprob._selecting.parents import Parents
 
-# A sampled generation makes so many selections for each individual, but from so few to so many.
-_SELECTIONS_EACH, _LEAST_SELECTIONS, _MOST_SELECTIONS = 8, 2**13, 2**18
+# A sampled generation makes so many selections for each individual, and at least so many in all.
+# Where selections are slow it makes fewer, down to two for each.
+_SELECTIONS_EACH, _LEAST_SELECTIONS = 8, 2**13
 _BYTES_PER_SELECTION = 24
 # The figures may take this long, however little time is left.
 _GRACE_SECONDS = 0.2
@@ -95,7 +96,7 @@ def _sampled(
 ) -> Interval | None:
     """Return the figures of up to `most` random generations, or None if not even one fits."""
     size, grant = parents.size, Grant(_with_grace(budget))
-    selections = min(max(_SELECTIONS_EACH * size, _LEAST_SELECTIONS), _MOST_SELECTIONS)
+    selections = min(max(_SELECTIONS_EACH * size, _LEAST_SELECTIONS), parents.long_round)
     each = 2 * max(selections // size // 2, 1)
     found: list[Floats] = []
     with contextlib.suppress(LimitExceeded):

@@ -16,6 +16,11 @@ from lexprob._results.text import aligned, counted, percent, printable
 
 Places = tuple[NDArray[np.intp], ...]
 
+AVERAGED = (
+    "These probabilities average over generations. A generation that shares one sample or batching "
+    "may have far fewer parents, and survival tells how few."
+)
+
 
 def places(found: Findings) -> Places:
     """Return the indices of what a table lists: every value, or the pairs that interact."""
@@ -123,15 +128,16 @@ def own_settings(found: Findings) -> str:
     return f"Survival is being picked at least once in {span} of {size}.{drawing}"
 
 
+def is_averaged(found: Findings) -> bool:
+    """Return whether these are probabilities that differ from one generation to the next."""
+    return found.question == "probability" and has_scheme(found.rule)
+
+
 def captions(found: Findings) -> Iterator[str]:
     """Yield the summary, the meaning of the values, whether they are exact, and the rule."""
-    is_averaged = has_scheme(found.rule)
-    yield from sentences(found.summary(), found.exact, is_averaged)
-    if found.question == "probability" and is_averaged:
-        yield (
-            "These probabilities average over generations. One that shares a sample or a batching "
-            "may have far fewer parents: survival tells how few."
-        )
+    yield from sentences(found.summary(), found.exact, is_averaged(found))
+    if is_averaged(found):
+        yield AVERAGED
     if found.question == "interactions":
         yield "An effect is what the other's probability gains from the individual's presence."
     if found.settings:

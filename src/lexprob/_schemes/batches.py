@@ -1,4 +1,4 @@
-"""Batch lexicase (Aenugu and Spector, 2019): the criteria are shuffled, and cut into batches."""
+"""Batch lexicase: the criteria are shuffled, and cut into batches."""
 
 import itertools
 import math

@@ -32,6 +32,9 @@ _MANY_PARENTS, _MANY_FOR_EACH = 4096, 16
 _LOT = 2**18
 # A brief round of selections reads about so many scores, and has from so few to so many selections.
 _SCORES_PER_ROUND, _LEAST_ROUND, _MOST_ROUND = 2**23, 16, 4096
+_BRIEF_ROUNDS_IN_A_LONG = 16
+# A selection sums its first batch for everyone. Under MADs it does so for about so many.
+_STEPS_WITH_MADS = 8
 
 
 class Parents:
@@ -67,8 +70,15 @@ class Parents:
         rule = self._rule
         if self.raw is None or rule.calls_function:
             return _LEAST_ROUND
-        first_step = self.size * (rule.batching.size if rule.batching else 1)
-        return min(max(_SCORES_PER_ROUND // first_step, _LEAST_ROUND), _MOST_ROUND)
+        if rule.batching is None:
+            return _MOST_ROUND
+        scores = self.size * rule.batching.size * (_STEPS_WITH_MADS if rule.epsilon == "mad" else 1)
+        return min(max(_SCORES_PER_ROUND // scores, _LEAST_ROUND), _MOST_ROUND)
+
+    @property
+    def long_round(self) -> int:
+        """A number of selections that takes a fraction of a second."""
+        return _BRIEF_ROUNDS_IN_A_LONG * self.brief_round
 
     def has_nan(self) -> bool:
         """Return whether any score is NaN."""

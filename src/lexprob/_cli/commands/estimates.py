@@ -43,6 +43,8 @@ def run_estimates(args: Namespace, answer: Analysis, own: Sequence[str]) -> int:
             if not found.exact and (args.format != "table" or args.output != "-"):
                 level = percent(found.confidence)
                 say(f"{item.title}: these are estimates, with {level} intervals")
+            if args.summary and report.count == 1 and tables.is_averaged(found):
+                say(f"Note: {tables.AVERAGED}")
             if picture is not None:
                 picture.add(found)
 

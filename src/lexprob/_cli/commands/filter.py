@@ -155,14 +155,21 @@ def _warn_of_dropping(args: Namespace) -> None:
     """Warn if an individual that never wins can still matter.
 
     Without epsilon the final pool holds the lexicographic best on the criteria used, whatever their
-    weights or number, and a tie-break keeps some of those. No other row has a say in that.
+    weights or number, and a tie-break keeps some of those. No other row has a say in that, but for
+    its say in an informed sample.
     """
+    advice = "Select from the whole population, and compute probabilities on it."
     if has_epsilon(args.epsilon) and args.epsilon_chance != 0:
         say(
             "Warning: with epsilon, dropping the unselectable individuals can change the others' "
             "odds, because they still set the best score of a pool"
             + (" and move the MAD" if args.epsilon == "mad" else "")
-            + ". Select from the whole population, and compute probabilities on it."
+            + f". {advice}"
+        )
+    elif args.downsample_by == "informed":
+        say(
+            "Warning: dropping the unselectable individuals can change the others' odds, because "
+            f"they still have a say in an informed sample. {advice}"
         )
 
 

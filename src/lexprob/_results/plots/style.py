@@ -11,9 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from lexprob._results.findings import Findings
-from lexprob._results.subject import has_scheme, population_title, rule_sentence
+from lexprob._results.subject import population_title, rule_sentence
 from lexprob._results.summary import sentences
-from lexprob._results.tables import own_settings
+from lexprob._results.tables import is_averaged, own_settings
 from lexprob._results.text import printable
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -47,7 +47,7 @@ class Heading:
         return cls(
             f"{title} ({'exact' if found.exact else 'estimated'})",
             ([f"{place}."] if place else []) + conditions(found),
-            sentences(found.summary(), found.exact, has_scheme(found.rule)),
+            sentences(found.summary(), found.exact, is_averaged(found)),
         )
 
     def draw(self, axes: Axes, key: str = "", caveat: str = "", lost: float = 0) -> None:
