@@ -39,7 +39,8 @@ bench: .venv/peers
 test lint bench: .venv/built
 
 # The checks below each build the kernel another way, in an environment of their own.
-KERNEL_TESTS := tests/form tests/count tests/decide tests/sample tests/questions tests/kernel
+KERNEL_TESTS := tests/form tests/count tests/decide tests/sample tests/questions tests/kernel \
+  tests/schemes
 PYTEST := .venv/bin/python -m pytest -x --capture=sys -p no:cacheprovider
 
 build/%/built: $(SOURCES)

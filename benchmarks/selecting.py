@@ -2,7 +2,7 @@
 
 python benchmarks/selecting.py [loop] [schemes]
 
-Each time is the least of several runs on one thread, set-up included. The loop needs a C++ compiler.
+Each time is the least of several runs on one thread, set-up included. This needs a C++ compiler.
 """
 
 import ctypes
