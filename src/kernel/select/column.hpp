@@ -49,6 +49,10 @@ class Column {
   Column(const Entrants& entrants, Kind kind, const u32* terms, size_t count)
       : entrants_(entrants), kind_(kind), terms_(terms), count_(count) {}
 
+  size_t entrants() const { return entrants_.rows.size(); }
+  // Whether other selections will use it too, so that it may be worth preparing.
+  bool lasts() const { return kind_ != Kind::batch; }
+
   // Writes the scores of a pool, and returns the highest that is no NaN.
   double read(const u32* pool, size_t size, double* scores) const;
 

@@ -1,6 +1,6 @@
 #include "select/selections.hpp"
 
-#include "select/survivors.hpp"
+#include "select/raw_step.hpp"
 #include "support/team.hpp"
 
 namespace lexprob {
@@ -49,8 +49,8 @@ struct Job {
   }
 
   void take_sample() {
-    own_deck.cards.assign(part.criteria.data(),
-                          &part.criteria[0] + part.criteria.size() / part.samples);
+    const size_t size = part.criteria.size() / part.samples;
+    own_deck.cards.assign(part.criteria.begin(), part.criteria.begin() + size);
     own_deck.end_phase();
     deck = &own_deck;
   }
@@ -72,7 +72,10 @@ struct Chunk {
 class Selections::Drawer {
  public:
   Drawer(Selections& shared, size_t least_in_set, Limits& limits)
-      : shared_(shared), rule_(shared.rule_), pool_(shared.matrix(), rule_, least_in_set, limits) {}
+      : shared_(shared),
+        rule_(shared.rule_),
+        pool_(shared.matrix().rows),
+        stepper_(shared.matrix().rows, rule_, least_in_set, limits) {}
 
   void draw(const Chunk& chunk, bool replace, u64 seed, std::ptrdiff_t* winners) {
     const Job& job = *chunk.job;
@@ -87,7 +90,7 @@ class Selections::Drawer {
       if (job.part.samples > 1)
         shuffle_.reset(*job.deck, &job.part.criteria[(chunk.first + k) * job.deck->cards.size()]);
       else if (!k || batch_size > 1) shuffle_.reset(*job.deck);
-      pool_.start(left_.data(), count, entrants.rows.size());
+      pool_.start(left_.data(), count);
       narrow(job, batch_size, random);
       const u32 winner = break_tie(classes, random);
       winners[chunk.place + k] = winner;
@@ -106,10 +109,10 @@ class Selections::Drawer {
       const size_t before = pool_.size();
       if (batch_size == 1) {
         const Column& column = (*job.columns)[shuffle_.draw(step, random)];
-        pool_.step(column, is_lenient(random), true);
+        stepper_.step(pool_, column, is_lenient(random));
       } else {
         const Column batch = draw_batch(job, step, std::min(step + batch_size, steps), random);
-        pool_.step(batch, is_lenient(random), false);
+        stepper_.step(pool_, batch, is_lenient(random));
       }
       idle = pool_.size() == before ? idle + 1 : 0;
       if (idle == kIdleSteps && step + kStepsWorthSaving < steps && are_clones()) return;
@@ -162,6 +165,7 @@ class Selections::Drawer {
   Selections& shared_;
   const Rule& rule_;
   Survivors pool_;
+  RawStepper stepper_;
   Shuffle shuffle_;
   Array<u64> left_;
   Array<u32> clones_left_, batch_;

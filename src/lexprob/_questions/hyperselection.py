@@ -31,9 +31,10 @@ _BYTES_PER_SELECTION = 24
 _GRACE_SECONDS = 0.2
 # Listing so many whole generations of cohorts takes about a second.
 _MOST_LISTED = 10_000
-# So many sampled generations give the figures to within about a tenth, and a few percent. They get
-# at most this share of the time.
-_FEW_GENERATIONS, _MANY_GENERATIONS, _SHARE_OF_TIME = 100, 1000, 0.08
+# So many sampled generations give the figures to within about a tenth, and a few percent.
+_FEW_GENERATIONS, _MANY_GENERATIONS = 100, 1000
+# None begins after the first of these shares of the time, and none may end after the second.
+_SHARE_OF_TIME, _MOST_SHARE_OF_TIME = 0.08, 0.4
 
 
 def figures_of(chances: Floats) -> Floats:
@@ -82,8 +83,7 @@ def before_sampling(
     meter, most = sampling.meter, _FEW_GENERATIONS if sampling.has_goal else _MANY_GENERATIONS
     if isinstance(meter, CountMeter):
         most = min(most, math.ceil(meter.left() / STEP / meter.sample_size / 2))
-    budget = meter.budget.portion(_SHARE_OF_TIME)
-    return _sampled(parents, scheme, most, sampling.rng, budget, confidence)
+    return _sampled(parents, scheme, most, sampling.rng, meter.budget, confidence)
 
 
 def _sampled(
@@ -95,13 +95,15 @@ def _sampled(
     confidence: float,
 ) -> Interval | None:
     """Return the figures of up to `most` random generations, or None if not even one fits."""
-    size, grant = parents.size, Grant(_with_grace(budget))
+    size, share = parents.size, budget.portion(_SHARE_OF_TIME)
+    # A generation that has begun may take longer, since there might otherwise be none.
+    grant = Grant(_with_grace(budget.portion(_MOST_SHARE_OF_TIME)))
     selections = min(max(_SELECTIONS_EACH * size, _LEAST_SELECTIONS), parents.long_round)
     each = 2 * max(selections // size // 2, 1)
     found: list[Floats] = []
     with contextlib.suppress(LimitExceeded):
         budget.require_memory(_BYTES_PER_SELECTION * each * size, "a generation's selections")
-        while len(found) < most and not (found and budget.expired()):
+        while len(found) < most and not (found and share.expired()):
             [generation] = scheme.draw(rng)
             shares = [(part, each * part.size(size)) for part in generation]
             found.append(_of_winners(parents.draw(shares, rng, grant), size))

@@ -98,7 +98,7 @@ def is_sampled(summary: Mapping[str, Any], key: str, exact: bool) -> bool:
 
 def _within_a_generation(summary: Mapping[str, Any], exact: bool) -> list[str]:
     if summary["effective_parents"] is None:
-        return []
+        return ["The effective number of parents within one generation is not known."]
     parents, largest, entropy = (summary[key] for key in HYPERSELECTION)
     about = "about " if is_sampled(summary, "effective_parents", exact) else ""
     return [

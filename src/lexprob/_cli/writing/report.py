@@ -251,7 +251,8 @@ def _summary_cells(result: Result) -> dict[str, str]:
     for key, value in result.summary.items():
         if key not in ("criteria", "selectable_rows") and not key.endswith(("_low", "_high")):
             mark = "~" if found and is_sampled(result.summary, key, found.exact) else ""
-            text = f"{mark}{value:,.2f}" if isinstance(value, float) else f"{value or 0:,}"
+            digits = ".3g" if key == "largest_probability" else ",.2f"
+            text = f"{mark}{value:{digits}}" if isinstance(value, float) else f"{value or 0:,}"
             cells[key.replace("_", " ")] = verdict_text(None) if value is None else text
     if found is not None:
         cells[tables.plural(found)] = "exact" if found.exact else "estimates"
