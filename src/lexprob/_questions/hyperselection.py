@@ -138,7 +138,7 @@ def _of_winners(winners: Indices, size: int) -> Floats:
     bias = entropy - (_bits(first).sum() + _bits(second).sum()) / 2
     return np.array(
         [
-            [effective, (least_largest + both.max()) / 2, entropy + bias],
+            [effective, least_largest, entropy + bias],
             [effective, least_largest, entropy],
             [effective, both.max(), entropy + 2 * bias],
         ]
