@@ -59,6 +59,7 @@ def scores_of_kind(kind, rng):
     return {
         "bytes": whole.astype(np.uint8),
         "bools": whole > 2,
+        "spread": rng.integers(0, rng.choice([100, 130, 200, 5000]), whole.shape),
         "tenths": whole / 10,
         "narrow tenths": (whole / 10).astype(np.float32),
         "reals": rng.normal(size=whole.shape),
@@ -70,7 +71,10 @@ def scores_of_kind(kind, rng):
 
 @pytest.mark.parametrize(
     "kind",
-    ["bytes", "bools", "tenths", "narrow tenths", "reals", "tiny", "vast", "strided", "missing"],
+    [
+        *("bytes", "bools", "spread", "tenths", "narrow tenths"),
+        *("reals", "tiny", "vast", "strided", "missing"),
+    ],
 )
 def test_raw_scores_are_cut_just_where_their_ranks_are(kind, either_path, monkeypatch):
     """In a fixed order, everyone in the final pool is drawn, and no one else."""

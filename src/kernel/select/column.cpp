@@ -29,9 +29,8 @@ Entrants::Entrants(const Matrix& matrix, const Rule& rule, Pool given)
     for (u32 row : rows) set_bit(set.data(), row);
 }
 
-double Column::read(const u32* pool, size_t size, double* scores) const {
+double Column::read_sums(const u32* pool, size_t size, double* scores) const {
   const Matrix& matrix = entrants_.matrix;
-  if (kind_ == Kind::criterion) return matrix.read(*terms_, sign(), pool, size, scores);
   const BatchSums adder(matrix, entrants_.rule.maximize);
   if (kind_ == Kind::batch) return adder.read(terms_, count_, pool, size, scores);
   const Buffer<double>& sums = sums_.get([&] {
@@ -57,7 +56,7 @@ double Column::dynamic_cut_off(const double* scores, size_t size, double best,
   if (size == 2 && std::isfinite(scores[0]) && std::isfinite(scores[1])) return best;
   const auto is_best = [best](double score) { return score == best; };
   if (2 * count_where(scores, size, is_best) > size) return best;
-  return cut_off(scores, size, best, rough_mad(scores, size, precision(), spare), precision(),
+  return cut_off(scores, size, best, rough_mad(scores, size, best, precision(), spare), precision(),
                  [&] { return Margin(scores, size, precision()); });
 }
 
@@ -86,7 +85,7 @@ void Column::prepare_block(const Column* block, Buffer<double>& scratch) {
   const size_t cells = Matrix::kBlock * matrix.rows;
   scratch.reserve(cells + room_to_prepare(block->entrants_));
   double signs[Matrix::kBlock], bests[Matrix::kBlock];
-  for (size_t c = 0; c < Matrix::kBlock; ++c) signs[c] = block[c].sign();
+  for (size_t c = 0; c < Matrix::kBlock; ++c) signs[c] = block[c].sign_;
   matrix.read_block(*block->terms_, signs, scratch.data(), bests);
   for (size_t c = 0; c < Matrix::kBlock; ++c)
     block[c].first_step_.get([&] {
@@ -100,7 +99,7 @@ Column::FirstStep Column::take_first_step(const double* scores, double best, dou
   found.leaders = passing(scores, best);
   found.has_two_levels = has_two_levels(scores, count, best);
   if (!entrants_.rule.epsilon) return found;
-  found.epsilon = has_mad() ? rough_mad(scores, count, precision(), spare)
+  found.epsilon = has_mad() ? rough_mad(scores, count, best, precision(), spare)
                             : RoughEpsilon::fixed(given_epsilon());
   found.near_leaders = passing(scores, cut_off_by(found.epsilon, scores, count, best));
   return found;

@@ -47,14 +47,21 @@ class Column {
 
   // The `count` criteria from `terms` on must outlive the column.
   Column(const Entrants& entrants, Kind kind, const u32* terms, size_t count)
-      : entrants_(entrants), kind_(kind), terms_(terms), count_(count) {}
+      : entrants_(entrants),
+        kind_(kind),
+        terms_(terms),
+        count_(count),
+        sign_(entrants.rule.maximize[*terms] ? 1 : -1) {}
 
   size_t entrants() const { return entrants_.rows.size(); }
   // Whether other selections will use it too, so that it may be worth preparing.
   bool lasts() const { return kind_ != Kind::batch; }
 
   // Writes the scores of a pool, and returns the highest that is no NaN.
-  double read(const u32* pool, size_t size, double* scores) const;
+  double read(const u32* pool, size_t size, double* scores) const {
+    if (kind_ != Kind::criterion) return read_sums(pool, size, scores);
+    return entrants_.matrix.read(*terms_, sign_, pool, size, scores);
+  }
 
   const FirstStep& first_step() const {
     return first_step_.get([&] { return read_and_take_first_step(); });
@@ -68,7 +75,7 @@ class Column {
   double dynamic_cut_off(const double* scores, size_t size, double best, double* spare) const;
 
  private:
-  double sign() const { return entrants_.rule.maximize[*terms_] ? 1 : -1; }
+  double read_sums(const u32* pool, size_t size, double* scores) const;
   FirstStep read_and_take_first_step() const;
   FirstStep take_first_step(const double* all_scores, double best, double* spare) const;
   Passing passing(const double* all_scores, double cut_off) const;
@@ -83,6 +90,7 @@ class Column {
   const Kind kind_;
   const u32* const terms_;
   const size_t count_;
+  const double sign_;          // That of a single criterion.
   Once<Buffer<double>> sums_;  // Per row of the matrix.
   Once<FirstStep> first_step_;
   Once<Margin> exact_mad_;

@@ -19,7 +19,8 @@ struct RoughEpsilon {
 inline size_t room_for_mad(size_t count) { return 2 * (count + kPadding); }
 
 // Returns the MAD of some scores. `spare` needs `room_for_mad`.
-RoughEpsilon rough_mad(const double* scores, size_t count, Precision precision, double* spare);
+RoughEpsilon rough_mad(const double* scores, size_t count, double best, Precision precision,
+                       double* spare);
 
 template <class Holds>
 size_t count_where(const double* scores, size_t count, Holds holds) {

@@ -22,7 +22,7 @@ class RawStepper {
 
   // A step is `lenient` if it uses an epsilon.
   void step(Survivors& pool, const Column& column, bool lenient) {
-    pace_.spend(16 + 8 * pool.size());
+    pace_.spend(16 + 2 * pool.size());
     const bool tries_sets = column.lasts() && pool.size() >= least_in_set_ && pool.suits_sets();
     if (tries_sets && step_by_sets(pool, column, lenient)) return;
     const double best = column.read(pool.list(), pool.size(), scores_.data());

@@ -157,9 +157,8 @@ class SurvivalInParts(Average):
             means = Means(self.simulate, size, 0, sampling, parts, never, self.remedies)
         else:
             steps = max(size, draws)
-            in_a_set = self.scheme.balanced(
-                min(max(parents.long_round // steps, 1), _MOST_IN_A_SET)
-            )
+            affordable = max(parents.long_round // steps, 1)
+            in_a_set = self.scheme.balanced(min(affordable, _MOST_IN_A_SET))
             simulate = partial(self._simulate_set, parents, in_a_set)
             means = Means(simulate, steps, 0, sampling, 1, never, self.remedies, in_a_set)
         if self.confidence is not None:
