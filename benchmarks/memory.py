@@ -59,6 +59,8 @@ RULES = {
     "priority": lambda n, m: {"priority": np.arange(m)},
     "depth": lambda n, m: {"depth": 2},
     "downsample": lambda n, m: {"downsample": 0.5},
+    "informed": lambda n, m: {"downsample": 0.5, "downsample_by": "informed"},
+    "batches": lambda n, m: {"batch_size": 2},
     "tie_break": lambda n, m: {"tie_break": np.arange(n)},
     "distinct": lambda n, m: {"ties": "distinct"},
 }

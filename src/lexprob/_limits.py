@@ -133,6 +133,10 @@ class Budget:
         """Return a budget for work that is done however late it is."""
         return self.until(math.inf)
 
+    def lasting(self, seconds: float) -> "Budget":
+        """Return a budget that has at least so many seconds left, however late it is."""
+        return self.until(max(self.deadline, time.monotonic() + seconds))
+
     def portion(self, share: float) -> "Budget":
         """Return a budget for one stage, which ends after `share` of the time left."""
         return self.until(time.monotonic() + share * self.remaining())

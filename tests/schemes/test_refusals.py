@@ -122,6 +122,13 @@ def test_proofs_and_held_mads_take_no_scheme(rule, name):
         lexprob.interactions(SCORES, epsilon="mad", hold_epsilon=True, **rule)
 
 
+def test_an_informed_sample_of_very_many_criteria_ends_at_the_time_limit(monkeypatch):
+    monkeypatch.setattr("lexprob._schemes.samples._GRACE_SECONDS", 0)
+    scores = np.random.default_rng(0).integers(0, 3, (6, 30_000))
+    with pytest.raises(lexprob.LimitExceeded, match="time limit"):
+        lexprob.survival(scores, time_limit=1e-3, try_exact=False, **INFORMED)
+
+
 def test_neutral_values_change_nothing():
     expected = lexprob.probabilities(SCORES).tolist()
     for rule in ({"batch_size": 1}, {"downsample": 1, "downsample_by": "informed"}):

@@ -6,7 +6,6 @@ function here returns them in the order of `summary.HYPERSELECTION`.
 
 import contextlib
 import math
-import time
 
 import numpy as np
 
@@ -70,7 +69,9 @@ def of_cohorts(
     They depend on all the cohorts of a generation at once, so there may still be too many to list.
     """
     with contextlib.suppress(LimitExceeded):
-        return exactly(_over_generations(problem, scheme, _with_grace(budget.portion(1 / 2))))
+        return exactly(
+            _over_generations(problem, scheme, budget.portion(1 / 2).lasting(_GRACE_SECONDS))
+        )
     # An exact answer must not depend on the caller's seed.
     rng = np.random.default_rng(0)
     return _sampled(Parents.of(problem, budget), scheme, _FEW_GENERATIONS, rng, budget, confidence)
@@ -97,7 +98,7 @@ def _sampled(
     """Return the figures of up to `most` random generations, or None if not even one fits."""
     size, share = parents.size, budget.portion(_SHARE_OF_TIME)
     # A generation that has begun may take longer, since there might otherwise be none.
-    grant = Grant(_with_grace(budget.portion(_MOST_SHARE_OF_TIME)))
+    grant = Grant(budget.portion(_MOST_SHARE_OF_TIME).lasting(_GRACE_SECONDS))
     selections = min(max(_SELECTIONS_EACH * size, _LEAST_SELECTIONS), parents.long_round)
     each = 2 * max(selections // size // 2, 1)
     found: list[Floats] = []
@@ -172,7 +173,3 @@ def _within_bounds(figures: Interval, size: int) -> Interval:
     bounds = [1, 1 / size, 0], [size, 1, np.log2(size)]
     value, low, high = (np.clip(each, *bounds) for each in figures)
     return Interval(value, np.minimum(low, value), np.maximum(high, value))
-
-
-def _with_grace(budget: Budget) -> Budget:
-    return budget.until(max(budget.deadline, time.monotonic() + _GRACE_SECONDS))

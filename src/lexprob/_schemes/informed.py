@@ -44,7 +44,7 @@ class InformedSample(ChosenSample):
 
     @cached_property
     def _native(self) -> _kernel.Informed:
-        return _kernel.Informed(self._solves().view(np.uint8), self._budget)
+        return _kernel.Informed(self._solves().view(np.uint8), self._budget.without_deadline())
 
     def _solves(self) -> Mask:
         self._budget.require_memory(3 * self._scores.size, "finding who solves what")

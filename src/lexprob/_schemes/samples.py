@@ -16,6 +16,8 @@ from lexprob._schemes.scheme import Generation, Listing, Part, Room, Scheme
 
 # An error shows so many characters of what a function returned.
 _MOST_SHOWN = 120
+# A first generation is drawn even past the deadline, and its samples may then take this long.
+_GRACE_SECONDS = 1.0
 
 
 class RandomSample(Scheme):
@@ -53,10 +55,11 @@ class ChosenSample(Scheme):
     """A sample that depends on the scores. The kernel's shuffle cannot stand in for it."""
 
     def __init__(self, budget: Budget) -> None:
-        self._budget = budget.without_deadline()
+        self._budget = budget
 
     def draw(self, rng: "np.random.Generator", count: int = 1) -> list[Generation]:
-        return [[Part(None, sample)] for sample in self.samples(count, rng, self._budget)]
+        samples = self.samples(count, rng, self._budget.lasting(_GRACE_SECONDS))
+        return [[Part(None, sample)] for sample in samples]
 
     @abstractmethod
     def samples(self, count: int, rng: "np.random.Generator", budget: Budget) -> Indices:

@@ -35,6 +35,8 @@ _SCORES_PER_ROUND, _LEAST_ROUND, _MOST_ROUND = 2**23, 16, 4096
 _BRIEF_ROUNDS_IN_A_LONG = 16
 # A selection sums its first batch for everyone. Under MADs it does so for about so many.
 _STEPS_WITH_MADS = 8
+# An informed sample reads all distances for each of its criteria, so many in the time of one score.
+_DISTANCES_PER_SCORE = 2
 
 
 class Parents:
@@ -70,9 +72,12 @@ class Parents:
         rule = self._rule
         if self.raw is None or rule.calls_function:
             return _LEAST_ROUND
-        if rule.batching is None:
-            return _MOST_ROUND
-        scores = self.size * rule.batching.size * (_STEPS_WITH_MADS if rule.epsilon == "mad" else 1)
+        scores = 1
+        if rule.batching:
+            steps = _STEPS_WITH_MADS if rule.epsilon == "mad" else 1
+            scores += self.size * rule.batching.size * steps
+        if rule.depth and rule.sample and rule.sample.by == "informed":
+            scores += rule.depth * len(rule.maximize) // _DISTANCES_PER_SCORE
         return min(max(_SCORES_PER_ROUND // scores, _LEAST_ROUND), _MOST_ROUND)
 
     @property
