@@ -34,6 +34,8 @@ _SECONDS_PER_PAIR = 5e-8
 _FIRST_LOOK = 64
 # The pilot gets this share of the work, and at most so many seconds.
 _PILOT_SHARE, _PILOT_SECONDS = 0.02, 0.1
+# Its first batch may take this long, however little time is left.
+_FIRST_BATCH_SECONDS = 2.0
 # The time for ranking each class out is set aside with this margin. Drawing keeps a third anyway.
 _RANKING_MARGIN, _LEAST_DRAWING_SHARE = 1.5, 1 / 3
 
@@ -179,15 +181,16 @@ class Replays(Removals):
     def start(self) -> None:
         """Run a pilot, to see who is likely and how long one thread takes to rank and draw."""
         meter, problem = self._meter, self._problem
-        alone = Grant(meter.budget.without_deadline().alone())
         began = meter.spent()
-        problem.without(0, alone.budget, self._hold_epsilon)
+        problem.without(0, meter.budget.alone(), self._hold_epsilon)
         self._ranking = meter.spent() - began
 
         began, wins = meter.spent(), np.zeros(self._classes)
         pilot = meter.grant(min(_PILOT_SHARE * meter.left(), _PILOT_SECONDS))
         for count in self._batches(pilot, FIRST_SELECTIONS):
-            won = winners(problem, count, kernel_seed(self._sampling.rng), alone)
+            # Under a scheme, even the first few selections may be out of reach.
+            brief = Grant(meter.budget.lasting(_FIRST_BATCH_SECONDS).alone())
+            won = winners(problem, count, kernel_seed(self._sampling.rng), brief)
             wins += np.bincount(problem.clones[won], minlength=self._classes)
         self._drawing = (meter.spent() - began) / wins.sum()
         self._shares = wins / wins.sum()

@@ -41,6 +41,8 @@ _REFUTING_SHARE = 0.1
 _MOST_ROUNDS = 256
 # For one individual, so many random parts are decided.
 _MOST_TRIED = 1000
+# A criterion's label, its part of its batch's, and its place in the order.
+_BYTES_PER_LABEL = 250
 _ESTIMATE = ("call ", Function("estimate"), " to bound the chances of the undecided")
 
 
@@ -164,6 +166,7 @@ def _decide_in(problem: Problem, part: Part, index: int, solver: str, budget: Bu
         form = _with_sample_first(problem, part.criteria, budget)
         return decide_individual(problem.scores, form, index, solver, None, budget)
 
+    budget = budget.holding(_BYTES_PER_LABEL * problem.scores.shape[1], "naming the batches")
     size, names = problem.rule.batching.size, problem.subject.names
     labels = labels_or_numbers(problem.subject.criteria, problem.scores.shape[1])
     sums = problem.part(part, budget)

@@ -27,8 +27,8 @@ from lexprob._schemes.scheme import Listing, Part, Room, spread
 Mask = NDArray[np.bool_]
 _Chosen = tuple[int, ...]
 
-# A listing keeps up to so many distances, which is 16 MB.
-_MOST_DISTANCES = 2**22
+# A listing holds so much for each criterion, to find its kind, and at most so much of distances.
+_BYTES_PER_CRITERION, _MOST_BYTES_OF_DISTANCES = 400, 2**24
 
 
 class InformedSample(ChosenSample):
@@ -51,13 +51,17 @@ class InformedSample(ChosenSample):
         return np.ascontiguousarray(who_solves(self._scores, self._rule))
 
     def listed(self, room: Room) -> Listing:
+        criteria = self._scores.shape[1]
+        room.budget.require_memory(_BYTES_PER_CRITERION * criteria, "listing the samples")
         patterns = map(digest, self._solves().T)
         kind_of = numbered(zip(self._find_kinds().tolist(), patterns, strict=True))
-        remembered = lru_cache(_MOST_DISTANCES // len(kind_of))
+        remembered = lru_cache(
+            min(room.budget.memory // 8, _MOST_BYTES_OF_DISTANCES) // (4 * criteria)
+        )
         distances_from = remembered(self._native.distances_from)
 
         def onward(chosen: _Chosen) -> Iterator[tuple[_Chosen, Fraction]]:
-            nearest = np.full(len(kind_of), len(self._scores))
+            nearest = np.full(criteria, len(self._scores))
             for c in chosen:
                 np.minimum(nearest, distances_from(c), out=nearest)
             nearest[list(chosen)] = -1

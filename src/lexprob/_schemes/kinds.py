@@ -58,10 +58,16 @@ class Kinds:
 
     def __init__(self, kind_of: Indices, criteria: Indices | None = None) -> None:
         """`kind_of` is for all criteria, and `criteria` may pick some."""
+        self.sizes: Tally
+        if criteria is None and kind_of[-1] == len(kind_of) - 1:
+            # Each is a kind of its own. Sorting very many would take memory, to no purpose.
+            self._sorted = self._starts = kind_of
+            self.sizes = (1,) * len(kind_of)
+            return
         own = np.arange(len(kind_of)) if criteria is None else criteria
         self._sorted = own[np.argsort(kind_of[own], kind="stable")]
         _, self._starts, sizes = np.unique(kind_of[self._sorted], True, return_counts=True)
-        self.sizes: Tally = tuple(sizes.tolist())
+        self.sizes = tuple(sizes.tolist())
 
     def take(self, tally: Tally) -> Indices:
         """Return so many criteria of each kind."""

@@ -30,6 +30,9 @@ _SELECTIONS_WORTH_RANKING = 4
 _MANY_PARENTS, _MANY_FOR_EACH = 4096, 16
 # Many selections are made in lots: of so many winners, or of so many criteria in their samples.
 _LOT = 2**18
+# The kernel keeps so much for a criterion that it has prepared, besides its bitsets. That counts
+# against no later call, so it may take only this share of the memory.
+_BYTES_PER_CRITERION, _SHARE_OF_MEMORY = 300, 1 / 4
 # A brief round of selections reads about so many scores, and has from so few to so many selections.
 _SCORES_PER_ROUND, _LEAST_ROUND, _MOST_ROUND = 2**23, 16, 4096
 _BRIEF_ROUNDS_IN_A_LONG = 16
@@ -50,8 +53,8 @@ class Parents:
         self.size = len(scores)
         self._many = max(_MANY_PARENTS, _MANY_FOR_EACH * self.size)
         self.schemes = Schemes(scores, recipe.rule, budget)
-        self.raw = _raw_selections(scores, recipe)
-        """The kernel's selections on the scores as they are, if floats can hold those."""
+        self.raw = _raw_selections(scores, recipe, budget)
+        """The kernel's selections on the scores as they are, if floats and the memory allow."""
 
     @classmethod
     def of(cls, problem: Problem, budget: Budget) -> "Parents":
@@ -151,8 +154,9 @@ class Parents:
         return np.concatenate(found)
 
 
-def _raw_selections(scores: Array, recipe: Recipe) -> _kernel.Selections | None:
-    if scores.dtype.kind == "O" or recipe.vast:
+def _raw_selections(scores: Array, recipe: Recipe, budget: Budget) -> _kernel.Selections | None:
+    is_too_wide = _BYTES_PER_CRITERION * scores.shape[1] > _SHARE_OF_MEMORY * budget.memory
+    if scores.dtype.kind == "O" or recipe.vast or is_too_wide:
         return None
     batching = recipe.rule.batching
     size, drops_remainder = (batching.size, batching.drops_remainder) if batching else (1, False)
