@@ -82,8 +82,7 @@ class Survival(Question):
         return (plain_wins(self.problem, self.simulated_selections, rng, grant) > 0).astype(float)
 
     def sampler(self, sampling: Sampling) -> Sampler:
-        view = partial(self.at_least_once, individuals=self.problem.size)
-        self._sampler = chance_sampler(self.problem, sampling, view)
+        self._sampler = chance_sampler(self.problem, sampling, self.at_least_once)
         return self._sampler
 
     def reported(self, values: Floats) -> Floats:
@@ -110,9 +109,9 @@ class Survival(Question):
         """Return how many selections a generation makes in a part with so many individuals."""
         return individuals if self.selections is None else self.selections
 
-    def at_least_once(self, chances: Floats, individuals: int | None = None) -> Floats:
-        """Return the survival that follows from some chances. By default they are a whole part."""
-        count = self.selections_among(len(chances) if individuals is None else individuals)
+    def at_least_once(self, chances: Floats) -> Floats:
+        """Return the survival that follows from the chances of all the individuals of a part."""
+        count = self.selections_among(len(chances))
         with np.errstate(divide="ignore", over="ignore"):
             missing = float(min(count, _HIGHEST_POWER)) * np.log1p(-np.minimum(chances, 1))
         # The smallest float only says "above zero".

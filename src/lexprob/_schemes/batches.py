@@ -42,11 +42,9 @@ class Batches(Scheme):
         return Listing(size, ((part, chance * own) for each, chance in cuts for part, own in each))
 
     def generations(self, room: Room) -> Iterator[tuple[Generation, Fraction]]:
-        if self._inner is None:
-            yield from super().generations(room)
-            return
+        unbatched = self._inner.generations(room) if self._inner else [([Part()], Fraction(1))]
         cut, size = self._cutter(room), 0
-        for generation, chance in self._inner.generations(room):
+        for generation, chance in unbatched:
             counts, batched = zip(*map(cut, generation), strict=True)
             size += math.prod(counts)
             room.require(size)

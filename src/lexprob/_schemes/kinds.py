@@ -77,10 +77,12 @@ class Kinds:
         """Return a group of criteria for each tally. No two groups share a criterion."""
         groups, unused = [], self._starts.copy()
         for tally in tallies:
-            firsts = unused.tolist()
-            places = [firsts[kind] + k for kind, count in enumerate(tally) for k in range(count)]
-            groups.append(self._sorted[np.array(places, np.intp)])
-            unused += tally
+            counts = np.fromiter(tally, np.intp, len(tally))
+            ends = counts.cumsum()
+            # Each kind gives a run of its criteria, from its first unused one on.
+            places = np.arange(ends[-1]) + np.repeat(unused - (ends - counts), counts)
+            groups.append(self._sorted[places])
+            unused += counts
         return groups
 
 
