@@ -265,7 +265,8 @@ def test_a_run_shows_generation_zero_and_the_dominant_individual():
 )
 def test_two_populations_have_their_figures_written_out(question, title, figure):
     panels, _ = picture(answer(FIVE, question, group=group) for group in "01")
-    assert words(panels[1]) == f"{title} {figure} {figure}"
+    assert panels[1].get_ylabel().split() == title.split()
+    assert words(panels[1]) == f"{figure} {figure}"
 
 
 def test_each_run_has_a_line_in_the_order_of_its_generations():

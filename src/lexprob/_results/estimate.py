@@ -18,12 +18,14 @@ _REST = "to_frame() has all"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimate(Findings):
-    """What `estimate`, `survival` or `interactions` found: exact values, or values with intervals.
+    """The answer to a question about a population: exact values, or values with intervals.
 
-    It prints as a short table, and `numpy.asarray` gives its `value`.
+    `estimate`, `survival`, `interactions`, `case_depth` and `influence` return one. It prints as a
+    short table, and `numpy.asarray` gives its `value`.
 
     Attributes:
-        value: One entry per individual, or for interactions one per pair.
+        value: One entry per individual. Interactions have one per pair, an influence has one per
+            criterion, and a case depth has one for each number of criteria from 0 to all.
         low: The lower end of each interval.
         high: The upper end. For a probability or a survival it is zero only where that was proved.
         exact: If true, `low` and `high` equal `value`.
@@ -31,15 +33,15 @@ class Estimate(Findings):
         confidence: How often each interval should hold its own true value.
         precision: The precision that was asked for, if any.
         precision_reached: Whether every interval is that narrow. None if none was asked for.
-        question: "probability", "survival" or "interactions".
+        question: "probability", "survival", "interactions", "case_depth" or "influence".
         settings: For a survival, its `selections`, `generations` and `cohorts`. For interactions
-            under MADs, `hold_epsilon`.
+            under MADs, `hold_epsilon`. For a case depth, `until`.
     """
 
     __module__ = "lexprob"
 
     def to_frame(self) -> "pandas.DataFrame":
-        """Return a pandas frame with a row per individual, or per interaction that is not zero.
+        """Return a pandas frame with a row per value, except for interactions that are zero.
 
         Its `attrs` hold the rule and how the answer was reached.
         """
@@ -48,12 +50,23 @@ class Estimate(Findings):
         )
         return frame
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw on the Matplotlib axes `ax`, or on a new figure, and return the axes."""
+    def plot(
+        self, ax: "Axes | None" = None, *, heading: bool = True, label: str | None = None
+    ) -> "Axes":
+        """Draw the result, and return the axes. This needs the extra `plot`.
+
+        Answers to the same question that are drawn on the same axes make one picture, with a
+        colour and a marker for each. Only the heat map of interactions needs axes of its own.
+
+        Args:
+            ax: The Matplotlib axes to draw on. By default, a new pyplot figure is made.
+            heading: If false, these axes get no title and no lines of text above them.
+            label: What the legend calls this result. Beside others, the default is its rule.
+        """
         import_extra("matplotlib", "plot", "plot")
         from lexprob._results.plots.single import draw
 
-        return draw(self, ax)
+        return draw(self, ax, heading, label)
 
     def __repr__(self) -> str:
         return "\n".join(tables.as_lines(self, self._most_shown(), _REST))

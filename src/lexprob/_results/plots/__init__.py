@@ -1,1 +1,1 @@
-"""Pictures of estimates. Only `picture` can be imported without Matplotlib."""
+"""Pictures of estimates. Only `picture` and `figures` can be imported without Matplotlib."""

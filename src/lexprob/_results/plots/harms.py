@@ -10,20 +10,23 @@ from matplotlib.axes import Axes
 from lexprob._matrix import Floats
 from lexprob._results.findings import Findings
 from lexprob._results.plots import style
+from lexprob._results.plots.heading import Heading
 from lexprob._results.plots.style import LABEL, LINE, LITERAL, SMALL
 from lexprob._results.summary import Mask
-from lexprob._results.text import percent
+from lexprob._results.text import percent, printable
 
 _MOST_SHOWN = 16
 # The colour bar and its labels get so many points of the axes' own width, to spare any neighbour.
 _BAR = 66
+_LONG_KEY = "\u2190 harms    percentage points    helps \u2192"
+_SHORT_KEY = "percentage points"
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
     """The few effects that are drawn, so that the whole matrix need not be kept."""
 
-    heading: style.Heading
+    heading: Heading
     names: list[str]
     """One individual for each distinct row."""
     chances: list[str] | None
@@ -54,11 +57,11 @@ class Grid:
         for n, i in enumerate(who):
             clones = np.flatnonzero(kinds == kinds[i])
             copies = f" \u00d7{len(clones):,}" if len(clones) > 1 else ""
-            names.append(style.name(found, i, 14) + copies)
+            names.append(style.name(found.names[i], 14) + copies)
             columns[n, n] = next((clone for clone in clones if clone != i), i)
         effects, low, high = (each[rows, columns] for each in (value, found.low, found.high))
         return cls(
-            style.Heading.of(found, "Who harms whom"),
+            Heading.of(found, "Who harms whom"),
             names,
             None if chances is None else [style.share(chances[i], found.exact) for i in who],
             np.where(rows == columns, np.nan, 100 * effects),
@@ -68,7 +71,7 @@ class Grid:
             bool(given.any()),
         )
 
-    def draw(self, axes: Axes) -> None:
+    def draw(self, axes: Axes, with_heading: bool, label: str | None) -> None:
         """Draw as many of the individuals as there is room to name."""
         width, height = style.size(axes)
         part = max(0.5, 1 - _BAR / width)
@@ -76,7 +79,8 @@ class Grid:
         lost = style.LETTER * max(0, max(map(len, self.names), default=0) - 4)
         across = width * part - lost
         count = min(len(self.names), max(4, int(min(across, height - lost / 2) / (1.7 * LINE))))
-        self.heading.draw(axes, *self._key(count), lost)
+        if with_heading:
+            self.heading.labelled(label).draw(axes, *self._key(count), lost)
         axes.spines[:].set_visible(False)
         if not count:
             axes.set(xticks=[], yticks=[])
@@ -97,14 +101,14 @@ class Grid:
         )
         part = part if strongest else 1
         axes.set(xlim=(-0.5, count / part - 0.5), ylim=(count - 0.5, -0.5))
-        self._label(axes, count, part)
+        self._label(axes, count, part, "" if with_heading else self._remark(count, label))
         if not strongest:
             among = " among these" if self.any_effect else ""
             verdict = "No effect was seen" if self.confidence else "Every effect is zero"
             style.say(axes, verdict + among)
             return
         bar = axes.figure.colorbar(mesh, cax=axes.inset_axes((part + 6 / width, 0, 8 / width, 1)))
-        bar.set_label("\u2190 harms    percentage points    helps \u2192", **SMALL)
+        bar.set_label(_LONG_KEY if height > len(_LONG_KEY) * style.LETTER else _SHORT_KEY, **SMALL)
         bar.ax.tick_params(labelsize=8)
         roomy = across / count > 22
         for (row, column), effect in np.ndenumerate(np.nan_to_num(points)):
@@ -115,7 +119,7 @@ class Grid:
                     column, row, text, ha="center", va="center", c=colour, fontsize=7, **LITERAL
                 )
 
-    def _label(self, axes: Axes, count: int, part: float) -> None:
+    def _label(self, axes: Axes, count: int, part: float, remark: str) -> None:
         names = rows = self.names[:count]
         if self.chances:
             rows = [f"{name} ({p})" for name, p in zip(names, self.chances, strict=False)]
@@ -126,7 +130,23 @@ class Grid:
         axes.tick_params(length=0)
         axes.grid(False)
         axes.set_ylabel("the presence of this one\u2026", **LABEL)
-        axes.set_xlabel("\u2026changes this one's probability", x=part / 2, **LABEL)
+        across = style.wrapped(f"\u2026changes this one's probability{remark}", style.size(axes)[0])
+        axes.set_xlabel(across, x=part / 2, **LABEL)
+
+    def _remark(self, count: int, label: str | None) -> str:
+        """Return what the label of the axis has to say where there is no heading."""
+        remarks = [printable(label)] if label else []
+        if count < self.distinct_rows:
+            remarks.append(f"the {count} {self._chosen_as} of {self.distinct_rows:,}")
+        if self.confidence:
+            remarks.append("estimated")
+        if self.unsure[:count, :count].any():
+            remarks.append("? may be zero")
+        return f" ({'; '.join(remarks)})" if remarks else ""
+
+    @property
+    def _chosen_as(self) -> str:
+        return "likeliest" if self.chances else "most influential"
 
     def _key(self, count: int) -> tuple[str, str]:
         """Return how to read the map, and what must be said even of a small one."""
@@ -137,7 +157,7 @@ class Grid:
         if self.confidence and count:
             key.append("In a blank cell, no effect was seen.")
         if count < self.distinct_rows:
-            which = "likeliest" if self.chances else "most influential"
+            which = self._chosen_as
             caveats.append(f"Shown: the {count} {which} of {self.distinct_rows:,} distinct rows.")
         if self.confidence and self.unsure[:count, :count].any():
             caveats.append(f"With a ?, the {percent(self.confidence)} interval includes zero.")

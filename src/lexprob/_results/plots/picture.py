@@ -1,11 +1,13 @@
-"""The file for `--plot`: one population's plot, or a run with two of its populations in full."""
+"""The file for `--plot`: one population's plot, the panels of a run, or the curves of many runs."""
 
 from __future__ import annotations
 
 import io
 import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import PurePath
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from lexprob._extras import import_extra
 from lexprob._results.findings import Findings
@@ -13,56 +15,51 @@ from lexprob._results.findings import Findings
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from lexprob._results.plots.run import Point
-    from lexprob._results.plots.single import Sketch
+    from lexprob._results.plots.experiment import Experiment
+    from lexprob._results.plots.overview import Overview
 
 _FORMATS = ("png", "svg", "pdf", "eps", "jpg", "jpeg")
+
+
+@dataclass(frozen=True)
+class RunsPlot:
+    """Asks for the picture of `plot_runs`."""
+
+    x: str = "generation"
+    """The label of a key."""
+    y: str | None = None
+    """A figure of the summary. By default, it is the question's headline."""
+    hue: str | None = None
+    """The label of the key that groups the runs."""
 
 
 class Picture:
     """Collects results, and draws them. Creating one checks that drawing will be possible."""
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, *, heading: bool = True, runs: RunsPlot | None = None) -> None:
         self._format = PurePath(path).suffix[1:].lower()
         if self._format not in _FORMATS:
             raise ValueError(f"--plot {path}: the name must end in .{', .'.join(_FORMATS)}")
         self._matplotlib = import_extra("matplotlib", "plot", "--plot")
-        self._question = ""
-        self._points: list[Point] = []
-        self._sketches: list[Sketch] = []
-        self._peak = 0.0
+        from lexprob._results.plots.experiment import Experiment
+        from lexprob._results.plots.overview import Overview
 
-    def add(self, found: Findings) -> None:
-        """Take in one population's result, of which only a few numbers are kept.
+        self._heading = heading
+        self._content: Overview | Experiment = (
+            Overview() if runs is None else Experiment(runs.x, runs.y, runs.hue)
+        )
 
-        Two stay in full: the first, and of the others the one that is highest in the top panel.
+    def add(self, found: Findings, keys: Mapping[str, Any] | None = None) -> None:
+        """Take in one population's result and its `keys`. Only a few numbers are kept.
+
+        Raises:
+            ValueError: The picture of many runs needs a key or a figure that is not there.
         """
-        from lexprob._results.plots import run, single
-
-        point = run.Point.of(found)
-        self._question = found.question
-        self._points.append(point)
-        if len(self._points) == 1:
-            self._sketches.append(single.sketch(found))
-        elif point.peak >= self._peak:
-            self._peak, self._sketches[1:] = point.peak, [single.sketch(found)]
+        self._content.add(found, keys or {})
 
     def figure(self) -> Figure:
         """Return the figure of all that was added, which must be at least one result."""
-        from matplotlib.figure import Figure
-
-        from lexprob._results.plots import run, single
-
-        if len(self._points) == 1:
-            figure = Figure(**single.figure_options(self._question))
-            self._sketches[0](figure.add_subplot())
-            return figure
-        figure = Figure(figsize=(14, 10), layout="constrained")
-        left, right = figure.subfigures(1, 2, squeeze=False, wspace=0.03)[0]
-        run.draw(self._points, left)
-        for sketch, axes in zip(self._sketches, right.subplots(2), strict=True):
-            sketch(axes)
-        return figure
+        return self._content.figure(self._heading)
 
     def render(self) -> bytes:
         """Return the picture's file."""

@@ -1,242 +1,219 @@
 """Each individual's probability or survival, against the rank of its total error."""
 
 import math
-from dataclasses import dataclass
-from typing import Any, Self
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.ticker import MaxNLocator, NullLocator, StrMethodFormatter
-from numpy.typing import NDArray
+from matplotlib.patches import Patch
+from matplotlib.ticker import StrMethodFormatter
 
 from lexprob._matrix import Floats
 from lexprob._results.findings import Findings
-from lexprob._results.plots import style
-from lexprob._results.plots.style import BLUE, GREY, LABEL, LINE, ORANGE, SMALL
+from lexprob._results.plots import layers as layering
+from lexprob._results.plots import legend, style
+from lexprob._results.plots.dots import ROW, Dots, Ladder, Scale, spare_rows
+from lexprob._results.plots.layers import Chart, Layer, Layers, Setting
+from lexprob._results.plots.style import GREY, MOST_VECTORS, ORANGE, SMALL
 from lexprob._results.summary import Mask
-from lexprob._results.text import counted, percent
+from lexprob._results.text import counted
 
-_TITLES = {"probability": "Probability of selection", "survival": "Chance of survival"}
-# Chances further than this under the average would squeeze the specialists into a corner.
-_DECADES_UNDER_AVERAGE = 3
+_AXIS_NAMES = {"probability": "probability of selection", "survival": "chance of survival"}
+# More names than this, or than a quarter of the height holds, would take the eye off the dots.
 _MOST_NAMES = 5
-# More marks than this would make a vector file large and slow.
-_MOST_VECTORS = 2000
+# The results share this much of a strip's height, so that none hides another.
+_STRIP_SPAN = 0.8
+_AVERAGE: dict[str, Any] = {"lw": 0.8, "ls": "--"}
+_CORNER: dict[str, Any] = {"alpha": 0.1, "lw": 0}
+_TIES = "0.6"
 
 
-@dataclass(frozen=True, eq=False)
-class _Dots:
-    """One dot for each set of clones, likeliest first."""
+class _Named(NamedTuple):
+    """A dot that gets its name written above the scale."""
 
-    who: NDArray[np.intp]
-    copies: NDArray[np.intp]
-    value: Floats
-    low: Floats
-    high: Floats
-    first: NDArray[np.intp]
-    last: NDArray[np.intp]
-    """Those with the same total share the ranks from `first` to `last`."""
-    seen: Mask
-    """False for a zero, and for an estimate of the smallest float, which says only "above zero"."""
-
-    @classmethod
-    def of(cls, found: Findings) -> Self:
-        about = found._about
-        # Sampling may give clones different values, and then each keeps its own dot.
-        keys = np.column_stack([-found.value, -found.high, about.kinds])
-        _, who, copies = np.unique(keys, axis=0, return_index=True, return_counts=True)
-        # An estimate that a caller built knows no totals, so its rows keep their order.
-        totals = about.total_errors if about.rule else np.arange(len(found.value))
-        ordered, value = np.sort(totals), found.value[who]
-        first = np.searchsorted(ordered, totals[who], "left") + 1
-        last = np.searchsorted(ordered, totals[who], "right")
-        seen = value > (0 if found.exact else math.ulp(0.0))
-        return cls(who, copies, value, found.low[who], found.high[who], first, last, seen)
+    layer: Layer
+    dots: Dots
+    dot: int
 
     @property
-    def rank(self) -> Floats:
-        return (self.first + self.last) / 2
+    def rank(self) -> float:
+        return float(self.dots.rank[self.dot])
 
 
-@dataclass(frozen=True)
-class _Scale:
-    """The part of the vertical axis that holds numbers."""
-
-    bottom: float
-    top: float
-    log: bool
-
-    @classmethod
-    def of(cls, dots: _Dots, question: str) -> Self:
-        if question == "survival" or not dots.seen.any():
-            return cls(0, 1, False)
-        average = 1 / dots.copies.sum()
-        least, top = dots.value[dots.seen].min(), max(dots.high.max(), average)
-        if top < 30 * least:
-            return cls(0, top, False)
-        lowest = max(math.log10(min(least, average)), math.log10(average) - _DECADES_UNDER_AVERAGE)
-        return cls(10.0 ** math.floor(lowest), top, True)
-
-    def at(self, part: float) -> float:
-        """Return the number that lies this part of the way up, or beyond either end."""
-        return self.bottom * math.pow(self.top / self.bottom, part) if self.log else self.top * part
-
-    def ticks(self) -> list[float]:
-        if self.log:
-            ticks = 10.0 ** np.arange(round(math.log10(self.bottom)), 1)
-        else:
-            ticks = np.array(MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, self.top))
-        return [tick for tick in ticks.tolist() if tick <= self.top * 1.001]
+def _axis_names(layers: Layers) -> tuple[str, str]:
+    ranked = all(layer.found._about.rule for layer in layers)
+    across = "rank of total error (1 is best)" if ranked else "row, from 1"
+    return across, _AXIS_NAMES[layers[0].found.question] + layering.sampling_remark(layers)
 
 
-def draw(found: Findings, axes: Axes) -> None:
-    """Draw a probability or a survival."""
-    heading = style.Heading.of(found, _TITLES[found.question])
-    count, ranked = len(found.value), bool(found._about.rule)
-    if not count:
-        heading.draw(axes)
-        axes.set(xticks=[], yticks=[])
+def _entries(layers: Layers) -> list[legend.Entry]:
+    results, alone = [Dots.of(layer.found) for layer in layers], len(layers) == 1
+    entries = layering.entries(layers, "individual")
+    if any(dots.special.any() for dots in results):
+        if alone:
+            entries.append(legend.entry("specialist", ls="", **_as_specialist(layers[0]).look))
+        elif _have_one_average(layers):
+            entries.append(legend.Entry(Patch(color=GREY, **_CORNER), "specialists"))
+    entries.append(legend.entry("average", color=GREY, **_AVERAGE))
+    if any((dots.copies > 1).any() for dots in results):
+        larger = layers[0].look | {"ms": 8} if alone else {"color": GREY, "marker": "o", "ms": 8}
+        entries.append(legend.entry("clones", is_optional=True, ls="", **larger))
+    if any(dots.tied.any() for dots in results):
+        entries.append(legend.entry("tied ranks", is_optional=True, color=_TIES, lw=0.8))
+    return entries
+
+
+def _beside(layers: Layers) -> float:
+    """Each tenfold of individuals takes the scale a decade lower, and its ticks a digit longer."""
+    return style.LETTER * len(str(max(len(layer.found.value) for layer in layers)))
+
+
+def _draw(axes: Axes, layers: Layers, setting: Setting) -> None:
+    dots_of = {found: Dots.of(found) for found in layering.results_in(setting.same_y)}
+    is_survival = any(found.question == "survival" for found in dots_of)
+    scale = Scale.of(list(dots_of.values()), is_survival)
+    strips = scale.strips_in_use(list(dots_of.values()))
+    most_names = int(np.clip(setting.clear_height / (4 * ROW), 2, _MOST_NAMES))
+    most_names = min(most_names, spare_rows(len(strips), setting))
+    lines = max(len(_to_name(each, dots_of, most_names)) for each in setting.same_y)
+    ladder = Ladder(scale, strips, lines, setting)
+    ladder.draw(axes)
+    count = max(len(found.value) for found in layering.results_in(setting.same_x))
+    _tick_ranks(axes, count, setting.room.width)
+
+    filled = [layer for layer in layers if len(layer.found.value)]
+    if not filled:
         style.say(axes, "No individuals")
         return
-    dots = _Dots.of(found)
-    scale, average, middle = _Scale.of(dots, found.question), found.value.mean(), (count + 1) / 2
-    # The margin keeps the rounding of the mean from making specialists of equals.
-    special = ranked & (dots.rank > middle) & (dots.value > average * (1 + 1e-9))
-    named = _to_name(dots, special, style.size(axes)[1])
-    heights, name_heights = _lay_out(axes, dots, scale, len(named))
-    _draw_dots(axes, dots, heights, special, scale, found.exact)
-    _draw_names(axes, found, dots, named, heights, name_heights, special)
-    axes.axhline(average, color=GREY, lw=0.8, ls="--", zorder=1)
-    if special.any():
-        _shade_specialists(axes, middle, average, scale.at(1.03))
+    for n, layer in enumerate(filled):
+        dots = dots_of[layer.found]
+        heights = ladder.heights(dots, style.side_by_side(n, len(filled), _STRIP_SPAN))
+        _draw_bars(axes, layer, dots, heights, scale)
+        _draw_dots(axes, layer, dots, heights, len(layers) == 1, setting)
+    _draw_averages(axes, filled, dots_of, scale)
+    _draw_names(axes, _to_name(layers, dots_of, most_names), ladder, count, len(layers) == 1)
 
+
+def _as_specialist(layer: Layer) -> Layer:
+    """Return the look of the specialists of a result that is alone."""
+    return Layer(layer.found, layer.label, ORANGE, "D")
+
+
+def _have_one_average(layers: Layers) -> bool:
+    first = layers[0].found.value
+    return all(
+        len(value) == len(first) and math.isclose(value.sum(), first.sum(), rel_tol=0.01)
+        for value in (layer.found.value for layer in layers)
+    )
+
+
+def _tick_ranks(axes: Axes, count: int, width: float) -> None:
     margin = max(0.5, 0.03 * count)
-    axes.set_xlim(1 - margin, count + margin)
-    ticks = style.whole_ticks(int(style.size(axes)[0] / 60) + 1).tick_values(1, max(count, 2))
+    ticks = style.whole_ticks(int(width / 60) + 2).tick_values(1, max(count, 2))
     axes.set_xticks([1, *(tick for tick in ticks if max(1, count / 20) < tick <= count)])
+    axes.set_xlim(1 - margin, max(count, 1) + margin)
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    axes.set_xlabel("rank of total error (1 is best)" if ranked else "row, from 1", **LABEL)
-    intervals = "" if found.exact else f", with {percent(found.confidence)} interval"
-    axes.set_ylabel(found.question + intervals, **LABEL)
-    axes.tick_params(labelsize=8)
-    axes.spines[["top", "right"]].set_visible(False)
-    key = {
-        "The dashed line is the average.": True,
-        "Clones share one larger dot.": (dots.copies > 1).any(),
-        "A level bar spans tied ranks.": (dots.first < dots.last).any(),
-    }
-    heading.draw(axes, " ".join(text for text, applies in key.items() if applies))
 
 
-def _to_name(dots: _Dots, special: Mask, height: float) -> list[int]:
-    """Return the likeliest dots that there is room to name, the likeliest specialist included."""
-    room = int(np.clip(height / (5 * LINE), 2, _MOST_NAMES))
-    named: list[int] = np.flatnonzero(dots.seen)[:room].tolist()
-    if special.any() and not special[named].any():
-        named[-1] = int(special.argmax())
-    return named
+def _draw_bars(axes: Axes, layer: Layer, dots: Dots, heights: Floats, scale: Scale) -> None:
+    """Draw the spans of tied ranks, and the intervals. `hlines` takes seconds for 100,000."""
+    count = len(heights)
+    faint = float(np.clip(8 / math.sqrt(count), 0.03, 0.5))
+    look: dict[str, Any] = {"lw": 0.8, "alpha": faint, "rasterized": count > MOST_VECTORS}
 
+    def draw(ends: tuple[Any, ...], which: Mask, colour: str, gid: str) -> None:
+        segments: Any = np.column_stack(ends)[which].reshape(-1, 2, 2)
+        bars = LineCollection(segments, color=colour, gid=gid, zorder=1, **look)
+        axes.add_collection(bars, autolim=False)
 
-def _lay_out(axes: Axes, dots: _Dots, scale: _Scale, names: int) -> tuple[Floats, list[float]]:
-    """Set the vertical axis, and return the heights of the dots and of the lines of names.
-
-    The names go above the scale. Under it is a strip for each kind of dot that it cannot hold.
-    """
-    strips = {
-        f"<{style.share(scale.bottom)}": dots.seen & (dots.value < scale.bottom),
-        "unseen": ~dots.seen & (dots.high > 0),
-        "never": dots.high == 0,
-    }
-    strips = {label: members for label, members in strips.items() if members.any()}
-    # The heading will take some of the height, if the figure has a layout engine.
-    lines = 0.85 * style.size(axes)[1] / (1.2 * LINE)
-    line = 1 / max(lines - names - len(strips) - 1.5, 3)
-    heights, ticks = dots.value.copy(), {tick: style.share(tick) for tick in scale.ticks()}
-    for n, (label, members) in enumerate(strips.items(), 1):
-        heights[members] = level = scale.at(-(n + 0.2) * line)
-        ticks[level] = label
-    floor = scale.at(-(len(strips) + 0.8) * line)
-    if strips:
-        axes.axhspan(floor, scale.at(-0.6 * line), color="0.5", alpha=0.12, lw=0)
-    axes.set_yscale("log" if scale.log else "linear")
-    axes.set_ylim(floor, scale.at(1 + (names + 0.8) * line))
-    axes.set_yticks(list(ticks), list(ticks.values()), **SMALL)
-    axes.yaxis.set_minor_locator(NullLocator())
-    return heights, [scale.at(1 + (names - n + 0.2) * line) for n in range(names)]
+    draw((dots.first, heights, dots.last, heights), dots.tied, _TIES, "ties")
+    if not layer.found.exact:
+        low = np.where(dots.low < scale.bottom, np.minimum(heights, scale.bottom), dots.low)
+        wide = dots.high > np.maximum(dots.low, scale.bottom)
+        draw((dots.rank, low, dots.rank, dots.high), wide, layer.colour, "intervals")
 
 
 def _draw_dots(
-    axes: Axes, dots: _Dots, heights: Floats, special: Mask, scale: _Scale, exact: bool
+    axes: Axes, layer: Layer, dots: Dots, heights: Floats, alone: bool, setting: Setting
 ) -> None:
+    """Draw one result. Beside others, all its dots have its own colour and marker."""
     count, never = len(heights), dots.high == 0
-    area = np.clip(400 / math.sqrt(count), 2, 30) + 14 * np.log2(dots.copies)
-    faint = float(np.clip(10 / math.sqrt(count), 0.03, 0.5))
-    raster: dict[str, Any] = {"rasterized": count > _MOST_VECTORS}
-    # In a large population, most bars would be shorter than their dot is wide.
-    tied = dots.last - dots.first > dots.copies.sum() / 200
-    ends = dots.first, heights, dots.last, heights
-    _draw_bars(axes, ends, tied, color="0.6", alpha=faint, gid="ties", **raster)
-    if not exact:
-        low = np.where(dots.low < scale.bottom, np.minimum(heights, scale.bottom), dots.low)
-        wide = dots.high > np.maximum(dots.low, scale.bottom)
-        spans = dots.rank, low, dots.rank, dots.high
-        _draw_bars(axes, spans, wide, color=BLUE, alpha=faint, gid="intervals", **raster)
-    for gid, members, colour, marker in (
-        ("never", never, GREY, "X"),
-        ("others", ~never & ~special, BLUE, "o"),
-        ("specialists", special, ORANGE, "D"),
+    # The area shrinks with the crowd and with the plot, and grows with each doubling of clones.
+    area = np.clip(setting.room.width / math.sqrt(count), 2, 30)
+    areas = area + min(14, area) * np.log2(dots.copies)
+    crossed = Layer(layer.found, layer.label, GREY if alone else layer.colour, "X")
+    for gid, members, look in (
+        ("never", never, crossed),
+        ("others", ~never & ~dots.special, layer),
+        ("specialists", dots.special, _as_specialist(layer) if alone else layer),
     ):
+        is_filled = layer.found.exact or gid == "never"
+        opacity = 0.85 if alone else 0.7
         axes.scatter(
             dots.rank[members],
             heights[members],
-            area[members],
-            marker=marker,
-            facecolors=colour if exact or gid == "never" else "none",
-            edgecolors=colour,
-            linewidths=0 if exact or gid == "never" else 0.8,
-            alpha=0.85 if gid == "specialists" or count <= _MOST_VECTORS else 0.4,
+            areas[members],
+            marker=look.marker,
+            facecolors=look.colour if is_filled else "none",
+            edgecolors=look.colour,
+            linewidths=0 if is_filled else min(0.8, 0.2 * math.sqrt(area)),
+            alpha=opacity if gid == "specialists" or count <= MOST_VECTORS else 0.4,
             gid=gid,
-            **raster,
+            rasterized=count > MOST_VECTORS,
         )
 
 
-def _draw_bars(axes: Axes, ends: tuple[Any, ...], which: Mask, **look: Any) -> None:
-    """Draw lines between the `ends` (x, y, x, y). `hlines` takes seconds for 100,000."""
-    segments: Any = np.column_stack(ends)[which].reshape(-1, 2, 2)
-    axes.add_collection(LineCollection(segments, lw=0.8, zorder=1, **look), autolim=False)
-
-
-def _draw_names(
-    axes: Axes,
-    found: Findings,
-    dots: _Dots,
-    named: list[int],
-    heights: Floats,
-    name_heights: list[float],
-    special: Mask,
+def _draw_averages(
+    axes: Axes, layers: Layers, dots_of: Mapping[Findings, Dots], scale: Scale
 ) -> None:
+    """Draw each average. Where there is just one, shade the corner of the specialists above it."""
+    if not _have_one_average(layers):
+        for layer in layers:
+            average = layer.found.value.mean()
+            axes.axhline(average, color=layer.colour, zorder=1, gid="average", **_AVERAGE)
+        return
+    value = layers[0].found.value
+    axes.axhline(value.mean(), color=GREY, zorder=1, gid="average", **_AVERAGE)
+    if any(dots_of[layer.found].special.any() for layer in layers):
+        worse_half = [(len(value) + 1) / 2, axes.get_xlim()[1]]
+        colour = ORANGE if len(layers) == 1 else GREY
+        axes.fill_between(worse_half, value.mean(), scale.at(1.03), fc=colour, zorder=0, **_CORNER)
+
+
+def _to_name(layers: Layers, dots_of: Mapping[Findings, Dots], most: int) -> list[_Named]:
+    """Return the likeliest dot of each result, or for one result its likeliest few.
+
+    Those few include the likeliest specialist.
+    """
+    if len(layers) > 1:
+        seen = [layer for layer in layers if dots_of[layer.found].seen.any()]
+        return [_Named(each, dots_of[each.found], 0) for each in seen] if len(seen) <= most else []
+    dots = dots_of[layers[0].found]
+    named: list[int] = np.flatnonzero(dots.seen)[:most].tolist()
+    if len(named) > 1 and dots.special.any() and not dots.special[named].any():
+        named[-1] = int(dots.special.argmax())
+    return [_Named(layers[0], dots, dot) for dot in named]
+
+
+def _draw_names(axes: Axes, named: list[_Named], ladder: Ladder, count: int, alone: bool) -> None:
     """Give each name a line of its own, so that none can overlap, and a pole down to its dot."""
-    rank, middle = dots.rank, (len(found.value) + 1) / 2
+    middle = (count + 1) / 2
     # The names point inwards, so with the outermost on top they pass over the other poles.
-    outermost_first = sorted(named, key=lambda dot: -abs(rank[dot] - middle))
-    for dot, height in zip(outermost_first, name_heights, strict=True):
-        name = style.name(found, dots.who[dot])
-        chance = style.share(dots.value[dot], found.exact)
-        clones = int(dots.copies[dot]) - 1
-        text = (
-            f"{name} and {counted(clones, 'clone')}: {chance} each"
-            if clones
-            else f"{name}: {chance}"
-        )
-        colour, left = ORANGE if special[dot] else BLUE, rank[dot] <= middle
-        axes.vlines(rank[dot], heights[dot], height, color=colour, lw=0.7, ls=":", zorder=1)
+    for n, each in enumerate(sorted(named, key=lambda each: -abs(each.rank - middle))):
+        layer, dots, dot = each
+        colour = ORANGE if alone and dots.special[dot] else layer.colour
+        foot, height = ladder.heights(dots, 0)[dot], ladder.name_height(n)
+        points_right = each.rank <= middle
+        axes.vlines(each.rank, foot, height, color=colour, lw=0.7, ls=":", zorder=1)
+        free = ladder.setting.room.width * (0.5 + abs(each.rank - middle) / count)
         axes.annotate(
-            text,
-            (rank[dot], height),
-            (3 if left else -3, 0),
+            _name_text(each, int(free / style.LETTER)),
+            (each.rank, height),
+            (3 if points_right else -3, 0),
             textcoords="offset points",
-            ha="left" if left else "right",
+            ha="left" if points_right else "right",
             va="center",
             color=colour,
             bbox={"fc": axes.get_facecolor(), "lw": 0, "pad": 0},
@@ -246,17 +223,18 @@ def _draw_names(
         )
 
 
-def _shade_specialists(axes: Axes, middle: float, average: float, top: float) -> None:
-    """Mark the corner of those in the worse half by total whose chance is above the average."""
-    axes.fill_between([middle, 3 * middle], average, top, color=ORANGE, alpha=0.07, lw=0, zorder=0)
-    axes.annotate(
-        "specialists",
-        (1, top),
-        (3, 0),
-        xycoords=axes.get_yaxis_transform(),
-        textcoords="offset points",
-        rotation=90,
-        va="top",
-        color=ORANGE,
-        **SMALL,
-    )
+def _name_text(named: _Named, letters: int) -> str:
+    """Return a dot's name and chance, more tersely if that takes more than so many `letters`."""
+    found, dots, dot = named.layer.found, named.dots, named.dot
+    label, copies = found.names[dots.who[dot]], int(dots.copies[dot])
+    chance = style.share(dots.value[dot], found.exact)
+    ending, terse = f": {chance}", f": {chance}"
+    if copies > 1:
+        ending = f" and {counted(copies - 1, 'clone')}: {chance} each"
+        terse = f" \u00d7{copies:,}: {chance} each"
+    if len(text := style.name(label) + ending) <= letters:
+        return text
+    return style.name(label, max(7, letters - len(terse))) + terse
+
+
+CHART = Chart(_axis_names, _entries, _draw, _beside)

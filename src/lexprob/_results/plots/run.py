@@ -1,185 +1,155 @@
-"""Several populations: a few figures of each, over the generations where they have any."""
+"""Several populations: a panel for each of a few figures, over the generations if there are any."""
 
 import math
+import textwrap
 from collections.abc import Iterator
-from dataclasses import dataclass
-from pathlib import PurePath
-from typing import Any, NamedTuple, Self
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from lexprob._matrix import Floats
-from lexprob._results import summary
-from lexprob._results.findings import Findings
-from lexprob._results.plots import style
-from lexprob._results.plots.style import COLOURS, LABEL, SMALL
-from lexprob._results.subject import population_title
+from lexprob._results.plots import heading, legend, style
+from lexprob._results.plots.readings import Point, Reading
+from lexprob._results.plots.style import COLOURS, GREY, LABEL, MARKERS, SMALL
+from lexprob._results.plots.timeline import Run, Timeline, run_name
 from lexprob._results.text import abridged, percent
 
-_MARKERS = "os^Dv<"
+# More names along the axis than this would overlap.
 _MOST_LABELS = 50
+# More rules and settings than this would crowd out the panels.
 _MOST_SENTENCES = 6
+# So many letters fit the height of a panel.
+_LABEL_LETTERS = 30
+# Counts that differ by this factor get a logarithmic scale, since a collapse is what matters.
+_LOG_FROM = 15
+
+Look = dict[str, Any]
 
 
-class Reading(NamedTuple):
-    """One population's figure in one panel."""
-
-    value: float
-    exact: bool
-    interval: tuple[float, float] | None = None
-    who: str | None = None
-    """Whose value it is, for a chance or an effect. Other figures are counts."""
-
-
-@dataclass(frozen=True, eq=False)
-class Point:
-    """All that is kept of one population."""
-
-    source: str
-    group: str | None
-    conditions: list[str]
-    confidence: float | None
-    readings: dict[str, Reading]
-    """By the title of the panel, from the top."""
-
-    @classmethod
-    def of(cls, found: Findings) -> Self:
-        """Return the figures that suit the question."""
-        about, level = found._about, None if found.exact else found.confidence
-        return cls(about.source, about.group, style.conditions(found), level, dict(_read(found)))
-
-    @property
-    def peak(self) -> float:
-        """The figure of the top panel."""
-        return next(iter(self.readings.values())).value
-
-
-def _read(found: Findings) -> Iterator[tuple[str, Reading]]:
-    counts, exact, value = found.summary(), found.exact, found.value
-    if found.question == "probability":
-        yield "Largest probability", _largest(found, value, found.low, found.high)
-        yield "Effective number of parents", Reading(counts["effective_parents"], exact)
-        yield "Selectable individuals", Reading(counts["selectable"], not counts["undecided"])
-    if found.question == "survival":
-        yield "Expected number of survivors", Reading(counts["expected_survivors"], exact)
-        likely = int(np.count_nonzero(value > 0.5))
-        yield "Individuals more likely to survive than not", Reading(likely, exact)
-    if found.question != "interactions":
-        yield "Distinct rows", Reading(counts["distinct_rows"], True)
-        return
-    # An estimate that a caller built does not know the chances.
-    if (chances := found._about.chances) is not None:
-        selection = summary.of_probabilities(found._about, chances, chances, chances)
-        yield "Largest probability", _largest(found, chances)
-        yield "Effective number of parents", Reading(selection["effective_parents"], exact)
-    harms = (abs(each.min(axis=1, initial=0)) for each in (value, found.high, found.low))
-    yield "Most probability that one takes from another", _largest(found, *harms)
-    yield "Harmful interactions", Reading(counts["harmful"], exact)
-
-
-def _largest(found: Findings, value: Floats, *ends: Floats) -> Reading:
-    """Return the largest value. It lies between the largest of the low and of the high `ends`."""
-    who = style.name(found, int(value.argmax())) if value.any() else ""
-    top, *bounds = (float(each.max(initial=0)) for each in (value, *ends))
-    interval = (bounds[0], bounds[1]) if bounds and not found.exact else None
-    return Reading(top, found.exact, interval, who)
-
-
-def draw(points: list[Point], figure: SubFigure) -> None:
+def draw(points: list[Point], figure: SubFigure, with_heading: bool) -> None:
     """Fill `figure` with a panel for each figure that all the populations have."""
-    titles = [title for title in points[0].readings if all(title in p.readings for p in points)]
-    panels = figure.subplots(len(titles), sharex=True, squeeze=False)[:, 0]
-    files = _files(points)
-    several = len(set(files)) > 1
-    labels = [_label(file, point.group, several) for file, point in zip(files, points, strict=True)]
-    generations = _generations(points)
-    x = np.arange(len(points), dtype=float) if generations is None else generations
-    runs: dict[str, list[int]] = {}
-    for n in np.argsort(x, kind="stable").tolist():
-        run = (points[n].group or "").rpartition("/")[0] or None
-        runs.setdefault("" if generations is None else _label(files[n], run, several), []).append(n)
-    looks = _looks(len(runs), len(points), joined=generations is not None)
-    for title, axes in zip(titles, panels, strict=True):
-        readings = [point.readings[title] for point in points]
-        for members, look in zip(runs.values(), looks, strict=True):
-            _draw_run(axes, x[members], [readings[n] for n in members], look)
-        _finish(axes, title, x, readings)
-    _label_bottom(panels[-1], x, labels if generations is None else None)
-    if 1 < len(runs) <= len(COLOURS):
-        handles = [Line2D([], [], **look) for look in looks]
-        names = [style.short(run if several else f"run {run}", 28) for run in runs]
-        legend = figure.legend(handles, names, loc="outside lower center", ncols=3, frameon=False)
-        for text in legend.get_texts():
-            text.set(**SMALL)
-    title = f"{len(points):,} populations" + (f" in {len(runs):,} runs" if len(runs) > 1 else "")
-    title += f" of {style.short(files[0], 48)}" if files[0] and not several else ""
-    style.head(panels[0], title, _notes(points, labels), style.size(panels[0])[0], gap=24)
+    names = [name for name in points[0].readings if all(name in p.readings for p in points)]
+    panels = figure.subplots(len(names), sharex=True, squeeze=False)[:, 0]
+    timeline = Timeline.of(points)
+    looks, entries = _looks(timeline)
+    for name, axes in zip(names, panels, strict=True):
+        readings = [point.readings[name] for point in points]
+        for run, members in timeline.runs.items():
+            _draw_run(axes, timeline.x[members], [readings[n] for n in members], looks[run])
+        axes.set_ylabel(_panel_label(name, points), **LABEL)
+        _finish(axes, timeline.x, readings)
+    _label_bottom(panels[-1], timeline)
+    figure.align_ylabels(panels)
+    _draw_legend(figure, [*entries, *_exactness_entries(points)])
+    if with_heading:
+        notes = _notes(points, timeline)
+        heading.write(panels[0], _title(timeline), notes, style.size(panels[0]).width)
 
 
-def _label_bottom(axes: Axes, x: Floats, labels: list[str] | None) -> None:
-    """Name the populations along the shared axis, or without `labels` number the generations."""
-    if labels:
+def _panel_label(name: str, points: list[Point]) -> str:
+    label = textwrap.fill(name, _LABEL_LETTERS)
+    averaged = [point.is_averaged for point in points]
+    if any(averaged) and name in ("Largest probability", "Effective number of parents"):
+        how = "averaged" if all(averaged) else "some averaged"
+        return f"{label}\n({how}\nover generations)"
+    return label
+
+
+def _label_bottom(axes: Axes, timeline: Timeline) -> None:
+    """Number the generations along the shared axis, or name the populations."""
+    x = timeline.x
+    if timeline.axis is None:
         ticks = range(0, len(x), math.ceil(len(x) / _MOST_LABELS))
-        names = [style.short(labels[n], 28) for n in ticks]
+        names = [style.short(timeline.names[n], 28) for n in ticks]
         axes.set_xticks(ticks, names, rotation=90 if len(x) > 3 else 0, **SMALL)
     else:
         axes.xaxis.set_major_locator(style.whole_ticks(10))
-        axes.set_xlabel("generation or group", **LABEL)
+    axes.set_xlabel(style.short(timeline.axis or "population", 60), **LABEL)
     # The margin keeps generation 0 off the vertical axis.
     margin = 0.03 * np.ptp(x) + 0.3
     axes.set_xlim(x.min() - margin, x.max() + margin)
 
 
-def _files(points: list[Point]) -> list[str]:
-    """Return the sources without the folder that they all share, which would crowd the labels."""
-    paths = [PurePath(point.source).parts for point in points]
-    while all(len(path) > 1 and path[0] == paths[0][0] for path in paths):
-        paths = [path[1:] for path in paths]
-    return [population_title(str(PurePath(*path)), None) if path else "" for path in paths]
+def _looks(timeline: Timeline) -> tuple[dict[Run, Look], list[legend.Entry]]:
+    """Return a look for each run, and the entries that explain them.
+
+    Where there are more runs than colours, those that agree in their first keys share one.
+    """
+    shared: Look = {
+        "ls": "" if timeline.axis is None else "-",
+        "lw": 1,
+        "ms": np.clip(35 / math.sqrt(len(timeline.x)), 1.5, 6),
+    }
+    depth = max(map(len, timeline.runs))
+    while len({run[:depth] for run in timeline.runs}) > len(COLOURS):
+        depth -= 1
+    families: dict[Run, list[Run]] = {}
+    for run in timeline.runs:
+        families.setdefault(run[:depth], []).append(run)
+    looks: dict[Run, Look] = {}
+    entries = []
+    for n, (family, runs) in enumerate(families.items()):
+        look = shared | {"color": COLOURS[n], "marker": MARKERS[n]}
+        name = style.short(run_name(family), 40)
+        if len(runs) > 1:
+            look["alpha"] = 0.5
+            name = f"{name} ({len(runs):,} runs)" if name else f"each of {len(runs):,} runs"
+        looks |= dict.fromkeys(runs, look)
+        if name:
+            entries.append(legend.entry(name, **look | {"ms": 4}))
+    return looks, entries
 
 
-def _label(file: str, group: str | None, with_file: bool) -> str:
-    return population_title(file, group) if with_file or group is None else group
+def _exactness_entries(points: list[Point]) -> Iterator[legend.Entry]:
+    look: Look = {"color": GREY, "marker": "o", "ms": 4, "ls": ""}
+    if any(reading.exact for point in points for reading in point.readings.values()):
+        yield legend.entry("exact", **look)
+    if levels := _levels(points):
+        yield legend.entry("estimate", mfc="white", **look)
+        yield legend.entry(f"{levels} interval", **look | {"marker": "|", "ms": 9})
 
 
-def _generations(points: list[Point]) -> Floats | None:
-    """Return the groups as numbers, if they all are numbers or "run/number"."""
-    try:
-        numbers = np.array([float((point.group or "").rpartition("/")[2]) for point in points])
-    except ValueError:
-        return None
-    return numbers if (np.abs(numbers) < 1e15).all() else None
+def _levels(points: list[Point]) -> str:
+    """Return the confidence of the intervals, or nothing if all figures are exact."""
+    return " or ".join(sorted({percent(point.confidence) for point in points if point.confidence}))
 
 
-def _looks(runs: int, points: int, joined: bool) -> list[dict[str, Any]]:
-    """Return a style for each run. Populations without generations have no order to join them."""
-    shared = {"ls": "-" if joined else "", "lw": 1, "ms": np.clip(35 / math.sqrt(points), 1.5, 6)}
-    if runs > len(COLOURS):
-        return [shared | {"color": COLOURS[0], "marker": "o", "alpha": 0.4}] * runs
-    return [shared | {"color": COLOURS[n], "marker": _MARKERS[n]} for n in range(runs)]
+def _draw_legend(figure: SubFigure, entries: list[legend.Entry]) -> None:
+    marks: list[Any] = [each.mark for each in entries]
+    blanks = [" "] * len(entries)
+    made = figure.legend(
+        marks, blanks, loc="outside lower center", ncols=3, frameon=False, fontsize=8
+    )
+    legend.keep_literal(made, [each.text for each in entries])
 
 
-def _draw_run(axes: Axes, x: Floats, readings: list[Reading], look: dict[str, Any]) -> None:
+def _title(timeline: Timeline) -> str:
+    title = f"{len(timeline.x):,} populations"
+    if len(timeline.runs) > 1:
+        title += f" in {len(timeline.runs):,} runs"
+    return f"{title} of {style.short(timeline.file, 48)}" if timeline.file else title
+
+
+def _draw_run(axes: Axes, x: Floats, readings: list[Reading], look: Look) -> None:
     y, exact = np.array([r.value for r in readings]), np.array([r.exact for r in readings])
     axes.plot(x, y, markevery=exact.tolist(), clip_on=False, gid="run", **look)
     if exact.all():
         return
-    hollow: dict[str, Any] = look | {"ls": "", "mfc": "white"}
+    hollow: Look = look | {"ls": "", "mfc": "white"}
     axes.plot(x[~exact], y[~exact], clip_on=False, gid="estimates", **hollow)
     if bars := [(at, *r.interval) for at, r in zip(x, readings, strict=True) if r.interval]:
         axes.vlines(*np.transpose(bars), color=look["color"], lw=1, alpha=0.5, gid="intervals")
 
 
-def _finish(axes: Axes, title: str, x: Floats, readings: list[Reading]) -> None:
+def _finish(axes: Axes, x: Floats, readings: list[Reading]) -> None:
     """Give the panel its own scale, and write out its most telling figures."""
     values = np.array([reading.value for reading in readings])
     top = max(reading.interval[1] if reading.interval else reading.value for reading in readings)
     chances = readings[0].who is not None
-    if not chances and 0 < 15 * values.min() < top:
+    if not chances and 0 < _LOG_FROM * values.min() < top:
         axes.set_yscale("log")
         axes.set_ylim(values.min() / 1.5, top * (top / values.min()) ** 0.2)
         axes.yaxis.set_major_locator(LogLocator(subs=(1, 3) if top < 1e3 * values.min() else (1,)))
@@ -189,12 +159,15 @@ def _finish(axes: Axes, title: str, x: Floats, readings: list[Reading]) -> None:
         if not chances:
             axes.yaxis.set_major_locator(style.whole_ticks(5))
     axes.yaxis.set_major_formatter(FuncFormatter(_percent_tick if chances else _count_tick))
-    axes.annotate(
-        title, (0, 1), (0, 3), xycoords="axes fraction", textcoords="offset points", **LABEL
-    )
     axes.tick_params(labelsize=8)
     axes.grid(axis="y", alpha=0.3)
     axes.spines[["top", "right"]].set_visible(False)
+    _write_figures(axes, x, readings)
+
+
+def _write_figures(axes: Axes, x: Floats, readings: list[Reading]) -> None:
+    """Write out the highest chance with its owner, or every figure if there is room."""
+    values, chances = np.array([each.value for each in readings]), readings[0].who is not None
     # A few populations have room for every figure, unless they share a generation.
     few = len(x) <= 4 and np.diff(np.sort(x)).min() > np.ptp(x) / 4
     peaks = [int(values.argsort(kind="stable")[-1])] if chances else []
@@ -221,10 +194,10 @@ def _count_tick(value: float, _: int) -> str:
     return f"{value:,.10g}"
 
 
-def _notes(points: list[Point], labels: list[str]) -> Iterator[str]:
+def _notes(points: list[Point], timeline: Timeline) -> Iterator[str]:
     """Yield each rule and setting, with the populations that it holds for unless that is all."""
     holders: dict[str, list[str]] = {}
-    for point, label in zip(points, labels, strict=True):
+    for point, label in zip(points, timeline.names, strict=True):
         for sentence in point.conditions:
             holders.setdefault(sentence, []).append(label)
     # Rules come before settings, of which populations of different sizes may have many.
@@ -235,9 +208,12 @@ def _notes(points: list[Point], labels: list[str]) -> Iterator[str]:
         yield whose + sentence
     if len(holders) > _MOST_SENTENCES:
         yield f"Other rules and settings: {len(holders) - _MOST_SENTENCES:,}."
-    if levels := {percent(point.confidence) for point in points if point.confidence}:
-        yield f"Hollow marks are estimates. Bars span {' or '.join(sorted(levels))} intervals."
+    if levels := _levels(points):
+        yield f"Hollow marks are estimates. Bars span {levels} intervals."
     else:
         yield "All figures are exact."
+    if len(timeline.runs) > len(COLOURS):
+        labels = [label for label, _ in next(iter(timeline.runs)) if label]
+        yield f"--hue {labels[0] if labels else 'KEY'} draws the median of each group of runs."
     if len(points) > 2:
         yield "On the right: the first population, and of the others the highest in the top panel."

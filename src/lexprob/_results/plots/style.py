@@ -2,95 +2,82 @@
 
 import math
 import textwrap
-from collections.abc import Iterable
-from dataclasses import dataclass
-from pathlib import PurePath
-from typing import Any, Self
+from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from lexprob._results.findings import Findings
-from lexprob._results.subject import population_title, rule_sentence
-from lexprob._results.summary import sentences
-from lexprob._results.tables import is_averaged, own_settings
 from lexprob._results.text import printable
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 BLUE, ORANGE = COLOURS[:2]
 GREY = "#555555"
+# One more than there are colours, so that the pairs take long to repeat.
+MARKERS = "os^DvP<"
 # Each text carries these itself, since a caller's figure is drawn later, under any settings.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 SMALL: dict[str, Any] = {"fontsize": 8, **LITERAL}
 LABEL: dict[str, Any] = {"fontsize": 9, **LITERAL}
 # In points, a generous mean for a letter of small text, and the height of a line of it.
 LETTER, LINE = 4.8, 10.5
+# In points, what the ticks and a label of two lines take to the left of the axes, and under them.
+_LEFT, _UNDER = 68, 44
+# More marks than this would make a vector file large and slow.
+MOST_VECTORS = 2000
 
 
-@dataclass(frozen=True)
-class Heading:
-    """The words above the plot of one population."""
+class Room(NamedTuple):
+    """A width and a height in points."""
 
-    title: str
-    needed: list[str]
-    """Sentences that even the smallest plot shows."""
-    summary: list[str]
-
-    @classmethod
-    def of(cls, found: Findings, title: str) -> Self:
-        """Return the heading of a plot that shows `title`."""
-        about = found._about
-        # The files of several runs may differ only in their folder.
-        file = str(PurePath(*PurePath(about.source).parts[-2:])) if about.source else ""
-        place = short(population_title(file, about.group), 60).strip()
-        return cls(
-            f"{title} ({'exact' if found.exact else 'estimated'})",
-            ([f"{place}."] if place else []) + conditions(found),
-            sentences(found.summary(), found.exact, is_averaged(found)),
-        )
-
-    def draw(self, axes: Axes, key: str = "", caveat: str = "", lost: float = 0) -> None:
-        """Write it above `axes`, which may yet give up `lost` points of width to their labels.
-
-        A small plot leaves out the summary and the `key` to the marks, but not the `caveat`.
-        """
-        width, height = size(axes)
-        notes = [" ".join([*self.needed, caveat])]
-        if width > 300 and height > 180:
-            notes += [" ".join(self.summary), key]
-        head(axes, self.title, notes, width - lost)
+    width: float
+    height: float
 
 
-def head(axes: Axes, title: str, notes: Iterable[str], width: float, gap: float = 5) -> None:
-    """Write a title, and under it `notes` that are `width` points wide and `gap` above `axes`."""
-    letters = max(20, int(width / LETTER))
-    lines = [line for note in notes for line in textwrap.wrap(note, letters)]
-    axes.annotate(
-        "\n".join(lines),
-        (0, 1),
-        (0, gap),
-        xycoords="axes fraction",
-        textcoords="offset points",
-        va="bottom",
-        color=GREY,
-        gid="notes",
-        **SMALL,
-    )
-    pad = gap + 5 + LINE * len(lines)
-    axes.set_title(title, loc="left", y=1, pad=pad, fontsize=11, **LITERAL)
-
-
-def conditions(found: Findings) -> list[str]:
-    """Return the sentences that state the direction, the rule and the question's own settings."""
-    rule = [rule_sentence(found._about.rule)] if found._about.rule else []
-    return rule + ([own_settings(found)] if found.settings else [])
-
-
-def size(axes: Axes) -> tuple[float, float]:
-    """Return the present width and height of `axes` in points."""
+def size(axes: Axes) -> Room:
+    """Return the present size of `axes`."""
     scale = 72 / axes.figure.dpi
-    return axes.bbox.width * scale, axes.bbox.height * scale
+    return Room(axes.bbox.width * scale, axes.bbox.height * scale)
+
+
+def room(axes: Axes, above: float = 0, beside: float = 0) -> Room:
+    """Return the size that `axes` can count on, even once a layout engine has made room for text.
+
+    Besides the usual labels, there are so many points of text `above` the axes and `beside` them.
+    """
+    now, cell = size(axes), axes.get_subplotspec()
+    if cell is None:
+        return now
+    grid, scale = cell.get_gridspec(), 72 / axes.figure.dpi
+    widths, heights = np.array(grid.get_width_ratios()), np.array(grid.get_height_ratios())
+    width = scale * axes.figure.bbox.width * widths[cell.colspan].sum() / widths.sum()
+    height = scale * axes.figure.bbox.height * heights[cell.rowspan].sum() / heights.sum()
+    # Text that would leave less than a third of the axes defeats a layout engine anyway.
+    return Room(
+        float(np.clip(width - _LEFT - beside, now.width / 3, now.width)),
+        float(np.clip(height - _UNDER - above, now.height / 3, now.height)),
+    )
+
+
+def name_axes(axes: Axes, across: str, up: str, space: Room) -> None:
+    """Label both axes, on several lines where one is too long, and give them the usual look."""
+    axes.set_xlabel(wrapped(across, space.width), **LABEL)
+    axes.set_ylabel(wrapped(up, space.height), **LABEL)
+    axes.tick_params(labelsize=SMALL["fontsize"])
+    axes.spines[["top", "right"]].set_visible(False)
+
+
+def wrapped(label: str, length: float) -> str:
+    """Return the label of an axis that is so many points long. A remark in brackets stays whole."""
+    # A label may reach a little past the ends of its axis.
+    letters = max(24, int(length / LETTER) + 4)
+    if len(label) <= letters:
+        return label
+    parts = label.replace(" (", "\n(", 1).splitlines()
+    if len(parts[-1]) > letters:
+        parts[-1:] = parts[-1].replace("; ", ";\n").splitlines()
+    return "\n".join(textwrap.fill(part, letters) for part in parts)
 
 
 def short(text: str, most: int = 20) -> str:
@@ -99,9 +86,9 @@ def short(text: str, most: int = 20) -> str:
     return text if len(text) <= most else f"{text[:half]}\u2026{text[-half:]}"
 
 
-def name(found: Findings, index: int, most: int = 20) -> str:
-    """Return an individual's name. A number gets a sign, or it would read as a count."""
-    text = short(found.names[index], most)
+def name(label: str, most: int = 20) -> str:
+    """Return an individual's or a criterion's name. A number gets a sign, to read as no count."""
+    text = short(label, most)
     return f"#{text}" if text.isdecimal() else text
 
 
@@ -114,9 +101,20 @@ def share(value: float, exact: bool = True) -> str:
     return f"{'' if exact else '~'}{rounded:g}%"
 
 
+def share_ticks(top: float, most: int = 5) -> dict[float, str]:
+    """Return round chances from zero to `top`, with their labels."""
+    ticks = np.array(MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(0, top)).tolist()
+    return {tick: f"{100 * tick:.6g}%" for tick in ticks if tick <= top * 1.001}
+
+
 def whole_ticks(most: int) -> MaxNLocator:
     """Return a locator of at most about so many round whole numbers."""
     return MaxNLocator(most, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
+
+
+def side_by_side(n: int, count: int, span: float) -> float:
+    """Return the offset of the nth of `count` marks that share a place, `span` wide."""
+    return span * ((n + 0.5) / count - 0.5)
 
 
 def say(axes: Axes, text: str) -> None:
