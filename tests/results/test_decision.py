@@ -77,3 +77,64 @@ def test_the_reason_of_a_time_out_is_plain_text():
     decision = lexprob.decide(cases.hopeless(), 0, epsilon=1, solver="sat", time_limit=1e-9)
     assert decision.selectable is None
     assert type(decision.reason) is type(decision.summary()["reason"]) is str
+
+
+def test_a_yes_prints_the_start_of_its_ordering():
+    assert repr(lexprob.decide(RECORDS, "bo")).splitlines() == [
+        "Individual bo (index 1) is selectable (decided by closure).",
+        "It survives the ordering range, speed.",
+        "explain() gives each step.",
+    ]
+
+
+def test_a_no_prints_its_reason():
+    found = lexprob.decide(RECORDS, "cy")
+    assert str(found).splitlines() == [
+        "Individual cy (index 2) can never be selected (decided by closure).",
+        f"Reason: {found.reason}.",
+        "explain() gives the whole argument.",
+    ]
+
+
+@pytest.mark.parametrize("individual", [0, 1])
+def test_a_print_stays_short_for_many_criteria_with_long_names(individual):
+    records = [{f"{'long' * 50}{c}": score for c in range(5000)} for score in (1, 0)]
+    shown = repr(lexprob.decide(records, individual))
+    assert len(shown.splitlines()) == 3
+    assert len(shown) < 500
+
+
+def test_batches_are_printed_as_batches():
+    found = lexprob.decide([[3, 0, 0, 0], [0, 1, 1, 0]], 0, batch_size=2)
+    batches = ", ".join(step["criterion"] for step in found.summary()["steps"])
+    assert f"It survives the order of batches {batches}." in repr(found)
+
+
+def test_the_undecided_print_why():
+    found = lexprob.decide(cases.hopeless(), 0, epsilon=1, solver="sat", time_limit=1e-9)
+    assert repr(found) == f"Individual 0 is undecided.\nReason: {found.reason}."
+
+
+@pytest.mark.parametrize(
+    ("fields", "expected"),
+    [
+        (
+            (True, [1, 0], None),
+            "is selectable (decided by search).\nIt survives the ordering 1, 0.",
+        ),
+        ((False, None, "none"), "can never be selected (decided by search).\nReason: none."),
+        ((None, None, None), "is undecided."),
+    ],
+)
+def test_one_that_a_caller_built_prints_without_names(fields, expected):
+    built = lexprob.Decision(*fields, "search")
+    assert repr(built) == f"The individual {expected}"
+    assert "<strong>The individual" in built._repr_html_()
+
+
+def test_a_notebook_shows_names_as_they_are():
+    found = lexprob.decide([{"name": "<b>$a$\n", "<i>": 1}, {"name": "c", "<i>": 0}], 0)
+    shown = found._repr_html_()
+    assert "&lt;b&gt;<span>$</span>a<span>$</span>" in shown
+    assert "ordering &lt;i&gt;." in shown
+    assert "\n" not in shown

@@ -8,15 +8,15 @@ from numpy.typing import NDArray
 
 from lexprob._messages import Message
 from lexprob._results.details import DecisionDetails
-from lexprob._results.explanation import as_lines
+from lexprob._results.explanation import Brief, as_lines
 from lexprob._results.text import label
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Decision:
     """Whether one individual can be selected, and the evidence. `decide` returns it.
 
-    `explain()` tells it in words, and `summary()` as plain data.
+    It prints as a few lines. `explain()` tells all of it in words, and `summary()` as plain data.
 
     Attributes:
         selectable: True or False, or None if the time ran out.
@@ -71,6 +71,15 @@ class Decision:
     def explain(self) -> str:
         """Return the ordering that the individual wins, step by step, or why there is none."""
         return "\n".join(as_lines(self.summary(), self._known_details()))
+
+    def __repr__(self) -> str:
+        return "\n".join(self._brief().lines())
+
+    def _repr_html_(self) -> str:
+        return self._brief().as_html()
+
+    def _brief(self) -> Brief:
+        return Brief(self.selectable, self.solver, self.order, self.reason, self._details)
 
     def _known_details(self) -> DecisionDetails:
         if self._details is None:

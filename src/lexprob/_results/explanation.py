@@ -1,6 +1,8 @@
 """A decision by name: an ordering that the individual wins, step by step, or why there is none."""
 
+import html
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,20 +14,81 @@ from lexprob._results.text import abridged, aligned, counted, label, number_text
 
 # So many steps fit a screen, and are all shown.
 _FEW_STEPS = 24
+# A print shows so many steps of an ordering, which fill about a line.
+_BRIEF_STEPS = 8
+# It shows so many letters of a name, and of a reason, which then fills about three lines.
+_BRIEF_NAME, _BRIEF_REASON = 40, 300
+
+
+@dataclass(frozen=True)
+class Brief:
+    """A decision in a few lines. One that a caller built has no details, and so no names."""
+
+    selectable: bool | None
+    solver: str
+    order: Sequence[int] | None
+    reason: str | None
+    details: DecisionDetails | None
+
+    def lines(self) -> Iterator[str]:
+        """Yield the verdict, the start of its evidence, and where to find the rest."""
+        details = self.details
+        who = "The individual"
+        if details is not None:
+            who = _who(_cut(label(details.names, details.index)), details.index)
+        yield _verdict(who, self.selectable, self.solver) + "."
+        if self.order is not None:
+            yield self._ordering(self.order)
+        if self.reason:
+            yield _cut(f"Reason: {self.reason}.", _BRIEF_REASON)
+        if details is not None and self.selectable is not None:
+            yield f"explain() gives {'each step' if self.selectable else 'the whole argument'}."
+
+    def as_html(self) -> str:
+        """Return the same for a notebook, with the verdict in bold."""
+        # A notebook would take a pair of dollar signs for mathematics.
+        verdict, *rest = (html.escape(line).replace("$", "<span>$</span>") for line in self.lines())
+        return f"<p>{'<br>'.join([f'<strong>{verdict}</strong>', *rest])}</p>"
+
+    def _ordering(self, order: Sequence[int]) -> str:
+        details, what = self.details, "ordering"
+        if details is not None and details.batch_order is not None:
+            order, what = details.batch_order, "order of batches"
+        if not len(order):
+            return "There are no criteria to survive."
+        criteria = details.criteria if details else ()
+        steps = abridged(order, _BRIEF_STEPS, lambda c: _cut(label(criteria, c)))
+        return f"It survives the {what} {steps}."
+
+
+def _cut(text: str, most: int = _BRIEF_NAME) -> str:
+    text = printable(text)
+    return text if len(text) <= most else f"{text[: most - 3]}..."
+
+
+def _who(name: str, index: int) -> str:
+    return f"Individual {name}" + ("" if name == str(index) else f" (index {index})")
+
+
+def _verdict(who: str, selectable: bool | None, solver: str) -> str:
+    if selectable is None:
+        return f"{who} is undecided"
+    verdict = "is selectable" if selectable else "can never be selected"
+    return f"{who} {verdict} (decided by {printable(solver)})"
 
 
 def as_lines(summary: dict[str, Any], details: DecisionDetails) -> Iterator[str]:
     """Yield the summary of a decision for people."""
-    name, solver = printable(summary["individual"]), summary["solver"]
-    who = f"Individual {name}" + ("" if name == str(details.index) else f" (index {details.index})")
+    who = _who(printable(summary["individual"]), details.index)
+    verdict = _verdict(who, summary["selectable"], summary["solver"])
     if summary["selectable"] is None:
-        yield f"{who} is undecided: {summary['reason']}."
+        yield f"{verdict}: {summary['reason']}."
     elif summary["selectable"]:
-        yield f"{who} is selectable (decided by {solver}). It survives this ordering:"
+        yield f"{verdict}. It survives this ordering:"
         yield ""
         yield from _steps(summary, details)
     else:
-        yield f"{who} can never be selected (decided by {solver})."
+        yield f"{verdict}."
         yield from _refusal(summary, details)
 
 
