@@ -1,82 +1,34 @@
-"""What the plots draw: the places of their marks, and their words."""
+"""What the plot of one result draws: the places of its marks, and its words."""
 
-import gc
 import io
 import itertools
-import weakref
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from results.drawn import (
+    FIVE,
+    QUESTIONS,
+    Figure,
+    answer,
+    axis_names,
+    bars,
+    cells,
+    covered_by_legend,
+    crowd,
+    dots,
+    entries,
+    marks,
+    matplotlib,
+    names,
+    picture,
+    plot,
+    sampled,
+    ticks,
+    words,
+)
 
 import lexprob
-from lexprob._results.plots.picture import Picture
-
-matplotlib = pytest.importorskip("matplotlib")
-Figure = pytest.importorskip("matplotlib.figure").Figure
-
-# The totals are 10, 10, 11, 12 and 10, and the probabilities 1/4, 0, 1/3, 5/24 and 5/24.
-FIVE = [[2, 2, 4, 2], [1, 2, 4, 3], [2, 2, 3, 4], [0, 2, 5, 5], [0, 3, 5, 2]]
-QUESTIONS = {
-    "probability": lexprob.estimate,
-    "survival": lexprob.survival,
-    "interactions": lexprob.interactions,
-}
-
-
-def answer(errors, question="probability", **about):
-    """Return an exact answer, whose subject has the fields `about`."""
-    found = QUESTIONS[question](np.array(errors), maximize=False)
-    return replace(found, _subject=replace(found._about, **about))
-
-
-def sampled(found, **arrays):
-    arrays = {name: np.array(each, float) for name, each in arrays.items()}
-    return replace(found, exact=False, method="sampling", confidence=0.95, **arrays)
-
-
-def plot(found, size=(8, 6)):
-    axes = found.plot(Figure(size, layout="constrained").add_subplot())
-    axes.figure.draw_without_rendering()
-    return axes
-
-
-def picture(estimates):
-    """Return the panels of a run, and the two plots beside them."""
-    made = Picture("p.png")
-    for found in estimates:
-        made.add(found)
-    return [part.axes for part in made.figure().subfigs]
-
-
-def marks(axes, gid):
-    return [artist for artist in axes.get_children() if artist.get_gid() == gid]
-
-
-def dots(axes, gid):
-    return np.array(marks(axes, gid)[0].get_offsets())
-
-
-def bars(axes, gid):
-    return np.array(marks(axes, gid)[0].get_segments())
-
-
-def names(axes):
-    return {text.get_text() for text in marks(axes, "name")}
-
-
-def words(axes):
-    return " ".join(" ".join(text.get_text() for text in axes.texts).split())
-
-
-def ticks(axis):
-    return {
-        t.get_text(): at for t, at in zip(axis.get_ticklabels(), axis.get_ticklocs(), strict=True)
-    }
-
-
-def cells(axes):
-    return axes.collections[0].get_array().filled(np.nan)
 
 
 def test_specialists_stand_out_and_ties_share_their_ranks():
@@ -241,66 +193,32 @@ def test_without_axes_pyplot_gets_a_figure():
     pyplot.close(axes.figure)
 
 
-def test_a_run_shows_generation_zero_and_the_dominant_individual():
-    # Beside 200 clones, one individual has half of the chance.
-    flat, ruled = [[0, 0]] * 200, [[0, 1]] * 200 + [[1, 0]]
-    run = [answer(ruled if g == 7 else flat, source="log", group=str(g)) for g in range(50)]
-    (largest, parents, *_), (first, peak) = picture(run)
-    assert marks(largest, "run")[0].get_xydata()[[0, 7]].tolist() == [[0, 0.005], [7, 0.5]]
-    assert largest.get_xlim()[0] < 0
-    assert "#200: 50%" in words(largest)
-    assert marks(parents, "run")[0].get_ydata()[7] == pytest.approx(3.98, abs=0.01)
-    assert parents.get_yscale() == "log"
-    assert "log [0]" in words(first)
-    assert "log [7]" in words(peak)
+@pytest.mark.parametrize("size", [(8, 6), (3.4, 2.6)])
+@pytest.mark.parametrize("heading", [True, False])
+def test_the_legend_is_inside_the_axes_and_covers_nothing(size, heading):
+    axes = plot(crowd(), size, heading=heading)
+    assert {"individual", "specialist", "average"} <= set(entries(axes))
+    assert axes.bbox.contains(*axes.get_legend().get_window_extent().max)
+    assert covered_by_legend(axes) == []
 
 
-@pytest.mark.parametrize(
-    ("question", "title", "figure"),
-    [
-        ("probability", "Effective number of parents", "3.84"),
-        ("survival", "Individuals more likely to survive than not", "4"),
-        ("interactions", "Effective number of parents", "3.84"),
-    ],
-)
-def test_two_populations_have_their_figures_written_out(question, title, figure):
-    panels, _ = picture(answer(FIVE, question, group=group) for group in "01")
-    assert panels[1].get_ylabel().split() == title.split()
-    assert words(panels[1]) == f"{figure} {figure}"
+def test_the_diamonds_are_the_specialists_of_the_summary():
+    found = crowd()
+    assert len(dots(plot(found), "specialists")) == found.summary()["specialists"] > 0
 
 
-def test_each_run_has_a_line_in_the_order_of_its_generations():
-    panels, _ = picture(answer(FIVE, group=group) for group in ["a/10", "b/0", "a/2", "b/1"])
-    lines = marks(panels[0], "run")
-    assert sorted(line.get_xdata().tolist() for line in lines) == [[0, 1], [2, 10]]
-    assert len({line.get_color() for line in lines}) == len({x.get_marker() for x in lines}) == 2
+@pytest.mark.parametrize("question", QUESTIONS)
+def test_without_a_heading_an_axis_still_tells_estimates(question):
+    found = answer(FIVE, question)
+    exact, estimated = plot(found, heading=False), plot(sampled(found), heading=False)
+    assert not estimated.get_title("left")
+    assert not marks(estimated, "notes")
+    assert "estimated" in axis_names(estimated)
+    assert "estimated" not in axis_names(exact)
 
 
-def test_files_are_not_joined_and_each_keeps_its_direction():
-    low = answer(FIVE, source="data/$\\frac{$")
-    high = answer(FIVE, source="data/b.csv", rule=low.rule | {"maximize": True})
-    panels, _ = picture([low, high])
-    panels[0].figure.figure.draw_without_rendering()
-    assert marks(panels[0], "run")[0].get_linestyle() == "None"
-    assert list(ticks(panels[-1].xaxis)) == ["$\\frac{$", "b.csv"]
-    assert "$\\frac{$: Lower is better. Rule: plain. b.csv: Higher is better." in words(panels[0])
-
-
-def test_a_run_marks_its_estimates():
-    exact, found = answer(FIVE, group="0"), answer(FIVE, group="1")
-    (largest, *_), _ = picture([exact, sampled(found, low=found.value / 2, high=found.value * 2)])
-    assert marks(largest, "estimates")[0].get_xdata().tolist() == [1]
-    np.testing.assert_allclose(bars(largest, "intervals"), [[[1, 1 / 6], [1, 2 / 3]]])
-    assert "Hollow marks are estimates" in words(largest)
-
-
-@pytest.mark.parametrize(("question", "most"), [("probability", 2), ("interactions", 0)])
-def test_a_picture_lets_go_of_the_results(question, most):
-    made, held = Picture("p.png"), []
-    for _ in range(10):
-        found = answer(FIVE, question)
-        held.append(weakref.ref(found.value))
-        made.add(found)
-    del found
-    gc.collect()
-    assert sum(array() is not None for array in held) == most
+def test_a_heat_map_without_a_heading_keeps_its_caveats_and_its_label():
+    found = answer(FIVE, "interactions")
+    found = sampled(found, low=found.value - 0.1, high=found.value + 0.1)
+    axes = plot(found, (2, 2), heading=False, label="MAD")
+    assert "(MAD; the 4 likeliest of 5; estimated; ? may be zero)" in axis_names(axes)

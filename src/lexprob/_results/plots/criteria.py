@@ -19,7 +19,7 @@ _LONGEST_NAME = 16
 # The ticks of other plots are about so many letters long, and `style.room` allows for those.
 _USUAL_TICK = 6
 # The results share this much of a criterion's line, so that none hides another.
-_LINE_SPAN = 0.7
+_LINE_SPAN = 0.6
 
 Criterion = tuple[str, int]
 """A name, and how many earlier criteria have the same one."""

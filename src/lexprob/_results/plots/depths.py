@@ -7,14 +7,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator, StrMethodFormatter
 
-from lexprob._matrix import Floats
 from lexprob._results.findings import Findings
 from lexprob._results.plots import layers as layering
 from lexprob._results.plots import legend, style
 from lexprob._results.plots.layers import Chart, Layer, Layers, Setting
 from lexprob._results.plots.style import GREY, LINE, SMALL
 
-# Clones use all criteria. A spike there that is this many times the rest would flatten the rest.
+# Clones use all the criteria, or all those of a down-sample, which makes a spike at the last depth.
+# If it is this many times the rest, it would flatten the rest.
 _SPIKE_FROM = 3
 # With fewer depths than this, a spike hides no shape.
 _FEWEST_WITH_SPIKE = 10
@@ -24,6 +24,8 @@ _LOG_FROM = 12
 _ROW = 1.3 * LINE
 # In points, the least distance at which markers along a line stay apart.
 _MARKER_GAP = 4
+# In points, the width of a decade that has room for three ticks.
+_ROOMY_DECADE = 75
 _MEAN: dict[str, Any] = {"lw": 0.8, "ls": "--"}
 
 
@@ -48,47 +50,53 @@ def _draw(axes: Axes, layers: Layers, setting: Setting) -> None:
     if spikes:
         axes.axhspan(top + 0.5 * row, highest, color="0.5", alpha=0.12, lw=0)
 
-    is_marked = setting.room.width / (deepest + 1) > _MARKER_GAP
+    marks_all = setting.room.width / (deepest + 1) > _MARKER_GAP
     height = top
     for layer in layers:
         found = layer.found
-        shown = min(deepest + 1, len(found.value) - _is_above(found, top))
-        _draw_line(axes, layer, shown, is_marked)
         if _is_above(found, top):
             height += row
+            _draw_line(axes, layer, _last(found) - 1, marks_all)
             _draw_spike(axes, layer, height + 0.1 * row, deepest)
+        else:
+            _draw_line(axes, layer, _last(found), marks_all)
         if mean := found.summary()["mean_depth"]:
             axes.vlines(mean, floor, top, color=layer.colour, zorder=1, gid="mean", **_MEAN)
 
 
+def _last(found: Findings) -> int:
+    """Return the deepest that any selection was found to go."""
+    return int(np.flatnonzero(found.value).max(initial=0))
+
+
 def _top_of_scale(results: Sequence[Findings]) -> float:
     """Return the largest chance, apart from spikes at the last depth that dwarf all the rest."""
-    rest = max(float(found.high[:-1].max(initial=0)) for found in results)
-    lasts = [
-        float(found.high[-1])
-        for found in results
-        if len(found.value) < _FEWEST_WITH_SPIKE or not 0 < _SPIKE_FROM * rest < found.value[-1]
-    ]
-    return max([rest, *lasts]) or 1
+    top = rest = max(float(found.high[: _last(found)].max(initial=0)) for found in results)
+    for found in results:
+        last = _last(found)
+        is_spike = last >= _FEWEST_WITH_SPIKE and 0 < _SPIKE_FROM * rest < found.value[last]
+        if not is_spike:
+            top = max(top, float(found.high[last]))
+    return top or 1
 
 
 def _is_above(found: Findings, top: float) -> bool:
-    return bool(found.value[-1] > top)
+    return bool(found.value[_last(found)] > top)
 
 
-def _usual_depth(value: Floats) -> int:
-    """Return the median depth of the selections that end before the criteria run out."""
-    reached = np.cumsum(value[:-1])
-    return int(np.searchsorted(reached, reached[-1] / 2)) if reached.any() else len(value)
+def _usual_depth(found: Findings) -> int:
+    """Return the median depth of the selections that end before the last depth."""
+    reached = np.cumsum(found.value[: _last(found)])
+    return int(np.searchsorted(reached, reached[-1] / 2)) if reached.any() else _last(found)
 
 
 def _tick_depths(axes: Axes, results: Sequence[Findings], width: float) -> int:
     """Set the horizontal axis, and return its last depth: the deepest that any selection uses."""
-    deepest = max(int(np.flatnonzero(found.value).max(initial=1)) for found in results)
-    usual = max(2, min(_usual_depth(found.value) for found in results))
+    deepest = max(1, *map(_last, results))
+    usual = max(2, min(map(_usual_depth, results)))
     if deepest > _LOG_FROM * usual:
         axes.set_xscale("symlog", linthresh=1, linscale=0.25)
-        steps = (1, 2, 5) if width > 25 * 3 * np.log10(deepest) else (1,)
+        steps = (1, 2, 5) if width / np.log10(deepest) > _ROOMY_DECADE else (1,)
         ticks = [step * 10**power for power in range(len(str(deepest))) for step in steps]
         axes.set_xticks([0, *(tick for tick in ticks if tick <= deepest)])
         axes.set_xlim(-0.3, deepest * 1.15)
@@ -102,24 +110,27 @@ def _tick_depths(axes: Axes, results: Sequence[Findings], width: float) -> int:
     return deepest
 
 
-def _draw_line(axes: Axes, layer: Layer, shown: int, is_marked: bool) -> None:
-    """Draw the first so many depths. Where markers would crowd, only a few are drawn."""
-    found, depths = layer.found, np.arange(shown)
-    marked: Any = None if is_marked else 0.04
-    look: dict[str, Any] = layer.look | {"ms": 4}
-    axes.plot(depths, found.value[:shown], lw=1, markevery=marked, gid="depths", **look)
+def _draw_line(axes: Axes, layer: Layer, last: int, marks_all: bool) -> None:
+    """Draw the depths up to `last`. Where markers would crowd, it and a few others get one."""
+    found, depths = layer.found, np.arange(last + 1)
+    look: dict[str, Any] = layer.look | {"ms": 4, "lw": 1}
+    spacing = None if marks_all else 0.04
+    axes.plot(depths, found.value[depths], markevery=spacing, gid="depths", **look)
+    if not marks_all:
+        axes.plot([last], [found.value[last]], **look)
     if not found.exact:
-        low, high = found.low[:shown], found.high[:shown]
+        low, high = found.low[depths], found.high[depths]
         axes.fill_between(depths, low, high, color=layer.colour, alpha=0.25, lw=0, gid="intervals")
 
 
 def _draw_spike(axes: Axes, layer: Layer, height: float, deepest: int) -> None:
-    """Draw the chance of using all criteria above the scale, with its value in figures."""
-    found, criteria = layer.found, len(layer.found.value) - 1
+    """Draw the chance of the last depth above the scale, with its value in figures."""
+    found, criteria = layer.found, _last(layer.found)
     axes.plot([criteria], [height], ls="", gid="spike", **layer.look)
-    points_left = criteria > deepest / 2
+    own, end = axes.xaxis.get_transform().transform(np.array([criteria, deepest]))
+    points_left = own > end / 2
     axes.annotate(
-        f"all {criteria:,} criteria: {style.share(found.value[-1], found.exact)}",
+        f"{criteria:,} criteria: {style.share(found.value[criteria], found.exact)}",
         (criteria, height),
         (-6 if points_left else 6, 0),
         textcoords="offset points",

@@ -47,9 +47,14 @@ class Entry(NamedTuple):
     """Whether a small plot does better without it."""
 
 
-def entry(text: str, is_optional: bool = False, **look: Any) -> Entry:
+def entry(text: str, **look: Any) -> Entry:
     """Return an entry whose mark is a line or a marker with this look."""
-    return Entry(Line2D([], [], **look), text, is_optional)
+    return Entry(Line2D([], [], **look), text)
+
+
+def optional_entry(text: str, **look: Any) -> Entry:
+    """Return such an entry, which a small plot leaves out."""
+    return Entry(Line2D([], [], **look), text, is_optional=True)
 
 
 def draw(axes: Axes, entries: Sequence[Entry], room: Room, title: str = "") -> float:

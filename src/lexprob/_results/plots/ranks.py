@@ -59,9 +59,9 @@ def _entries(layers: Layers) -> list[legend.Entry]:
     entries.append(legend.entry("average", color=GREY, **_AVERAGE))
     if any((dots.copies > 1).any() for dots in results):
         larger = layers[0].look | {"ms": 8} if alone else {"color": GREY, "marker": "o", "ms": 8}
-        entries.append(legend.entry("clones", is_optional=True, ls="", **larger))
+        entries.append(legend.optional_entry("clones", ls="", **larger))
     if any(dots.tied.any() for dots in results):
-        entries.append(legend.entry("tied ranks", is_optional=True, color=_TIES, lw=0.8))
+        entries.append(legend.optional_entry("tied ranks", color=_TIES, lw=0.8))
     return entries
 
 
@@ -109,8 +109,13 @@ def _have_one_average(layers: Layers) -> bool:
     )
 
 
+def _margin(count: int) -> float:
+    """Return the ranks' worth of space beside the first and the last of `count` individuals."""
+    return max(0.5, 0.03 * count)
+
+
 def _tick_ranks(axes: Axes, count: int, width: float) -> None:
-    margin = max(0.5, 0.03 * count)
+    margin = _margin(count)
     ticks = style.whole_ticks(int(width / 60) + 2).tick_values(1, max(count, 2))
     axes.set_xticks([1, *(tick for tick in ticks if max(1, count / 20) < tick <= count)])
     axes.set_xlim(1 - margin, max(count, 1) + margin)
@@ -177,7 +182,7 @@ def _draw_averages(
     value = layers[0].found.value
     axes.axhline(value.mean(), color=GREY, zorder=1, gid="average", **_AVERAGE)
     if any(dots_of[layer.found].special.any() for layer in layers):
-        worse_half = [(len(value) + 1) / 2, axes.get_xlim()[1]]
+        worse_half = [(len(value) + 1) / 2, len(value) + _margin(len(value))]
         colour = ORANGE if len(layers) == 1 else GREY
         axes.fill_between(worse_half, value.mean(), scale.at(1.03), fc=colour, zorder=0, **_CORNER)
 

@@ -22,7 +22,7 @@ _MOST_LABELS = 50
 # More rules and settings than this would crowd out the panels.
 _MOST_SENTENCES = 6
 # So many letters fit the height of a panel.
-_LABEL_LETTERS = 30
+_LABEL_LETTERS = 27
 # Counts that differ by this factor get a logarithmic scale, since a collapse is what matters.
 _LOG_FROM = 15
 
