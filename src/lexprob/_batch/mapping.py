@@ -7,8 +7,6 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from lexprob._arguments import whole_number
 from lexprob._population import Population
 
@@ -98,7 +96,7 @@ def _labels_fit(population: Population) -> bool:
 def _tasks(
     function: Callable[..., Any], populations: Iterator[Any], options: dict[str, Any]
 ) -> Iterator[tuple[tuple[int, Population | None], Task | Exception]]:
-    from lexprob._batch.task import Task, accepts
+    from lexprob._batch.task import Task, accepts, with_own_seed
     from lexprob._files.read import read_populations
 
     # Our own functions take a population with its labels. Any other gets the bare matrix.
@@ -111,10 +109,7 @@ def _tasks(
             if scores.maximize is not None and accepts(function, "maximize", by_name=False):
                 own.setdefault("maximize", scores.maximize)
             scores = scores.scores
-        # Workers would each get a copy of a generator, where a serial run advances the one.
-        if isinstance(own.get("seed"), np.random.Generator | np.random.BitGenerator):
-            own["seed"] = int(np.random.default_rng(own["seed"]).integers(2**63))
-        return Task(function, scores, own)
+        return Task(function, scores, with_own_seed(own))
 
     for index, item in enumerate(populations):
         if isinstance(item, Population):

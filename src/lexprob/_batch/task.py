@@ -7,6 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from lexprob._machine import usable_cores, usable_memory
 
 
@@ -46,6 +48,16 @@ def accepts(function: Callable[..., Any], keyword: str, *, by_name: bool) -> boo
         return False
     takes_any = any(p.kind is p.VAR_KEYWORD for p in parameters.values())
     return keyword in parameters or (takes_any and not by_name)
+
+
+def with_own_seed(options: dict[str, Any]) -> dict[str, Any]:
+    """Return the options of one task, with a seed drawn from any generator that stands for it.
+
+    Workers would each get a copy of the generator, where a serial run advances the one.
+    """
+    if not isinstance(options.get("seed"), np.random.Generator | np.random.BitGenerator):
+        return options
+    return options | {"seed": int(np.random.default_rng(options["seed"]).integers(2**63))}
 
 
 def _dask_worker() -> Any:

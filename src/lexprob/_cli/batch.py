@@ -8,11 +8,12 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, Protocol
 
 from lexprob import Population
 from lexprob._batch.cluster import connect
 from lexprob._batch.processes import Processes
+from lexprob._batch.progress import Progress
 from lexprob._batch.stream import stream
 from lexprob._batch.task import Reply, Task
 from lexprob._cli import status
@@ -22,7 +23,8 @@ from lexprob._cli.spelling import error_text, spell
 from lexprob._cli.streams import say
 from lexprob._cli.warned import collecting_warnings, say_warnings
 from lexprob._cli.writing.output import Output
-from lexprob._cli.writing.report import Report, Result
+from lexprob._cli.writing.report import Result
+from lexprob._cli.writing.stored import Failure
 from lexprob._files.keys import File
 from lexprob._machine import usable_cores
 from lexprob._results.text import counted
@@ -33,37 +35,20 @@ Analysis = Callable[[Population, Options, Options], Result]
 _Tasks = Iterator[tuple[Input | File, Task | Exception]]
 
 
-class _Progress:
-    """A bar over the populations, shown on a terminal once there is more than one."""
+class Document(Protocol):
+    """What a batch writes its results to."""
 
-    def __init__(self, files: int) -> None:
-        self._unread, self._read, self._found = files, 0, 0
-        self._bar: Any = None
+    count: int
+    """How many populations have a result."""
 
-    def file_read(self, populations: int) -> None:
-        self._unread -= 1
-        self._read += 1
-        self._found += populations
-        # The files still unread are guessed to hold as many populations as the others.
-        total = self._found + self._unread * self._found // self._read
-        if total > 1 and sys.stderr.isatty():
-            from lexprob._progress import Bar
+    @property
+    def is_empty(self) -> bool: ...
 
-            if self._bar is None:
-                self._bar = Bar(total=total, unit=" populations", leave=False)
-            self._bar.total = total
+    def add(self, item: Input, result: Result) -> None: ...
 
-    def advance(self) -> None:
-        if self._bar is not None:
-            self._bar.update()
+    def add_failure(self, failure: Failure) -> None: ...
 
-    def hidden(self) -> contextlib.AbstractContextManager[Any]:
-        """Return a context in which other text can be written."""
-        return contextlib.nullcontext() if self._bar is None else self._bar.external_write_mode()
-
-    def close(self) -> None:
-        if self._bar is not None:
-            self._bar.close()
+    def close(self, *, interrupted: bool) -> None: ...
 
 
 @contextlib.contextmanager
@@ -101,19 +86,29 @@ def _work(
         return replace(analyse(population, rule, flags | limits), warnings=warnings)
 
 
-def _tasks(args: Namespace, analyse: Analysis, options: Options, progress: _Progress) -> _Tasks:
+def _tasks(args: Namespace, analyse: Analysis, options: Options, progress: Progress) -> _Tasks:
     """Yield each population with its task, or an unreadable file with its error."""
     work = partial(_work, analyse)
     for file in args.inputs:
-        try:
-            with progress.hidden():
-                inputs = read_inputs(file, args)
-        except status.EXPECTED as error:
-            progress.file_read(1)
-            yield file, error
-            continue
-        progress.file_read(len(inputs))
-        for item in inputs:
+        yield from _tasks_of(file, args, work, options, progress)
+
+
+def _tasks_of(
+    file: File, args: Namespace, work: Callable[..., Result], options: Options, progress: Progress
+) -> _Tasks:
+    """Yield those of one file, whose populations are dropped before the next is read."""
+    try:
+        with progress.hidden():
+            inputs = read_inputs(file, args)
+    except status.EXPECTED as error:
+        progress.file_read(1)
+        yield file, error
+        return
+    progress.file_read(len(inputs))
+    for item in inputs:
+        if item.fault is not None:
+            yield item, ValueError(item.fault)
+        else:
             yield item, Task(work, item.population, options | {"rule": item.rule})
 
 
@@ -126,16 +121,19 @@ def _lending_to_only_task(tasks: _Tasks, executor: Executor) -> tuple[_Tasks, Ex
     return iter([(first[0][0], replace(task, options=options))]), None
 
 
-def _report_failure(item: Input | File, error: Exception, report: Report, args: Namespace) -> None:
+def _report_failure(
+    item: Input | File, error: Exception, report: Document, args: Namespace
+) -> None:
     message = error_text(error, args)
-    over_limit = status.of(error) == status.OVER_LIMIT
+    kind = "limit" if status.of(error) == status.OVER_LIMIT else "error"
     if isinstance(item, File):
         say(f"lexprob: error: {message}")
-        report.add_failure(item.path, None, item.keys, over_limit, message)
+        report.add_failure(Failure(item.path, None, item.keys, kind, message))
     else:
-        say(f"lexprob: error: {item.title}: {message}")
+        # The reader's own message names the place already.
+        say(f"lexprob: error: {message if item.fault else f'{item.title}: {message}'}")
         failed = item.population
-        report.add_failure(failed.source, failed.group, failed.keys, over_limit, message)
+        report.add_failure(Failure(failed.source, failed.group, failed.keys, kind, message))
 
 
 def _keep_partial(outputs: Sequence[Output], finished: int, unfinished: int) -> None:
@@ -150,19 +148,19 @@ def run_batch(
     args: Namespace,
     analyse: Analysis,
     options: Options,
-    report: Report,
+    report: Document,
     outputs: Sequence[Output],
     also: Callable[[Input, Result], None],
     takes_executor: bool = False,
 ) -> int:
     """Report `analyse(population, rule, options)` for each, and return the status.
 
-    `also` sees each result after it is written. `outputs` are published if any population has a
-    result, and kept under their temporary names if the run is interrupted. If `analyse`
+    `also` sees each result after it is written. `outputs` are published unless the report is
+    empty, and kept under their temporary names if the run is interrupted. If `analyse`
     `takes_executor`, a population that is the only one is analysed here, with that option.
     """
     code, failed, unfinished = status.OK, 0, 0
-    progress = _Progress(len(args.inputs))
+    progress = Progress(len(args.inputs), sys.stderr.isatty())
 
     def handle(item: Input | File, reply: Reply) -> None:
         nonlocal code, failed, unfinished
@@ -202,7 +200,7 @@ def run_batch(
                 _keep_partial(outputs, report.count - unfinished, unfinished)
             raise
         report.close(interrupted=False)
-        if report.count:
+        if not report.is_empty:
             for output in outputs:
                 output.publish()
     if failed and failed + report.count > 1:

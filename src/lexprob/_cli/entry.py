@@ -50,7 +50,8 @@ def _run(args: Namespace) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the terminal's encoding lacks must not cost the user the result.
         sys.stdout.reconfigure(errors="backslashreplace")
-    return int(importlib.import_module(f"lexprob._cli.commands.{args.command}").run(args))
+    module = args.command.replace("-", "_")
+    return int(importlib.import_module(f"lexprob._cli.commands.{module}").run(args))
 
 
 def _end_output() -> None:

@@ -8,13 +8,16 @@ from lexprob._cli import status
 from lexprob._messages import Function, Message, Name, Option, Phrase, message_of
 
 _COMMAND_OF = {
+    "case_depth": "case-depth",
     "decide": "explain",
     "estimate": "probabilities",
+    "influence": "influence",
     "interactions": "interactions",
     "probabilities": "probabilities",
     "probability": "probabilities",
     "selectable": "filter",
     "stable_community": "survival --threshold",
+    "summarize": "summarize",
     "survival": "survival",
 }
 # For a command that lacks one of these settings: the command that has it by default.

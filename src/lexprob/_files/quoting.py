@@ -8,6 +8,11 @@ def file_title(path: str) -> str:
     return "standard input" if path == "-" else path
 
 
+def in_file(path: str, fault: str) -> str:
+    """Return a fault with the name of its file before it."""
+    return f"{file_title(path)}{',' if fault.startswith('line ') else ':'} {fault}"
+
+
 def quote(text: str) -> str:
     """Return text from a file in a form that is short, and harmless in a terminal."""
     return repr(text if len(text) <= 40 else text[:37] + "...")

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from lexprob._files.advice import FileError, Remedy
 from lexprob._files.formats.columnar import is_frame, read_frame
@@ -10,13 +10,23 @@ from lexprob._files.formats.detect import read_table
 from lexprob._files.formats.source import open_source
 from lexprob._files.keys import File, find_files, options_for
 from lexprob._files.options import Options
-from lexprob._files.quoting import file_title, listing
+from lexprob._files.quoting import file_title, in_file, listing
 from lexprob._files.reading import Reading, warning_text
 from lexprob._help import with_arguments_of
 from lexprob._population import Population
 from lexprob._warnings import warn
 
 _FRAME = "the frame"
+
+
+class Contents(NamedTuple):
+    """What was read from one file or frame."""
+
+    populations: list[Population]
+    warnings: list[str]
+    """The notes of the populations say the same."""
+    faults: dict[int, str]
+    """With the option `keeps_faulty`, the message on each missing score, by its population."""
 
 
 def read_populations(
@@ -115,31 +125,37 @@ def _with_warnings(found: list[Population], warnings: list[str]) -> list[Populat
 def _read_all(path: Any, **given: Any) -> tuple[list[Population], list[str]]:
     """Return the populations, and what to warn of."""
     if is_frame(path):
-        return _read_frame(path, given)
+        contents = read_in_memory(path, **given)
+        return contents.populations, contents.warnings
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be a file's name, '-' or a frame, not a {type(path).__name__}")
     found, warnings = list[Population](), list[str]()
     for file in find_files(os.fsdecode(path), given["generation"]):
-        populations, own_warnings = read(file, **given)
-        found += populations
-        warnings += own_warnings
+        contents = read(file, **given)
+        found += contents.populations
+        warnings += contents.warnings
     return found, warnings
 
 
-def read(file: File, **given: Any) -> tuple[list[Population], list[str]]:
-    """Return the populations of one file, and what to warn of. Their notes say that too."""
+def read(file: File, **given: Any) -> Contents:
+    """Read one file, with the options of `read_populations`."""
     reading = Reading(Options(options_for(file, given)))
     with open_source(file.path, can_inspect=True) as source:
         table = read_table(source, os.path.basename(file.path), reading.options, reading.notes)
         found = reading.populations(table, source.share, file.path, file.keys)
     title = file_title(file.path)
-    return found, [warning_text(doubt, file.path, title) for doubt in reading.doubts]
+    warnings = [warning_text(doubt, file.path, title) for doubt in reading.doubts]
+    faults = {at: in_file(file.path, str(fault)) for at, fault in reading.faults.items()}
+    return Contents(found, warnings, faults)
 
 
-def _read_frame(frame: Any, given: dict[str, Any]) -> tuple[list[Population], list[str]]:
+def read_in_memory(frame: Any, **given: Any) -> Contents:
+    """Read one frame, with the options of `read_populations`."""
     reading = Reading(Options(given))
     try:
         found = reading.populations(read_frame(frame), lambda: 1, "", {})
     except FileError as error:
         raise ValueError(f"{_FRAME}: {error}") from None
-    return found, [warning_text(doubt, "", _FRAME) for doubt in reading.doubts]
+    warnings = [warning_text(doubt, "", _FRAME) for doubt in reading.doubts]
+    faults = {at: f"{_FRAME}: {fault}" for at, fault in reading.faults.items()}
+    return Contents(found, warnings, faults)

@@ -27,6 +27,8 @@ class Reading:
         self.notes: list[str] = []
         self.layout: Layout | None = None
         self.drafts: list[Draft] = []
+        self.faults: dict[int, FileError] = {}
+        """With the option `keeps_faulty`, why a population is refused, by its position."""
 
     @property
     def doubts(self) -> list[Doubt]:
@@ -43,8 +45,8 @@ class Reading:
         self.drafts = collect(layout, share)
         for later_rule in rules.ON_NUMBERS:
             later_rule(layout, self.drafts)
-        for draft in self.drafts if self.options.nan == "raise" else ():
-            self._refuse_missing(layout, draft)
+        if self.options.nan == "raise":
+            self._refuse_missing(layout)
         if not table.has_types:
             as_numbers([draft.keys for draft in self.drafts])
 
@@ -66,10 +68,18 @@ class Reading:
             for draft in self.drafts
         ]
 
-    def _refuse_missing(self, layout: Layout, draft: Draft) -> None:
+    def _refuse_missing(self, layout: Layout) -> None:
+        for position, draft in enumerate(self.drafts):
+            if fault := self._missing_score(layout, draft):
+                if not self.options.keeps_faulty:
+                    raise fault
+                self.faults[position] = fault
+
+    def _missing_score(self, layout: Layout, draft: Draft) -> FileError | None:
+        """Return the error for the first score that is missing, if any is."""
         scores = draft.scores
         if scores.dtype != object and not (scores.dtype.kind == "f" and np.isnan(scores.min())):
-            return
+            return None
         for i, c in np.argwhere(scores != scores)[:1]:
             fact = f"{draft.place(i, c)}: the score is missing"
             if fact.startswith("sheet"):
@@ -79,7 +89,8 @@ class Reading:
                 remedies.append(Remedy("if the row is the header, pass", header=True))
             if any(recalculation().words in doubt for doubt in self.doubts):
                 remedies.insert(0, recalculation())
-            raise FileError(fact, *remedies)
+            return FileError(fact, *remedies)
+        return None
 
 
 def warning_text(doubt: Doubt, source: str, title: str = "Warning") -> str:

@@ -1,6 +1,5 @@
-"""What `probabilities`, `survival` and `interactions` share: they write one `Estimate` each."""
+"""What the commands of the five questions share: they write one `Estimate` per population."""
 
-import contextlib
 import math
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
@@ -12,12 +11,13 @@ from lexprob._cli.batch import Analysis, Options, run_batch
 from lexprob._cli.parsing.inputs import Input
 from lexprob._cli.streams import say
 from lexprob._cli.writing.output import Output, check_targets
-from lexprob._cli.writing.report import Report, Result, shortening, verdict_text
+from lexprob._cli.writing.plot import Plot
+from lexprob._cli.writing.report import Report, Result, shortening
+from lexprob._cli.writing.text import verdict_text
 from lexprob._results import tables
-from lexprob._results.plots.picture import Picture
 from lexprob._results.text import counted, percent
 
-_SETTINGS = (
+SETTINGS = (
     *("method", "exact", "samples", "precision", "seed", "confidence"),
     *("time_limit", "memory_limit", "threads"),
 )
@@ -26,12 +26,9 @@ _SETTINGS = (
 def run_estimates(args: Namespace, answer: Analysis, own: Sequence[str]) -> int:
     """Write `answer(population, rule, flags)` for each population. `own` names further flags."""
     check_targets(args.inputs, {"-o": args.output, "--plot": args.plot})
-    settings = {name: getattr(args, name) for name in (*_SETTINGS, *own)}
-    picture = None if args.plot is None else Picture(args.plot)
+    settings = {name: getattr(args, name) for name in (*SETTINGS, *own)}
     imprecise, unsettled = 0, 0
-    with contextlib.ExitStack() as stack:
-        output = stack.enter_context(Output(args.output))
-        canvas = None if args.plot is None else stack.enter_context(Output(args.plot))
+    with Plot(args) as plot, Output(args.output) as output:
         report = Report(output, args, settings, _table)
 
         def also(item: Input, result: Result) -> None:
@@ -45,22 +42,24 @@ def run_estimates(args: Namespace, answer: Analysis, own: Sequence[str]) -> int:
                 say(f"{item.title}: these are estimates, with {level} intervals")
             if args.summary and report.count == 1 and tables.is_averaged(found):
                 say(f"Note: {tables.AVERAGED}")
-            if picture is not None:
-                picture.add(found)
+            plot.add(found, item.population.keys)
 
         code = run_batch(args, answer, settings, report, [output], also)
-        if picture is not None and canvas is not None and report.count:
-            canvas.write_bytes(picture.render())
-            canvas.publish()
+        code = status.worst(code, plot.finish())
     if imprecise:
-        limit = "--samples" if args.samples else "--time-limit"
-        unlimited = not args.samples and args.time_limit == math.inf
-        say(
-            f"lexprob: {counted(imprecise, 'population')} did not reach the precision of "
-            f"{percent(args.precision)}; "
-            + ("some individual was never picked" if unlimited else f"raise {limit} or --precision")
-        )
+        say_imprecise(imprecise, args)
     return status.worst(code, status.OVER_LIMIT if imprecise or unsettled else status.OK)
+
+
+def say_imprecise(count: int, args: Namespace) -> None:
+    """Say that `count` populations fell short of --precision, and what would help."""
+    limit = "--samples" if args.samples else "--time-limit"
+    unlimited = not args.samples and args.time_limit == math.inf
+    say(
+        f"lexprob: {counted(count, 'population')} did not reach the precision of "
+        f"{percent(args.precision)}; "
+        + ("some individual was never picked" if unlimited else f"raise {limit} or --precision")
+    )
 
 
 def as_keywords(flags: Options) -> Options:

@@ -14,8 +14,9 @@ from lexprob._cli.spelling import spell
 from lexprob._cli.warned import collecting_warnings, say_warnings
 from lexprob._cli.writing.output import Output, check_targets
 from lexprob._cli.writing.proofs import check_proof_file, proof_line
-from lexprob._cli.writing.report import csv_cell, heading, json_members, provenance, rule_cells
-from lexprob._cli.writing.text import separator
+from lexprob._cli.writing.report import provenance, rule_cells
+from lexprob._cli.writing.stored import heading, json_members
+from lexprob._cli.writing.text import csv_cell, separator
 from lexprob._results.decision import time_out_of
 from lexprob._results.subject import rule_sentence
 

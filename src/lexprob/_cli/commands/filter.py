@@ -22,8 +22,8 @@ from lexprob._cli.streams import say
 from lexprob._cli.writing.kept import Kept
 from lexprob._cli.writing.output import Output, check_targets
 from lexprob._cli.writing.proofs import check_proof_file, proof_line
-from lexprob._cli.writing.report import Report, Result, shortening, verdict_text
-from lexprob._cli.writing.text import separator
+from lexprob._cli.writing.report import Report, Result, shortening
+from lexprob._cli.writing.text import separator, verdict_text
 from lexprob._decide.population import selectable_with_proofs
 from lexprob._messages import Message, Phrase, message_of
 from lexprob._problem import describe

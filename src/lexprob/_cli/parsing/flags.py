@@ -1,16 +1,30 @@
-"""The commands and their flags."""
+"""The groups of flags that several commands share."""
 
 import argparse
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Sequence
 from typing import Any
 
 from lexprob._cli.parsing import values
+from lexprob._keywords import DEFAULT_RULE
 
 DEFAULT_SECONDS = 10.0
-_TABLES = ("table", "csv", "tsv", "json")
+TABLES = ("table", "csv", "tsv", "json")
+# No flag starts like this, so such a word is a value: -1,0,1 or -1e3 or -.5 or -inf.
+_STARTS_AS_NEGATIVE = re.compile(r"-(\.?\d|inf)", re.IGNORECASE)
 
 
-def _add_direction(group: Any) -> Any:
+class Parser(argparse.ArgumentParser):
+    """A parser that takes no abbreviations, and any negative value."""
+
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation in someone's script would break as soon as a flag is added.
+        super().__init__(allow_abbrev=False, **settings)
+        # argparse has no public setting for this, and by itself knows only the likes of -1.5.
+        self._negative_number_matcher = _STARTS_AS_NEGATIVE
+
+
+def add_direction(group: Any) -> Any:
     add = group.add_mutually_exclusive_group().add_argument
     add("--minimize", dest="maximize", action="store_const", const=False, help="lower is better")
     add(
@@ -22,7 +36,7 @@ def _add_direction(group: Any) -> Any:
     return add
 
 
-def _add_nan(group: Any) -> None:
+def add_nan(group: Any) -> None:
     group.add_argument(
         "--nan",
         choices=["raise", "worst"],
@@ -32,7 +46,7 @@ def _add_nan(group: Any) -> None:
 
 def add_rule(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("selection rule (a LIST has commas between its items)")
-    add = _add_direction(group)
+    add = add_direction(group)
     add(
         "--directions",
         dest="maximize",
@@ -81,7 +95,12 @@ def add_rule(parser: argparse.ArgumentParser) -> None:
         choices=["individual", "distinct"],
         help="split a final tie among individuals (the default) or distinct rows",
     )
-    _add_nan(group)
+    add_nan(group)
+
+
+def given_rule(args: argparse.Namespace) -> dict[str, Any]:
+    """Return the rule keywords whose flags were given."""
+    return {name: getattr(args, name) for name in DEFAULT_RULE if getattr(args, name) is not None}
 
 
 def add_reading(parser: argparse.ArgumentParser) -> None:
@@ -109,7 +128,7 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add("--key", metavar="NAME", help="the JSON key, .npz member or sheet that holds the scores")
 
 
-def _add_output(parser: argparse.ArgumentParser, formats: Sequence[str]) -> Any:
+def add_output(parser: argparse.ArgumentParser, formats: Sequence[str]) -> Any:
     add = parser.add_argument_group("output").add_argument
     add("-o", "--output", default="-", metavar="FILE", help="write to this file; .gz compresses")
     if formats:
@@ -118,7 +137,7 @@ def _add_output(parser: argparse.ArgumentParser, formats: Sequence[str]) -> Any:
     return add
 
 
-def _add_limits(parser: argparse.ArgumentParser, *, time: bool = True) -> Any:
+def add_limits(parser: argparse.ArgumentParser, *, time: bool = True) -> Any:
     add = parser.add_argument_group("limits, per population").add_argument
     if time:
         add("--time-limit", type=values.seconds, metavar="SECONDS", help="inf for no limit")
@@ -131,7 +150,7 @@ def _add_limits(parser: argparse.ArgumentParser, *, time: bool = True) -> Any:
     return add
 
 
-def _add_files(parser: argparse.ArgumentParser) -> None:
+def add_files(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "files",
         nargs="+",
@@ -141,9 +160,9 @@ def _add_files(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_batch(parser: argparse.ArgumentParser) -> Any:
-    _add_files(parser)
-    add = _add_limits(parser)
+def add_batch(parser: argparse.ArgumentParser) -> Any:
+    add_files(parser)
+    add = add_limits(parser)
     add("--threads", type=values.whole(1), metavar="N", help="default: a fair share of the cores")
     add = (
         parser.add_argument_group("many populations, or with filter the hard rows of one")
@@ -152,13 +171,18 @@ def _add_batch(parser: argparse.ArgumentParser) -> Any:
     )
     add("-j", "--jobs", type=values.whole(1), metavar="N", help="work in N processes")
     add("--scheduler", metavar="ADDRESS", help="work on the Dask cluster at this address")
-    add = _add_output(parser, _TABLES)
+    return add_output(parser, TABLES)
+
+
+def add_listing(parser: argparse.ArgumentParser) -> Any:
+    """Add the flags of a batch that lists many lines for each population."""
+    add = add_batch(parser)
     add("--top", type=values.top, metavar="N", help="show only the N largest in the table, or all")
-    add("--summary", action="store_true", help="one line per population, not per individual")
+    add("--summary", action="store_true", help="only one line for each population")
     return add
 
 
-def _add_individual(parser: argparse.ArgumentParser) -> None:
+def add_individual(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="scores; - is standard input")
     parser.add_argument("who", metavar="WHO", help="an individual's name, or its index from 0")
     parser.add_argument(
@@ -166,7 +190,7 @@ def _add_individual(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_solver(parser: argparse.ArgumentParser) -> None:
+def add_solver(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--solver",
         type=values.solver,
@@ -175,10 +199,9 @@ def _add_solver(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_estimates(
-    parser: argparse.ArgumentParser, engines: Sequence[str] = ("count",), scale: str = "its value"
-) -> Any:
-    add = method = parser.add_argument_group("method").add_argument
+def add_method(parser: argparse.ArgumentParser, engines: Sequence[str] = ("count",)) -> Any:
+    """Add the flags that choose between counting and sampling, but for --precision."""
+    add = parser.add_argument_group("method").add_argument
     add("--exact", action="store_true", help="fail where the exact answer is over a limit")
     add(
         "--method",
@@ -192,128 +215,33 @@ def _add_estimates(
         metavar="N",
         help="so many draws, in place of the time limit; repeatable with --seed",
     )
+    add("--seed", type=values.whole(0), metavar="N", help="the seed of the draws")
+    add("--confidence", type=values.share(0.95), default=0.95, metavar="P", help="default: 0.95")
+    parser.set_defaults(time_limit=DEFAULT_SECONDS)
+    return add
+
+
+def add_plot(parser: argparse.ArgumentParser) -> None:
+    title = "picture (with --hue, --x or --y, one figure over the generations of many runs)"
+    add = parser.add_argument_group(title).add_argument
+    add("--plot", metavar="FILE", help="draw a picture, as .png, .svg or .pdf")
+    add("--no-heading", action="store_true", help="leave out the lines of text above it")
+    add("--hue", metavar="KEY", help="one curve for each value of this key, such as treatment")
+    add("--x", metavar="KEY", help="the key along the horizontal axis (default: generation)")
+    add("--y", metavar="FIGURE", help="the figure of the summary, such as entropy")
+
+
+def add_estimates(
+    parser: argparse.ArgumentParser, engines: Sequence[str] = ("count",), scale: str = "its value"
+) -> Any:
+    """Add the flags of a command that writes one `Estimate` for each population."""
+    add = add_method(parser, engines)
     add(
         "--precision",
         type=values.share(0.01),
         metavar="SHARE",
         help=f"stop once every interval is within this share of {scale}, such as 0.01",
     )
-    add("--seed", type=values.whole(0), metavar="N", help="the seed of the draws")
-    add("--confidence", type=values.share(0.95), default=0.95, metavar="P", help="default: 0.95")
-    add = _add_batch(parser)
-    add("--plot", metavar="FILE", help="draw a picture, as .png, .svg or .pdf")
-    parser.set_defaults(time_limit=DEFAULT_SECONDS)
-    return method
-
-
-def _probabilities(parser: argparse.ArgumentParser) -> None:
-    add = _add_estimates(parser, ["count", "recursion", "ganak"])
-    add("--fractions", action="store_true", help="also write exact fractions; implies --exact")
-
-
-def _survival(parser: argparse.ArgumentParser) -> None:
-    add, count = parser.add_argument_group("generations").add_argument, values.whole(1)
-    add(
-        "--selections", type=count, metavar="N", help="per generation (default: one per individual)"
-    )
-    add("--generations", type=count, default=1, metavar="G", help="in a row (default: 1)")
-    add("--cohorts", type=count, metavar="K", help="split individuals and criteria into K cohorts")
-    add(
-        "--redraw",
-        choices=["generation", "selection"],
-        help="how often a sample or batches are drawn (default: a sample for each generation, "
-        "and batches for each selection)",
-    )
-    add(
-        "--threshold",
-        type=values.threshold,
-        metavar="T",
-        help="also mark the stable community, in which no one's survival is under T",
-    )
-    _add_estimates(parser)
-
-
-def _interactions(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--hold-epsilon",
-        action="store_true",
-        help="with --epsilon mad: keep the whole population's MADs when an individual is removed",
-    )
-    _add_estimates(parser, scale="the strongest effect")
-
-
-def _filter(parser: argparse.ArgumentParser) -> None:
-    _add_solver(parser)
-    add = _add_batch(parser)
-    add("--keep", metavar="FILE", help="write the scores of the selectable individuals as CSV")
-    add("--proof", metavar="FILE", help="write a proof of each verdict, for 'lexprob verify'")
-
-
-def _explain(parser: argparse.ArgumentParser) -> None:
-    _add_individual(parser)
-    _add_solver(parser)
-    _add_limits(parser)
-    add = _add_output(parser, _TABLES)
-    add("--proof", metavar="FILE", help="write a proof of the verdict, for 'lexprob verify'")
-
-
-def _verify(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("file", metavar="FILE", help="scores; - is standard input")
-    add("proofs", metavar="PROOFS", help="what --proof wrote; it must match any flags for the rule")
-    add("--source", metavar="NAME", help="FILE as a run of several files named it (default: FILE)")
-    add("--time-limit", type=values.seconds, metavar="SECONDS", help="for all the proofs")
-    _add_output(parser, [])
-
-
-def _encode(parser: argparse.ArgumentParser) -> None:
-    _add_individual(parser)
-    _add_limits(parser)
-    add = _add_output(parser, ["dimacs", "cpsat", "count"])
-    add(
-        "--no-comments",
-        action="store_true",
-        help="write the bare model, as d4 needs it, and its comments to standard error",
-    )
-
-
-def _inspect(parser: argparse.ArgumentParser) -> None:
-    _add_files(parser)
-    group = parser.add_argument_group("scores")
-    _add_direction(group)
-    _add_nan(group)
-    _add_output(parser, [])
-
-
-def _reduce(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FORMULA.cnf", help="DIMACS CNF; - is standard input")
-    parser.add_argument(
-        "--compact",
-        action="store_true",
-        help="a far smaller population than the paper's: one row per literal and per clause",
-    )
-    _add_limits(parser, time=False)
-    _add_output(parser, [])
-
-
-COMMANDS: dict[str, tuple[Callable[[argparse.ArgumentParser], object], str]] = {
-    "inspect": (_inspect, "how a file is read, and the flags that would change that"),
-    "probabilities": (
-        _probabilities,
-        "each individual's chance of selection: exact where that fits the time limit "
-        f"({DEFAULT_SECONDS:g} s unless given), else estimates marked as such",
-    ),
-    "survival": (
-        _survival,
-        "each individual's chance of being picked at least once in a generation",
-    ),
-    "interactions": (
-        _interactions,
-        "how each individual's presence changes the others' chances",
-    ),
-    "filter": (_filter, "who can be selected"),
-    "explain": (_explain, "an ordering that an individual wins, or why there is none"),
-    "verify": (_verify, "whether the proofs of filter or explain hold"),
-    "encode": (_encode, "whether an individual can win, as DIMACS or a CP-SAT model"),
-    "reduce": (_reduce, "a population whose first row can win if a formula is satisfiable"),
-}
+    add_listing(parser)
+    add_plot(parser)
+    return add

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from lexprob import Population
+from lexprob._cli.parsing import rule_for
+from lexprob._cli.parsing.flags import given_rule
 from lexprob._cli.parsing.values import is_idle_chance
 from lexprob._cli.streams import say
 from lexprob._files import options as reading
 from lexprob._files.keys import File
 from lexprob._files.quoting import file_title
-from lexprob._files.read import read
-from lexprob._keywords import DEFAULT_RULE
+from lexprob._files.read import Contents, read
 from lexprob._messages import message_of
 from lexprob._results.subject import population_title, variant
 from lexprob._results.text import abridged, counted
@@ -27,6 +28,8 @@ class Input:
 
     population: Population
     given: dict[str, Any]
+    fault: str | None = None
+    """Why the reader refuses this one population, where the command goes on with the others."""
 
     @property
     def rule(self) -> dict[str, Any]:
@@ -50,27 +53,34 @@ def reading_options(args: Namespace) -> dict[str, Any]:
 
 def read_inputs(file: File, args: Namespace, tells_rule: bool = True) -> list[Input]:
     """Return the populations of one file, and say what was read."""
-    options = reading_options(args)
-    rule = {name: getattr(args, name) for name in DEFAULT_RULE if getattr(args, name) is not None}
-    if isinstance(args.tie_break, str):
-        inputs = [
-            Input(population, rule | {"tie_break": tie_break})
-            for population, tie_break in _read_with_column(file, options, args.tie_break)
-        ]
+    options = reading_options(args) | {"keeps_faulty": args.command == "summarize"}
+    common = given_rule(args)
+    possible = [common, *(each.rule for each in args.rule_for if each.may_match(file.keys))]
+    column = next((x["tie_break"] for x in possible if isinstance(x.get("tie_break"), str)), None)
+    if column is None:
+        contents, tie_breaks = read(file, **options), list[list[Any]]()
     else:
-        populations, _ = read(file, **options)
-        inputs = [Input(population, dict(rule)) for population in populations]
-    for item in inputs:
-        item.given.setdefault("maximize", item.population.maximize is not False)
-    _announce(file.path, inputs, args, tells_rule)
+        contents, tie_breaks = _read_with_column(file, options, column)
+
+    inputs, flagged = [], []
+    for at, population in enumerate(contents.populations):
+        rule = common | rule_for.further_rule(args.rule_for, population.keys)
+        if isinstance(rule.get("tie_break"), str):
+            rule["tie_break"] = tie_breaks[at]
+        flagged.append(rule.get("maximize"))
+        rule.setdefault("maximize", population.maximize is not False)
+        # The reader refuses a missing score before --rule-for can allow it.
+        fault = None if rule.get("nan") == "worst" else contents.faults.get(at)
+        inputs.append(Input(population, rule, fault))
+    _announce(file.path, inputs, flagged if tells_rule else None)
     return inputs
 
 
 def _read_with_column(
     file: File, options: dict[str, Any], column: str
-) -> list[tuple[Population, list[Any]]]:
-    """Return each population without the tie-break column, and the values of that column."""
-    populations, _ = read(file, **options, spare=column)
+) -> tuple[Contents, list[list[Any]]]:
+    """Return the populations without the tie-break column, and that column's values in each."""
+    populations, warnings, faults = read(file, **options, spare=column)
     if all(population.criteria.count(column) == 1 for population in populations):
         name = column
         values = [p.scores[:, p.criteria.index(name)].tolist() for p in populations]
@@ -86,7 +96,7 @@ def _read_with_column(
             "exclude": None,
         }
         try:
-            alone, _ = read(file, **only, own_columns=True)
+            alone, _, faults_of_column = read(file, **only, own_columns=True)
         except ValueError as error:
             raise ValueError(message_of(error).at("--tie-break")) from None
         name = alone[0].criteria[0]
@@ -95,7 +105,8 @@ def _read_with_column(
         if [len(p.scores) for p in alone] != [len(p.scores) for p in populations]:
             raise ValueError(f"--tie-break: column {column!r} does not have one number per row")
         values = [p.scores[:, 0].tolist() for p in alone]
-    return [(_without(p, name), v) for p, v in zip(populations, values, strict=True)]
+        faults = faults_of_column | faults
+    return Contents([_without(p, name) for p in populations], warnings, faults), values
 
 
 def _without(population: Population, column: str) -> Population:
@@ -122,7 +133,7 @@ def shape_text(populations: list[Population]) -> str:
     return f"{several}{rows} x {columns}"
 
 
-def direction_text(flagged: bool | list[bool] | None, implied: bool | None) -> str:
+def direction_text(flagged: bool | list[bool] | None, implied: bool | list[bool] | None) -> str:
     """Return which scores are better, by the flags if they say so, and else by the file."""
     if isinstance(flagged, list):
         return f"maximizing {sum(flagged)} and minimizing {flagged.count(False)} (--directions)"
@@ -140,19 +151,30 @@ def _in_short(criteria: list[str]) -> str:
     return ", ".join(name if len(name) <= 24 else f"{name[:21]}..." for name in shown)
 
 
-def _announce(path: str, inputs: list[Input], args: Namespace, tells_rule: bool) -> None:
+def _announce(path: str, inputs: list[Input], flagged: list[Any] | None) -> None:
+    """`flagged` has the direction that the flags give to each. With None, no rule is told."""
     populations = [item.population for item in inputs]
     title = inputs[0].title if len(inputs) == 1 else file_title(path)
     shape = shape_text(populations)
-    if tells_rule:
-        shape += f"; {direction_text(args.maximize, populations[0].maximize)}"
+    if flagged is not None:
+        directions = (direction_text(each, populations[0].maximize) for each in flagged)
+        shape += f"; {', or for some '.join(dict.fromkeys(directions))}"
     say(f"Read {title}: {shape}; criteria: {_in_short(populations[0].criteria)}")
     if populations[0].left_out:
         say(f"  Columns left out: {abridged(populations[0].left_out, 12)}")
     for note in dict.fromkeys(note for p in populations for note in p.notes):
         say(f"  {note}")
-    if tells_rule and (told := variant(inputs[0].given)) != variant({}):
-        say(f"  Rule: {told}")
+    if flagged is not None and (rules := _distinct_rules(inputs)) != [variant({})]:
+        say(f"  Rule: {', or for some '.join(rules)}")
+
+
+def _distinct_rules(inputs: list[Input]) -> list[str]:
+    """Return the rules in words. Of those that differ only by their tie-breaks, one is enough."""
+    rules: dict[tuple[str, bool], str] = {}
+    for item in inputs:
+        kind = variant(item.given | {"tie_break": None}), "tie_break" in item.given
+        rules.setdefault(kind, variant(item.given))
+    return list(rules.values())
 
 
 def read_individual(args: Namespace) -> tuple[Input, int]:

@@ -2,12 +2,13 @@
 
 import argparse
 import math
-import re
 import sys
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NoReturn
 
+from lexprob._batch import DEFAULT_PRECISION
 from lexprob._cli.parsing import flags, values
+from lexprob._cli.parsing.commands import COMMANDS, QUESTIONS
 from lexprob._cli.parsing.endings import format_for
 from lexprob._cli.streams import say
 from lexprob._cli.version import version
@@ -16,17 +17,8 @@ from lexprob._results.text import printable
 if TYPE_CHECKING:
     from lexprob._files.keys import File
 
-# No flag starts like this, so such a word is a value: -1,0,1 or -1e3 or -.5 or -inf.
-_STARTS_AS_NEGATIVE = re.compile(r"-(\.?\d|inf)", re.IGNORECASE)
 
-
-class _Parser(argparse.ArgumentParser):
-    def __init__(self, **settings: Any) -> None:
-        # An abbreviation in someone's script would break as soon as a flag is added.
-        super().__init__(allow_abbrev=False, **settings)
-        # argparse has no public setting for this, and by itself knows only the likes of -1.5.
-        self._negative_number_matcher = _STARTS_AS_NEGATIVE
-
+class _Parser(flags.Parser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"lexprob: error: {printable(message)}\nSee '{self.prog} --help'.\n")
 
@@ -49,8 +41,9 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         epilog="Start with: lexprob probabilities errors.csv --minimize",
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    parser.set_defaults(rule_for=[])
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for name, (add_flags, purpose) in flags.COMMANDS.items():
+    for name, (add_flags, purpose) in COMMANDS.items():
         command = commands.add_parser(name, help=purpose, description=f"Write {purpose}.")
         add_flags(command)
         if name not in ("inspect", "reduce"):
@@ -70,11 +63,14 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         args.exact |= getattr(args, "fractions", False) or args.method not in ("auto", "sampling")
     if args.command != "reduce":
         args.inputs = _inputs(args)
-    if conflict := _conflict(args):
-        command.error(conflict)
     words = sys.argv[1:] if argv is None else argv
     args.known_flags = {flag for action in command._actions for flag in action.option_strings}
     args.given_flags = args.known_flags & {word.partition("=")[0] for word in words}
+    if conflict := _conflict(args):
+        command.error(conflict)
+    if args.command == "summarize" and "--precision" not in args.given_flags:
+        # The default comes late, since --exact conflicts only with a precision that was typed.
+        args.precision = DEFAULT_PRECISION
     for flag, reason in _idle_flags(args):
         if flag in args.given_flags:
             say(f"Warning: {flag} has no effect {reason}")
@@ -112,12 +108,17 @@ def _advise_time_limit(args: argparse.Namespace) -> None:
 
 def _idle_flags(args: argparse.Namespace) -> Iterator[tuple[str, str]]:
     """Yield each flag that the others leave nothing to do, and why."""
-    if "epsilon" in args and values.is_idle_chance(args.epsilon_chance, args.epsilon):
+    if "epsilon" not in args:
+        return
+    epsilons = [args.epsilon, *(each.rule.get("epsilon") for each in args.rule_for)]
+    if all(values.is_idle_chance(args.epsilon_chance, epsilon) for epsilon in epsilons):
         yield "--epsilon-chance", "without an --epsilon above zero"
-    if "hold_epsilon" in args and args.epsilon != "mad":
+    if "hold_epsilon" in args and "mad" not in epsilons:
         yield "--hold-epsilon", "without --epsilon mad"
     if "exact" not in args:
         return
+    if args.plot is None:
+        yield from ((flag, "without --plot") for flag in ("--no-heading", "--hue", "--x", "--y"))
     if args.samples and args.time_limit < math.inf:
         yield "--time-limit", "beside --samples, which ignores the clock"
     if values.never_samples(vars(args)):
@@ -147,11 +148,26 @@ def _conflict(args: argparse.Namespace) -> str | None:
         args.format != "table" or args.summary
     ):
         return "--top shortens the table of individuals; CSV and JSON always hold everyone"
-    return _survival_conflict(args) if args.command == "survival" else None
+    if args.command == "summarize" and (conflict := _summarize_conflict(args)):
+        return conflict
+    return _survival_conflict(args) if "cohorts" in args else None
+
+
+def _summarize_conflict(args: argparse.Namespace) -> str | None:
+    for question, (_, keywords) in QUESTIONS.items():
+        own = [f"--{keyword.replace('_', '-')}" for keyword in keywords]
+        given = [flag for flag in own if flag in args.given_flags]
+        if given and question != args.question:
+            return f"{given[0]} needs --question {question}"
+    tie_breaks = [args.tie_break, *(each.rule.get("tie_break") for each in args.rule_for)]
+    if len({each for each in tie_breaks if isinstance(each, str)}) > 1:
+        return "--tie-break must name the same column wherever it is given"
+    return None
 
 
 def _survival_conflict(args: argparse.Namespace) -> str | None:
-    has_threshold, is_sampled = args.threshold is not None, args.downsample not in (None, 1)
+    has_threshold = getattr(args, "threshold", None) is not None
+    is_sampled = args.downsample not in (None, 1)
     others = {
         "--selections": args.selections,
         "--downsample": is_sampled,

@@ -87,6 +87,11 @@ def share(example: float) -> Callable[[str], float]:
     return read
 
 
+def share_or_none(example: float) -> Callable[[str], float | None]:
+    """Return a reader like that of `share`, which also takes 'none'."""
+    return lambda text: None if text.lower() == "none" else share(example)(text)
+
+
 def threshold(text: str) -> float:
     """Read a chance, from 0 to 1."""
     if not 0 <= number(text) <= 1:

@@ -83,7 +83,7 @@ class Kept:
         # The user passes --tie-break again, as any other part of the rule.
         others = {"nan": "worst", "exclude": self._tie_break_label()}
         try:
-            found, warnings = read(File(self._output.path, {}), **others, **options)
+            found, warnings, _ = read(File(self._output.path, {}), **others, **options)
         except ValueError:
             return False
         is_doubted = bool(warnings) and "names" not in options

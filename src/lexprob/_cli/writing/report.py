@@ -1,12 +1,7 @@
-"""Write results as a table, CSV, TSV or JSON, one population at a time.
-
-docs/command-line.md describes the stored formats. Keys and columns may be added; to remove one or
-change its meaning, raise `FORMAT_VERSION`.
-"""
+"""Write results as a table, CSV, TSV or JSON, one population at a time."""
 
 import itertools
 import json
-import math
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -17,19 +12,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexprob import Estimate
+from lexprob._batch.rows import key_headings
 from lexprob._cli.parsing.inputs import Input
-from lexprob._cli.version import version
+from lexprob._cli.writing.figures import summary_cells
 from lexprob._cli.writing.output import Output
-from lexprob._cli.writing.text import csv_text, separator
+from lexprob._cli.writing.stored import Failure, json_end, json_members, json_start, storable
+from lexprob._cli.writing.text import csv_cell, csv_text, separator
 from lexprob._keywords import DEFAULT_RULE
 from lexprob._messages import Message, Phrase
 from lexprob._results import tables
 from lexprob._results.quantities import INDIVIDUALS, Axis
 from lexprob._results.subject import direction, variant
-from lexprob._results.summary import is_sampled
-from lexprob._results.text import number_text, printable
-
-FORMAT_VERSION = 1
+from lexprob._results.text import printable
 
 # On a terminal, a table longer than the first number is cut to the second.
 _LONG, _SHORT = 40, 20
@@ -74,36 +68,6 @@ class Result:
         return INDIVIDUALS if self.estimate is None else tables.axis(self.estimate)
 
 
-def _storable(value: Any) -> Any:
-    """Return `value` with every number that JSON readers would lose or refuse as a string."""
-    if isinstance(value, dict):
-        return {key: _storable(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | np.ndarray):
-        return [_storable(item) for item in value]
-    if isinstance(value, np.generic) and value.dtype.kind not in "mM":
-        value = value.item()
-    too_large = isinstance(value, int) and abs(value) > 2**53
-    not_finite = isinstance(value, float) and not math.isfinite(value)
-    # That leaves the likes of a Fraction, or of a date that is a key.
-    is_other = not isinstance(value, int | float | str | None)
-    return number_text(value) if too_large or not_finite or is_other else value
-
-
-def json_members(members: dict[str, Any]) -> str:
-    """Return the inside of a JSON object, without its braces."""
-    return json.dumps(_storable(members), allow_nan=False)[1:-1]
-
-
-def heading(command: str) -> dict[str, Any]:
-    """Return the members that open every JSON document."""
-    return {
-        "format": "lexprob",
-        "format_version": FORMAT_VERSION,
-        "lexprob_version": version(),
-        "command": command,
-    }
-
-
 def provenance(item: Input) -> dict[str, Any]:
     """Return the members that say which population was analysed, and under which rule."""
     population = item.population
@@ -128,20 +92,6 @@ def shortening(args: Namespace, lines: int) -> tuple[int | None, str]:
     return args.top, ""
 
 
-def verdict_text(verdict: bool | None) -> str:
-    """Return a yes or a no, which may be open, for people."""
-    return "undecided" if verdict is None else "yes" if verdict else "no"
-
-
-def csv_cell(value: Any) -> str:
-    """Return one value as CSV, in full precision."""
-    if value is None:
-        return ""
-    if isinstance(value, bool):
-        return "true" if value else "false"
-    return csv_text(value) if isinstance(value, str) else number_text(value)
-
-
 class Report:
     """A document that grows by one population at a time, and is empty until the first."""
 
@@ -154,7 +104,7 @@ class Report:
     ) -> None:
         self.count = 0
         self._output, self._args, self._settings, self._table = output, args, settings, table
-        self._failures: list[dict[str, Any]] = []
+        self._failures: list[Failure] = []
         self._widths: list[int] = []
         self._keys: list[str] = []
 
@@ -166,26 +116,24 @@ class Report:
         self._output.write_lines(lines(item, result))
         self.count += 1
 
-    def add_failure(
-        self, source: str, group: str | None, keys: dict[str, Any], over_limit: bool, message: str
-    ) -> None:
+    def add_failure(self, failure: Failure) -> None:
         """Record a population that has no result."""
-        place = {"source": source, "group": group, "keys": keys}
-        self._failures.append(
-            place | {"kind": "limit" if over_limit else "error", "message": message}
-        )
+        self._failures.append(failure)
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether nothing has been written."""
+        return not self.count
 
     def close(self, *, interrupted: bool) -> None:
         """End the document."""
         if self.count and self._args.format == "json":
-            complete = not (interrupted or self._failures)
-            end = {"failures": self._failures, "interrupted": interrupted, "complete": complete}
-            self._output.write_lines([f"], {json_members(end)}}}"])
+            self._output.write_lines([json_end(self._failures, interrupted)])
 
     def _as_table(self, item: Input, result: Result) -> Iterator[str]:
         if self._args.summary:
             # Later lines are not known yet, so the first sets the widths and the name goes last.
-            cells = _summary_cells(result) | rule_cells(item)
+            cells = summary_cells(result.summary, result.estimate) | rule_cells(item)
             cells["population"] = printable(item.title)
             if not self.count:
                 self._widths = [max(len(heading), len(cell)) for heading, cell in cells.items()]
@@ -210,8 +158,9 @@ class Report:
             # The first population sets the columns. Any further key shows in `source` or `group`.
             of_paths = (label for file in self._args.inputs for label in file.keys)
             self._keys = list(dict.fromkeys([*of_paths, *population.keys]))
-            yield comma.join([*columns, *shared, *_key_headings(self._keys, {*columns, *shared})])
-        keys = map(_storable, map(population.keys.get, self._keys))
+            headings = key_headings(self._keys, [*columns, *shared]).values()
+            yield comma.join([*columns, *shared, *map(csv_text, headings)])
+        keys = map(storable, map(population.keys.get, self._keys))
         end = comma.join(map(csv_cell, [*shared.values(), *keys]))
         for row in zip(*columns.values(), strict=True) if columns else [()]:
             yield comma.join([*row, end])
@@ -220,8 +169,7 @@ class Report:
         if self.count:
             yield ","
         else:
-            start = heading(self._args.command) | {"settings": self._settings}
-            yield f'{{{json_members(start)}, "populations": ['
+            yield json_start(self._args.command, self._settings, "populations")
         figures = {"epsilons": result.epsilons, "summary": result.summary}
         members = json_members(provenance(item) | result.facts | figures)
         if self._args.summary:
@@ -234,31 +182,6 @@ class Report:
         for i, row in enumerate(zip(*columns.values(), strict=True)):
             yield line % row + ("," if i < last else "")
         yield "]}"
-
-
-def _key_headings(labels: list[str], taken: set[str]) -> Iterator[str]:
-    """Yield each key's label, with a prefix if a column of the result has that heading."""
-    for label in labels:
-        heading = label
-        while heading in taken or (heading != label and heading in labels):
-            heading = f"key_{heading}"
-        yield csv_text(heading)
-
-
-def _summary_cells(result: Result) -> dict[str, str]:
-    """Return the headings and cells of one line in a table of populations."""
-    found, cells = result.estimate, {}
-    for key, value in result.summary.items():
-        if key not in ("criteria", "selectable_rows") and not key.endswith(("_low", "_high")):
-            mark = "~" if found and is_sampled(result.summary, key, found.exact) else ""
-            digits = ".3g" if key == "largest_probability" else ",.2f"
-            text = f"{mark}{value:{digits}}" if isinstance(value, float) else f"{value or 0:,}"
-            cells[key.replace("_", " ")] = verdict_text(None) if value is None else text
-    if found is not None:
-        cells[tables.plural(found)] = "exact" if found.exact else "estimates"
-        if found.precision is not None:
-            cells["precision reached"] = verdict_text(found.precision_reached)
-    return cells
 
 
 def _cells(result: Result, quoted: Callable[[str], str], missing: str) -> dict[str, Iterator[str]]:
@@ -275,9 +198,10 @@ def _cells(result: Result, quoted: Callable[[str], str], missing: str) -> dict[s
             return map(quoted, values)
         return map({True: "true", False: "false", None: missing}.__getitem__, values)
 
-    label = list(map(quoted, result.labels)).__getitem__
-    labelled = zip(result.axis.label_columns, result.places, strict=True)
     # An axis whose labels are numbers has no column of indices.
+    as_label = quoted if result.axis.index_columns else str
+    label = list(map(as_label, result.labels)).__getitem__
+    labelled = zip(result.axis.label_columns, result.places, strict=True)
     numbered = zip(result.axis.index_columns, result.places, strict=False)
     first = {key: map(label, plain(at)) for key, at in labelled}
     rest = {**result.columns, **dict(numbered)}

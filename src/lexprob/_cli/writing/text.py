@@ -1,8 +1,9 @@
-"""Text for spreadsheets, where a name from a file must stay a name."""
+"""The text of one cell. In a spreadsheet, a name from a file must stay a name."""
 
 import re
+from typing import Any
 
-from lexprob._results.text import printable
+from lexprob._results.text import number_text, printable
 
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 # Spreadsheets for East Asian languages also take the full-width signs as the start of a formula.
@@ -18,6 +19,20 @@ def csv_text(text: str) -> str:
     if text.lstrip().startswith(_FORMULA_SIGNS) and not _PLAIN_NUMBER.fullmatch(text):
         text = "'" + text
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def csv_cell(value: Any) -> str:
+    """Return one value as CSV, in full precision."""
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    return csv_text(value) if isinstance(value, str) else number_text(value)
+
+
+def verdict_text(verdict: bool | None) -> str:
+    """Return a yes or a no, which may be open, for people."""
+    return "undecided" if verdict is None else "yes" if verdict else "no"
 
 
 def separator(format_name: str) -> str:

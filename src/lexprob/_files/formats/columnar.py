@@ -74,6 +74,14 @@ def read_frame(frame: Any) -> Table:
     return table
 
 
+def pandas_dtypes(frame: Any) -> dict[str, Any]:
+    """Return the dtype of each column and index level of a pandas frame, by its label as read."""
+    if not hasattr(frame, "iloc"):
+        return {}
+    labels, columns, _ = _of_pandas(frame)
+    return {clean(label): column.dtype for label, column in zip(labels, columns, strict=True)}
+
+
 def _of_pandas(frame: Any) -> tuple[list[str], list[Any], set[int]]:
     labels, columns = list(map(_label, frame.columns)), [column for _, column in frame.items()]
     width, index = len(labels), frame.index

@@ -17,7 +17,7 @@ from typing import Any
 
 from lexprob._files.advice import SEE_INSPECT, FileError, Remedy
 from lexprob._files.keys import is_pattern
-from lexprob._files.quoting import file_title
+from lexprob._files.quoting import in_file
 from lexprob._files.size import HELD, check_limit
 
 DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError)
@@ -123,4 +123,4 @@ def open_source(path: str, can_inspect: bool = False) -> Iterator[Source]:
             fault = f"the compressed data is damaged or cut short ({error})"
         except FileError as error:
             fault = f"{error}. {SEE_INSPECT}" if can_inspect else str(error)
-    raise ValueError(f"{file_title(path)}{',' if fault.startswith('line ') else ':'} {fault}")
+    raise ValueError(in_file(path, fault))
