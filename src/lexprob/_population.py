@@ -17,6 +17,7 @@ class Population:
         names: One per individual; row numbers from 0 where the file has no names.
         criteria: One name per criterion; column numbers from 0 where the file has no header.
         maximize: False for a Clojush log, and None where the file does not give the direction.
+            From `lexprob.deap.population` it is a bool, or one per criterion if they differ.
         source: The name of the file, as it was given.
         group: The generation, the values of the `group_by` columns, all of them joined as in
             "group/generation", or None.
@@ -31,7 +32,7 @@ class Population:
     scores: NDArray[Any]
     names: list[str] = field(repr=False)
     criteria: list[str] = field(repr=False)
-    maximize: bool | None = None
+    maximize: bool | list[bool] | None = None
     source: str = ""
     group: str | None = None
     left_out: list[str] = field(default_factory=list)

@@ -1,4 +1,4 @@
-"""A selection operator for DEAP. It needs only DEAP's individuals, so it never imports DEAP."""
+"""A selection operator for DEAP, and the population that it sees. Neither imports DEAP."""
 
 import math
 import operator
@@ -9,12 +9,15 @@ from typing import Any, TypeVar, Unpack
 import numpy as np
 
 import lexprob
+from lexprob._form.labels import by_position
+from lexprob._form.rule import parse_rule
 from lexprob._keywords import Each, Redraw, VariantKeywords
-from lexprob._scores.arrays import as_matrix
+from lexprob._population import Population
+from lexprob._scores.arrays import as_matrix, as_population
 from lexprob._scores.products import unweighted
 from lexprob._warnings import warn
 
-__all__ = ["select"]
+__all__ = ["population", "select"]
 
 _Individual = TypeVar("_Individual")
 
@@ -83,23 +86,8 @@ def select(
     >>> select([1, 4, 9], 2, scores=lambda x: [abs(x - 3), abs(x - 5)], maximize=False)
     [4, 4]
     """
-    if scores is None:
-        if maximize is not None:
-            raise TypeError(
-                "maximize goes with scores=; without it, the signs of the fitness weights set it"
-            )
-        fitnesses = [getattr(each, fit_attr) for each in individuals]
-        needs_signs = rule.get("solved") is not None or callable(rule.get("downsample_by"))
-        rows, maximize = _from_fitnesses(fitnesses, needs_signs)
-        if len(rows) and len(rows[0]) == 1:
-            warn(
-                "the fitness has one value, so selection sees a single criterion; if the per-case "
-                'values are elsewhere, name them, as in scores="errors", maximize=False'
-            )
-    elif maximize is None:
-        raise TypeError("scores= needs maximize: False for errors, or True if higher is better")
-    else:
-        rows = _from_scores(individuals, scores)
+    needs_signs = rule.get("solved") is not None or callable(rule.get("downsample_by"))
+    rows, maximize = _read(individuals, fit_attr, scores, maximize, needs_signs)
     if callable(tie_break):
         tie_break = [tie_break(individual) for individual in individuals]
     seed = random.getrandbits(128)
@@ -115,6 +103,71 @@ def select(
         **rule,
     )
     return [individuals[i] for i in chosen.tolist()]
+
+
+def population(
+    individuals: Sequence[_Individual],
+    *,
+    fit_attr: str = "fitness",
+    scores: str | Callable[[_Individual], Any] | None = None,
+    maximize: bool | Sequence[bool] | Mapping[Any, bool] | None = None,
+) -> Population:
+    """Return the `Population` that `select` would select from, for any function of lexprob.
+
+    Its `scores` are a copy of the values as they were set, with a row per individual. Its
+    `maximize` is their direction: one bool, or one per criterion if they differ.
+
+    Args:
+        individuals: Without `scores`, they must be evaluated and have the same fitness weights.
+        fit_attr: The attribute that holds the fitness.
+        scores: An attribute's name, or a function of an individual, that gives the per-case
+            values. The fitness is then not read.
+        maximize: The direction of `scores`, which needs it: True if higher is better, False for
+            errors, or one bool per criterion.
+
+    Warns:
+        UserWarning: If the fitness has one value, which is usually a total of the cases.
+
+    >>> found = population([1, 4, 9], scores=lambda x: [abs(x - 3), abs(x - 5)], maximize=False)
+    >>> lexprob.probabilities(found).tolist()
+    [0.0, 1.0, 0.0]
+    """
+    rows, maximize = _read(individuals, fit_attr, scores, maximize, needs_signs=True)
+    found = as_population(rows)
+    size, cases = found.scores.shape
+    directions = parse_rule(by_position({"maximize": maximize}, found), size, cases).maximize
+    return Population(
+        found.scores,
+        names=found.names or list(map(str, range(size))),
+        criteria=found.criteria or list(map(str, range(cases))),
+        maximize=directions if len(set(directions)) > 1 else all(directions),
+    )
+
+
+def _read(
+    individuals: Sequence[Any],
+    fit_attr: str,
+    scores: str | Callable[[Any], Any] | None,
+    maximize: Any,
+    needs_signs: bool,
+) -> tuple[Any, Any]:
+    """Return a row of scores for each individual, and whether higher is better in those rows."""
+    if scores is not None:
+        if maximize is None:
+            raise TypeError("scores= needs maximize: False for errors, or True if higher is better")
+        return _from_scores(individuals, scores), maximize
+    if maximize is not None:
+        raise TypeError(
+            "maximize goes with scores=; without it, the signs of the fitness weights set it"
+        )
+    fitnesses = [getattr(each, fit_attr) for each in individuals]
+    rows, maximize = _from_fitnesses(fitnesses, needs_signs)
+    if len(rows) and len(rows[0]) == 1:
+        warn(
+            "the fitness has one value, so selection sees a single criterion; if the per-case "
+            'values are elsewhere, name them, as in scores="errors", maximize=False'
+        )
+    return rows, maximize
 
 
 def _from_scores(individuals: Sequence[Any], scores: str | Callable[[Any], Any]) -> list[Any]:
