@@ -118,6 +118,25 @@ def test_the_command_equals_its_serial_run(client, tmp_path, capsys):
     assert serial.count('"individuals": [') == 3
 
 
+def test_summarize_equals_its_serial_run(client):
+    serial = lexprob.summarize(POPULATIONS, **SAMPLING)
+    assert lexprob.summarize(POPULATIONS, executor=client, **SAMPLING).equals(serial)
+    assert not serial["exact"].any()
+
+
+def test_the_summarize_command_equals_its_serial_run(client, tmp_path, capsys):
+    for seed, scores in enumerate(POPULATIONS[:3]):
+        np.savetxt(tmp_path / f"{seed}.csv", scores, fmt="%d", delimiter=",")
+    (tmp_path / "3.csv").write_text("")
+    command = ["summarize", f"{tmp_path}/{{seed}}.csv", "--rule-for", "seed=1 --epsilon 1"]
+    command += ["--format", "csv"]
+    assert main(command) == 1
+    serial = capsys.readouterr().out
+    assert main([*command, "--scheduler", client.scheduler.address]) == 1
+    assert capsys.readouterr().out == serial
+    assert [line[0] for line in serial.splitlines()[1:]] == list("0123")
+
+
 def test_a_worker_killed_midway_changes_nothing(client, tmp_path):
     marker = tmp_path / "pid"
 

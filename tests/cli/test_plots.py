@@ -28,7 +28,9 @@ def test_names_are_text(texts):
     assert {"$\\frac{$: 33%", "\\x1b[2Jx: 33%", "名: 33%"} <= set(shown)
 
 
-@pytest.mark.parametrize("command", ["probabilities", "survival", "interactions"])
+@pytest.mark.parametrize(
+    "command", ["probabilities", "survival", "interactions", "case-depth", "influence"]
+)
 @pytest.mark.parametrize(("flag", "word"), [("", "Higher"), ("--minimize", "Lower")])
 def test_the_direction_leaves_a_trace(texts, command, flag, word):
     shown = texts(f"{command} named.csv {flag}")
@@ -51,6 +53,42 @@ def test_several_runs_are_by_generation_and_drop_the_folder(texts):
 def test_many_files_are_named_along_the_axis(texts):
     shown = texts(f"probabilities {'named.csv helper.csv ' * 15} --summary")
     assert shown.count("helper.csv") == 15
+
+
+@pytest.mark.parametrize("command", ["probabilities named.csv", "summarize log.csv"])
+def test_the_heading_can_be_left_out(texts, command):
+    assert "Rule: plain" in " ".join(texts(command))
+    assert "Rule: plain" not in " ".join(texts(f"{command} --no-heading"))
+
+
+@pytest.mark.parametrize("command", ["probabilities", "survival", "summarize"])
+def test_hue_gives_a_curve_for_each_value(texts, command):
+    rows = [f"{arm},{t},{a},{1 - a}\n" for arm in ("old", "new") for t in (0, 1) for a in (0, 1)]
+    Path("arms.csv").write_text("arm,epoch,a,b\n" + "".join(rows))
+    shown = texts(f"{command} arms.csv --group-by arm,epoch --hue arm --x epoch --y entropy")
+    assert {"old", "new"} <= set(shown)
+    assert all(word in " ".join(shown).lower() for word in ("epoch", "entropy"))
+
+
+@pytest.mark.parametrize("command", ["probabilities", "summarize"])
+@pytest.mark.parametrize("flag", ["--hue", "--x", "--y"])
+def test_a_picture_that_lacks_a_key_does_not_cost_the_results(run, command, flag):
+    done = run(f"{command} log.csv -o out.csv --plot p.png {flag} absent", code=1)
+    assert done.err.count("'absent'") == 1
+    assert Path("out.csv").read_text() == run(f"{command} log.csv --format csv").out
+    assert not list(Path().glob("p.png*"))
+
+
+def test_a_population_without_the_key_is_left_out_of_the_picture(run):
+    done = run("summarize log.csv named.csv --plot p.png", code=1)
+    assert "p.png leaves out 1 population" in done.err
+    assert Path("p.png").exists()
+
+
+@pytest.mark.parametrize("flags", ["--no-heading", "--hue arm", "--x arm", "--y entropy"])
+def test_the_flags_of_a_picture_need_one(run, flags):
+    said = run(f"probabilities named.csv {flags}").err
+    assert f"Warning: {flags.split()[0]} has no effect without --plot" in said
 
 
 @pytest.mark.parametrize(

@@ -78,6 +78,12 @@ def test_version_1_of_the_stored_formats(run, monkeypatch):
     assert stored.pop("lexprob_version") == "1.2.3"
     assert stored.pop("settings")["fractions"] is True
     assert stored["populations"][0].pop("method") in ("count", "recursion")
+    figures = {
+        "effective_parents": 1.6,
+        "largest_probability": 0.75,
+        "entropy": pytest.approx(0.811278124),
+        "specialists": 0,
+    }
     assert stored == {
         "format": "lexprob",
         "format_version": 1,
@@ -115,7 +121,11 @@ def test_version_1_of_the_stored_formats(run, monkeypatch):
                     "selectable": 2,
                     "selectable_rows": 2,
                     "undecided": 0,
-                    "effective_parents": 1.6,
+                    **{
+                        f"{key}{end}": value
+                        for key, value in figures.items()
+                        for end in ("", "_low", "_high")
+                    },
                 },
                 "individuals": [
                     {"individual": str(i), "index": i, "fraction": text}

@@ -54,10 +54,10 @@ class Sources:
     def _items_of(self, source: Any) -> Iterable[Any]:
         if _is_path(source):
             return self._files(source)
+        if hasattr(type(source), "ngroups"):
+            raise TypeError(f"{_NEED}; in place of a groupby, give the frame and by=")
         if is_frame(source) or _is_one_population(source):
             return [source]
-        if hasattr(source, "ngroups"):
-            raise TypeError(f"{_NEED}; in place of its groupby, give the frame and by=")
         if not _is_collection(source):
             raise TypeError(f"{_NEED}, not a {type(source).__name__}")
         items: Iterable[Any] = source
