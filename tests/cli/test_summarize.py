@@ -141,7 +141,7 @@ def test_a_limit_gives_a_row_and_status_3(run):
 
 
 def test_rule_for_matches_numbers_and_several_keys_and_the_later_holds(run):
-    uses = ["replicate=02 --epsilon 2", "replicate=2 generation=1 --epsilon 3 --maximize"]
+    uses = ["Replicate=02 --epsilon 2", "replicate=2 generation=1 --epsilon 3 --maximize"]
     words = f"summarize {PATTERN} --epsilon 1 --minimize --format csv"
     done = run(words, *(f"--rule-for={use}" for use in uses))
     assert done.column("rule")[:4] == ["epsilon=1", "epsilon=1", "epsilon=2", "epsilon=3"]

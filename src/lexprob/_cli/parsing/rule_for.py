@@ -25,12 +25,18 @@ class RuleFor:
 
     def matches(self, keys: Mapping[str, Any]) -> bool:
         """Return whether a population with these `keys` is meant."""
-        return self.wanted.keys() <= keys.keys() and self.may_match(keys)
+        return len(self._values_in(keys)) == len(self.wanted) and self.may_match(keys)
 
     def may_match(self, keys: Mapping[str, Any]) -> bool:
         """Return whether that is still possible, given only some keys, such as those of a path."""
-        known = (label for label in self.wanted if label in keys)
-        return all(_is_same(self.wanted[label], keys[label]) for label in known)
+        found = self._values_in(keys)
+        return all(_is_same(self.wanted[label], key) for label, key in found.items())
+
+    def _values_in(self, keys: Mapping[str, Any]) -> dict[str, Any]:
+        """Return those of the wanted keys that are there. As in --by, a label's case may differ."""
+        folded = {label.casefold(): key for label, key in keys.items()}
+        known = (label for label in self.wanted if label.casefold() in folded)
+        return {label: keys.get(label, folded[label.casefold()]) for label in known}
 
 
 class _RuleParser(flags.Parser):
