@@ -9,9 +9,11 @@ selectable, decide, survivors   Who can be picked at all, and the evidence.
 verify                          Whether a proof of that holds.
 survival, stable_community      Who lasts through whole generations.
 interactions                    How each individual changes the others' chances.
+case_depth, influence           How many criteria a selection uses, and which ones matter.
 select, Selector                Parents, drawn by lexicase selection.
 read_scores, read_populations   Populations from files.
-map_populations                 Any of these on many populations.
+summarize, plot_runs            A table of a whole experiment, and its figure.
+map_populations                 Any function on many populations.
 
 These rule keywords choose the variant of lexicase: maximize, epsilon, epsilon_mode, epsilon_chance,
 weights, priority, depth, downsample, downsample_by, solved, batch_size, drop_remainder, tie_break,
@@ -31,12 +33,16 @@ from lexprob._results.decision import Decision
 
 if TYPE_CHECKING:
     from lexprob._batch.mapping import Outcome, map_populations
+    from lexprob._batch.summaries import summarize
     from lexprob._files.read import read_populations, read_scores
     from lexprob._questions.community import stable_community
+    from lexprob._questions.depth import case_depth
+    from lexprob._questions.influence import influence
     from lexprob._questions.interactions import interactions
     from lexprob._questions.probability import estimate
     from lexprob._questions.survival import survival
     from lexprob._results.estimate import Estimate
+    from lexprob._results.runs import plot_runs
     from lexprob._selecting.selector import Selector, select
     from lexprob._verify import verify
 
@@ -47,11 +53,14 @@ __all__ = [
     "Outcome",
     "Population",
     "Selector",
+    "case_depth",
     "decide",
     "estimate",
     "fixed_order_probabilities",
+    "influence",
     "interactions",
     "map_populations",
+    "plot_runs",
     "probabilities",
     "probability",
     "read_populations",
@@ -59,6 +68,7 @@ __all__ = [
     "select",
     "selectable",
     "stable_community",
+    "summarize",
     "survival",
     "survivors",
     "verify",
@@ -71,6 +81,10 @@ _LAZY = {
     "survival": "lexprob._questions.survival",
     "stable_community": "lexprob._questions.community",
     "interactions": "lexprob._questions.interactions",
+    "case_depth": "lexprob._questions.depth",
+    "influence": "lexprob._questions.influence",
+    "summarize": "lexprob._batch.summaries",
+    "plot_runs": "lexprob._results.runs",
     **dict.fromkeys(("Selector", "select"), "lexprob._selecting.selector"),
     "verify": "lexprob._verify",
     **dict.fromkeys(("Outcome", "map_populations"), "lexprob._batch.mapping"),

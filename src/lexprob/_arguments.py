@@ -10,6 +10,13 @@ from lexprob._messages import Message, Option
 from lexprob._warnings import warn
 
 
+class SummaryPrecision(float):
+    """A `precision` for a caller who wants only the summary. It holds for its headline figure.
+
+    As a number, it passes unchanged through a caller's own function on its way to a question.
+    """
+
+
 def whole_number(name: str, value: Any, least: int) -> int:
     """Return the argument `name` as an int, or raise if it is none or is below `least`."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):

@@ -309,6 +309,38 @@ class Informed:
     def draw(self, count: int, size: int, seed: int, budget: Budget, /) -> NDArray[np.uint32]:
         """Return `count` samples of `size` criteria, one after another."""
 
+def count_depths(
+    form: Form,
+    weights: Sequence[float],
+    labels: NDArray[np.uint32],
+    most_pools: float,
+    budget: Budget,
+    show: _Show,
+    /,
+) -> _Floats:
+    """Return the chance of ending after each number of steps, and then each step's mean pool.
+
+    There is a weight for each criterion, or none. A selection ends early once all rows left have
+    the same label, other than the highest number.
+    """
+
+class Orderings:
+    """Random orderings in which each criterion is a step. Several threads may draw."""
+
+    def __init__(self, form: Form, weights: Sequence[float], budget: Budget, /) -> None: ...
+    def depths(
+        self, labels: NDArray[np.uint32], count: int, seed: int, budget: Budget, show: _Show, /
+    ) -> _Floats:
+        """Return the table of `count_depths`, as the sum over `count` selections."""
+
+    def changes(
+        self, steps_without: int, count: int, seed: int, budget: Budget, show: _Show, /
+    ) -> NDArray[np.uint32]:
+        """Return four numbers for each change of winner that dropping a criterion makes.
+
+        They are the ordering, the criterion, and the row that wins with and without it.
+        """
+
 def draw_and_remove(
     form: Form, ticket_of: NDArray[np.uint32], count: int, seed: int, budget: Budget, /
 ) -> NDArray[np.uint32]:

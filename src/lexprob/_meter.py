@@ -52,6 +52,8 @@ class Meter(ABC):
     """How many threads a plan may reckon with."""
     repeatable: bool
     """Whether the result must not depend on the machine's speed or on its threads."""
+    sample_size = 1
+    """How many steps one of the caller's `samples` stands for."""
 
     @abstractmethod
     def spent(self) -> float:
@@ -120,7 +122,6 @@ class CountMeter(Meter):
 
     def __init__(self, budget: Budget, samples: int) -> None:
         self.budget = budget.without_deadline()
-        self.sample_size = 1
         # Any more would be endless just the same, and might not fit a float.
         self._samples = min(samples, 2 * MOST_STEPS)
         self._steps = 0.0

@@ -21,7 +21,7 @@ from lexprob._matrix import Array, Floats, Indices
 from lexprob._results.subject import Subject
 from lexprob._sample.exact import Essential, essential_part
 from lexprob._schemes.choosing import Schemes
-from lexprob._schemes.parts import cells_of, restricted
+from lexprob._schemes.parts import cells_of, restricted, without_criterion
 from lexprob._schemes.scheme import Part
 from lexprob._schemes.sums import rule_for_sums, sums_of_batches
 from lexprob._scores.arrays import take_population
@@ -145,6 +145,22 @@ class Problem:
     def without(self, individual: int, budget: Budget, hold_epsilon: bool = False) -> "Problem":
         """Return the population that lacks one individual."""
         return self.part(Part(np.delete(np.arange(self.size), individual)), budget, hold_epsilon)
+
+    def without_criterion(self, criterion: int, budget: Budget) -> "Problem":
+        """Return the population that never had one criterion, however long that takes."""
+        held = self.scores.nbytes + self._rule_bytes[1]
+        budget.require_memory(held + self._rule_bytes[0], "a part of the population")
+        budget = budget.holding(held, "a part of the population").without_deadline()
+        scores, rule = np.delete(self.scores, criterion, axis=1), self.rule_without(criterion)
+        # Only the sharing of ties needs to know which individuals have become equal.
+        kinds = _kinds_of_individuals(scores, budget) if rule.distinct else self.kinds
+        native = build(scores, Recipe(rule, scores.dtype), budget)
+        native.python_bytes = held
+        return Problem(scores, NormalForm(native, rule), 0, kinds, self.subject)
+
+    def rule_without(self, criterion: int) -> Rule:
+        """Return the rule that the caller's keywords give for all the other criteria."""
+        return without_criterion(self.rule, criterion, self.subject.rule)
 
     def part(self, part: Part, budget: Budget, hold_epsilon: bool = False) -> "Problem":
         """Return a part as a population of its own, however long that takes.

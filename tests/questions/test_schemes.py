@@ -93,7 +93,7 @@ def totals(subject, value, low, high):
 class FirstCriterion(Question):
     """The chance that each criterion comes first."""
 
-    quantity = Quantity("first", CRITERIA, "chance", "chances", totals)
+    quantity = Quantity("first", CRITERIA, "chance", "chances", totals, "total")
 
     def count(self, attempt):
         criteria = self.problem.scores.shape[1]
@@ -106,7 +106,7 @@ class FirstCriterion(Question):
 class Length(Question):
     """The chance that an ordering has each length."""
 
-    quantity = Quantity("length", DEPTHS, "chance", "chances", totals)
+    quantity = Quantity("length", DEPTHS, "chance", "chances", totals, "total")
 
     def count(self, attempt):
         return np.eye(self.problem.scores.shape[1] + 1)[-1]

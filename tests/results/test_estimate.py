@@ -25,20 +25,25 @@ def test_it_knows_its_names_criteria_and_rule():
     assert (bare.names, bare.criteria, bare.rule["ties"]) == (["0"], ["0", "1"], "individual")
 
 
+def without_doubt(**figures):
+    return {key + end: figures[key] for key in figures for end in ("", "_low", "_high")}
+
+
 def test_summaries():
     counts = {"individuals": 4, "criteria": 3, "distinct_rows": 3}
-    assert lexprob.estimate(FRAME).summary() == counts | {
-        "selectable": 3,
-        "selectable_rows": 2,
-        "undecided": 0,
-        "effective_parents": pytest.approx(8 / 3),
-    }
-    found = lexprob.survival(FRAME, selections=2)
-    figures = {"effective_parents": 8 / 3, "largest_probability": 1 / 2, "entropy": 1.5}
-    within = {key + end: figures[key] for key in figures for end in ("", "_low", "_high")}
-    survivors = {"expected_survivors": 3 / 4 + 2 * 7 / 16}
-    assert found.summary() == pytest.approx(counts | survivors | within)
-    assert lexprob.interactions(FRAME).summary() == counts | {"harmful": 5, "helpful": 0}
+    within = without_doubt(effective_parents=8 / 3, largest_probability=1 / 2, entropy=1.5)
+    verdicts = {"selectable": 3, "selectable_rows": 2, "undecided": 0}
+    expected = counts | verdicts | within | without_doubt(specialists=0)
+    assert lexprob.estimate(FRAME).summary() == pytest.approx(expected)
+    expected = counts | without_doubt(expected_survivors=3 / 4 + 2 * 7 / 16) | within
+    assert lexprob.survival(FRAME, selections=2).summary() == pytest.approx(expected)
+    assert lexprob.interactions(FRAME).summary() == counts | without_doubt(harmful=5, helpful=0)
+
+
+def test_a_specialist_has_a_poor_total_and_a_good_chance():
+    found = lexprob.estimate([[5, 5, 0], [4, 4, 0], [3, 3, 0], [0, 0, 1]])
+    assert found.summary()["specialists"] == 1
+    assert found.to_frame()["specialist"].tolist() == [False, False, False, True]
 
 
 @pytest.mark.parametrize("rule", [{"epsilon": 9}, {"tie_break": [0, 1, 2, 3]}])
@@ -53,7 +58,7 @@ def test_a_frame_joins_the_one_that_it_came_from(index):
     scores = FRAME.set_axis(index)
     frame = lexprob.estimate(scores).to_frame()
     assert scores.join(frame, validate="1:1")["probability"].tolist() == [0.5, 0.25, 0.25, 0]
-    assert list(frame) == ["probability", "low", "high", "exact"]
+    assert list(frame) == ["probability", "low", "high", "exact", "specialist"]
     assert frame.attrs["rule"]["maximize"] is True
     assert lexprob.interactions(scores).to_frame()["individual"][0] == scores.index[0]
 

@@ -25,6 +25,7 @@ void bind_stack(nb::module_& module);
 void bind_lists(nb::module_& module);
 void bind_sample(nb::module_& module);
 void bind_select(nb::module_& module);
+void bind_criteria(nb::module_& module);
 
 template <class T>
 using NumpyVector = nb::ndarray<T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;

@@ -16,4 +16,5 @@ NB_MODULE(_kernel, module) {
   bind_lists(module);
   bind_sample(module);
   bind_select(module);
+  bind_criteria(module);
 }

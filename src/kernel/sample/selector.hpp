@@ -40,6 +40,8 @@ class Leaders {
     return best(column) + (kinds_ > 1 ? (1 + lenient) * words : 0);
   }
 
+  size_t bytes() const { return sets_.bytes(); }
+
   const size_t words;
 
  protected:

@@ -1,11 +1,12 @@
 """Answers a question: exactly where counting fits the limits, and else by sampling in rounds."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from lexprob._arguments import SummaryPrecision
 from lexprob._driver.attempt import Attempt
 from lexprob._driver.goals import Goal, Precision
-from lexprob._driver.question import Question
+from lexprob._driver.question import Question, Solution
 from lexprob._driver.settings import Settings
 from lexprob._limits import LimitExceeded, Purpose
 from lexprob._matrix import Floats
@@ -28,33 +29,33 @@ _NEGLIGIBLE = 1 / 200
 _LEAST_BYTES_PER_POOL = 16
 
 
-@dataclass(frozen=True)
-class Solution:
-    """The values of a question. If they are `exact`, the ends of their intervals equal them."""
-
-    interval: Interval
-    exact: bool
-
-
 def answer(question: Question, settings: Settings) -> Estimate:
     """Return the result for a caller."""
-    precision = settings.precision
-    goal = None if precision is None else Precision(precision, settings.confidence)
+    goal = _goal(question, settings)
     found = solve(question, settings, goal)
     reached = None
     if goal is not None:
-        reached = not goal.shortfall(question, found.interval, goal.confidence).open.any()
+        reached = not goal.shortfall(question, found, goal.confidence).open.any()
     return Estimate(
         *found.interval,
         exact=found.exact,
         method="count" if found.exact else "sampling",
         confidence=settings.confidence,
-        precision=precision,
+        precision=None if goal is None else goal.share,
         precision_reached=reached,
         question=question.quantity.name,
         settings=question.own_settings(),
-        _subject=question.subject(),
+        _subject=replace(question.subject(), figures=found.figures),
     )
+
+
+def _goal(question: Question, settings: Settings) -> Precision | None:
+    precision = settings.precision
+    if precision is None:
+        return None
+    if isinstance(precision, SummaryPrecision) and question.quantity.stops_by_headline:
+        return Precision(precision, settings.confidence, of_headline=True)
+    return Precision(float(precision), settings.confidence)
 
 
 def solve(question: Question, settings: Settings, goal: Goal | None) -> Solution:
@@ -72,7 +73,10 @@ def solve(question: Question, settings: Settings, goal: Goal | None) -> Solution
     if settings.try_exact and (exact := _try_counting(question, meter, tried)):
         return exact
 
-    sampling = Sampling(meter, settings.rng, bool(settings.try_exact), goal is not None)
+    for_summary = isinstance(goal, Precision) and goal.of_headline
+    sampling = Sampling(
+        meter, settings.rng, bool(settings.try_exact), goal is not None, for_summary
+    )
     sampler = question.sampler(sampling)
     if settings.precision is None:
         _refuse_endless_samples(meter, question.remedies)
@@ -81,7 +85,7 @@ def solve(question: Question, settings: Settings, goal: Goal | None) -> Solution
             return _sample_to_goal(question, sampler, sampling, goal, tried)
         sampler.start()
         sampler.draw(meter.left(), None)
-    return Solution(_reported(question, sampler, settings.confidence), exact=False)
+    return _sampled(question, sampler, settings.confidence)
 
 
 def _sample_to_goal(
@@ -93,12 +97,12 @@ def _sample_to_goal(
     sampler.start()
     while True:
         confidence = goal.next_confidence(question)
-        found = _reported(question, sampler, confidence)
+        found = _sampled(question, sampler, confidence)
         shortfall = goal.shortfall(question, found, confidence)
         needed = sampler.work_for(shortfall) if shortfall.open.any() else 0
         spent = meter.spent() - began
         if not needed or meter.left() <= _NEGLIGIBLE * spent:
-            return Solution(found, exact=False)
+            return found
         if sampling.may_count and needed > _RETRY_FACTOR * tried and tried < meter.left():
             tried = needed
             if exact := _try_counting(question, meter, needed):
@@ -154,9 +158,12 @@ def _refuse_endless_samples(meter: Meter, remedies: tuple[Phrase, ...]) -> None:
 
 
 def _exact(question: Question, values: Floats) -> Solution:
+    figures = question.figures(Interval(values, values, values), None, 1)
     value = question.reported(values)
-    return Solution(Interval(value, value.copy(), value.copy()), exact=True)
+    return Solution(Interval(value, value.copy(), value.copy()), figures, exact=True)
 
 
-def _reported(question: Question, sampler: Sampler, confidence: float) -> Interval:
-    return Interval(*map(question.reported, sampler.interval(confidence)))
+def _sampled(question: Question, sampler: Sampler, confidence: float) -> Solution:
+    values = sampler.interval(confidence)
+    figures = question.figures(values, sampler, confidence)
+    return Solution(Interval(*map(question.reported, values)), figures, exact=False)

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from lexprob._driver.question import Question
-from lexprob._sample.intervals import Interval
+from lexprob._driver.question import Question, Solution
+from lexprob._sample.intervals import Interval, relative_widths
 from lexprob._sample.rounds import Shortfall
 
 # No sampling gets this close. It keeps the work that a goal needs within a float.
@@ -23,14 +23,21 @@ class Precision:
 
     share: float
     confidence: float
+    of_headline: bool = False
+    """If so, only the interval of the summary's headline figure counts."""
 
     def next_confidence(self, question: Question) -> float:
         """Return the confidence of the intervals at the next look."""
         return self.confidence
 
-    def shortfall(self, question: Question, found: Interval, confidence: float) -> Shortfall:
+    def shortfall(self, question: Question, found: Solution, confidence: float) -> Shortfall:
         """Return which intervals are too wide."""
-        widths = question.widths(found)
+        if self.of_headline:
+            # A figure that no limit left room for is as far from the goal as can be.
+            figure = found.figures.get(question.quantity.headline, (0, 0, not found.exact))
+            widths = relative_widths(*np.array(figure, float).reshape(3, 1))
+        else:
+            widths = question.widths(found.interval)
         wanted = np.full(widths.shape, max(self.share, _LEAST_WIDTH))
         return Shortfall(widths > self.share, widths, wanted, confidence)
 
@@ -54,13 +61,13 @@ class Sides:
         risk = (1 - self.confidence) / (look * (look + 1)) / question.problem.size
         return 1 - max(risk, _LEAST_RISK)
 
-    def shortfall(self, question: Question, found: Interval, confidence: float) -> Shortfall:
+    def shortfall(self, question: Question, found: Solution, confidence: float) -> Shortfall:
         """Return which intervals hold the threshold."""
-        value, low, high = found
+        value, low, high = found.interval
         scale = np.maximum(value, max(self.threshold, _LEAST_WIDTH))
         widths = np.where(value < self.threshold, high - value, value - low) / scale
         wanted = np.maximum(np.abs(value - self.threshold) / scale, _LEAST_WIDTH)
-        return Shortfall(self.is_open(found), widths, wanted, confidence)
+        return Shortfall(self.is_open(found.interval), widths, wanted, confidence)
 
     def is_open(self, found: Interval) -> NDArray[np.bool_]:
         """Return which values may be on either side."""

@@ -1,31 +1,30 @@
 """The sampler that any question can use: the mean of independent simulations."""
 
-import contextlib
-import itertools
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lexprob._driver.threads import in_order
-from lexprob._limits import LimitExceeded, Purpose
+from lexprob._driver.repeats import Repeats
+from lexprob._limits import Purpose
 from lexprob._matrix import Floats
 from lexprob._messages import Phrase
 from lexprob._meter import Grant
-from lexprob._sample.intervals import Interval, interval_of_means, with_half_the_risk
+from lexprob._sample.intervals import (
+    Interval,
+    interval_of_means,
+    normal_reach,
+    student_reach,
+    with_half_the_risk,
+)
 from lexprob._sample.rounds import Sampling, Shortfall
-from lexprob._sample.seeds import kernel_seed
+from lexprob._sample.wins import Figure
 
 Simulation = Callable[["np.random.Generator", Grant], Floats]
 
-# Without one generation there is no answer, so it may take this long whatever the limit.
-_GRACE_SECONDS = 1.0
-# The spread of fewer generations is too uncertain to stop by.
-_FIRST_LOOK = 64
 
-
-class Means:
+class Means(Repeats[Floats]):
     """Each simulation is one *generation*, and is one of the caller's `samples`."""
 
     unit = "generations"
@@ -47,79 +46,83 @@ class Means:
         The `remedies` would make a generation quicker. A simulation may itself be the mean of
         several generations, which is then `averaged` over so many.
         """
+        super().__init__(sampling, steps)
         self._simulate, self._least, self._calls = simulate, least, calls
-        self._sampling, self._known_zero = sampling, known_zero
-        self._steps, self._seed = max(steps, 1), kernel_seed(sampling.rng)
+        self._known_zero = known_zero
         self._purpose = Purpose("one generation", remedies)
-        self._count, self._work, self._averaged = 0, 0.0, averaged
-        sampling.meter.set_sample_size(self._steps)
-
-    def start(self) -> None:
-        """Draw the first generation, and where there is a goal, enough for a first look."""
-        meter = self._sampling.meter
-        began = meter.spent()
-        budget = meter.grant(math.inf, at_least=_GRACE_SECONDS).budget
-        self._sums = self._generation(0, Grant(budget.alone().spent_on(self._purpose)))
-        self._squares = self._sums**2
-        self._count = 1
-        meter.charge(self._steps)
-        self._work = meter.spent() - began
-        if self._sampling.has_goal:
-            self._draw(meter.left(), _FIRST_LOOK)
+        self._averaged = self._shown_per_round = averaged
+        self._squared_totals = 0.0
 
     def work_for(self, shortfall: Shortfall) -> float:
         """Return about the work that would meet the goal."""
-        awaited = shortfall.open
         if self._sampling.meter.is_endless():
             # A value that is still zero may truly be so, and then nothing would end the wait.
-            awaited = awaited & self._sums.reshape(len(awaited), -1).any(axis=1)
-        if not awaited.any():
-            return 0
-        one_generation = self._work / self._count
-        return max((shortfall.growth(awaited) - 1) * self._work, one_generation)
-
-    def draw(self, work: float, shortfall: Shortfall | None) -> None:
-        """Add generations."""
-        self._draw(work, math.inf)
+            was_seen = self._sums.reshape(len(shortfall.open), -1).any(axis=1)
+            shortfall = replace(shortfall, open=shortfall.open & was_seen)
+        return super().work_for(shortfall)
 
     def interval(self, confidence: float) -> Interval:
         """Return the means, with their intervals."""
+        found = self._means(self._sums, self._squares, confidence)
+        if self._known_zero is not None:
+            found.high[self._known_zero] = 0
+        return found
+
+    def total(self, confidence: float) -> Figure:
+        """Return the sum of all the means, with its interval."""
+        size = self._sums.size
+        sums, squares = np.array(self._sums.mean()), np.array(self._squared_totals / size**2)
+        value, low, high = (size * float(each) for each in self._means(sums, squares, confidence))
+        return value, low, high
+
+    def sum_of_squares(self) -> float:
+        """Return the sum of the squared means, without the bias that their noise would give it."""
+        pairs = self._count * (self._count - 1)
+        squares = np.square(self._sums)
+        return float((squares - self._squares).sum() / pairs if pairs else squares.sum())
+
+    def _means(self, sums: Floats, squares: Floats, confidence: float) -> Interval:
         # All values come from the same generations, so intervals miss in crowds. Each takes half
         # the risk, which makes it rarer that a run's coverage falls far short of the confidence.
         level = with_half_the_risk(confidence)
         # An outcome that was never met would move a simulation by just one generation's share. But
         # while the simulations are few, their spread is poorly known, and needs the wider margin.
         grain = max(1 / self._averaged, self._count**-0.5)
-        found = interval_of_means(self._sums, self._squares, self._count, self._least, level, grain)
-        if self._known_zero is not None:
-            found.high[self._known_zero] = 0
-        return found
+        return interval_of_means(sums, squares, self._count, self._least, level, grain)
 
-    def _draw(self, work: float, most: float) -> None:
-        """Begin generations while `work` lasts, until there are `most`."""
-        meter = self._sampling.meter
-        began, grant = meter.spent(), meter.grant(work)
-        most = min(most, self._count + grant.steps / self._steps)
+    def _add(self, values: Floats) -> None:
+        self._squared_totals += float(values.sum()) ** 2
+        if not self._count:
+            self._sums, self._squares = values, values**2
+            return
+        self._sums += values
+        self._squares += values**2
 
-        def numbers() -> Iterator[int]:
-            for number in itertools.count(self._count):
-                if number >= most or grant.budget.expired():
-                    return
-                yield number
+    def _round(self, number: int, rng: "np.random.Generator", grant: Grant) -> Floats:
+        return self._simulate(rng, grant)
 
-        generations = in_order(self._generation, numbers(), Grant(meter.budget), self._calls)
-        try:
-            with contextlib.closing(generations):
-                for values in generations:
-                    self._sums += values
-                    self._squares += values**2
-                    self._count += 1
-                    meter.charge(self._steps)
-                    self._sampling.show(self._count * self._averaged)
-        except LimitExceeded as error:
-            if error.limit != "time":
-                raise
-        self._work += meter.spent() - began
 
-    def _generation(self, number: int, grant: Grant) -> Floats:
-        return self._simulate(np.random.default_rng([number, self._seed]), grant)
+class MeansOfDraws(Means):
+    """Each simulation is the mean of many independent draws from 0 to 1, so it is nearly normal."""
+
+    unit = "draws"
+    _first_look = 8
+
+    def __init__(
+        self, simulate: Simulation, draws: int, sampling: Sampling, known_zero: NDArray[np.bool_]
+    ) -> None:
+        super().__init__(simulate, draws, 0, sampling, known_zero=known_zero, averaged=draws)
+        self._purpose = Repeats._purpose
+
+    def _means(self, sums: Floats, squares: Floats, confidence: float) -> Interval:
+        level, draws = with_half_the_risk(confidence), self._count * self._averaged
+        # No draws vary more than those that are all 0 or 1.
+        totals = sums * self._averaged
+        value, low, high = interval_of_means(totals, totals, draws, 0, level)
+        if self._count < self._first_look:
+            return Interval(value, low, high)
+        freedom = self._count - 1
+        error = np.sqrt(np.maximum(squares / self._count - value**2, 0) / freedom)
+        # So many draws could have gone another way without the spread showing it.
+        reach = student_reach(level, freedom) * error + normal_reach(level) ** 2 / draws
+        return Interval(value, np.maximum(low, value - reach), np.minimum(high, value + reach))

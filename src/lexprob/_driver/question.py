@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lexprob._driver.attempt import Attempt
 from lexprob._driver.means import Means
@@ -14,9 +15,18 @@ from lexprob._messages import Phrase
 from lexprob._meter import Grant
 from lexprob._problem import Problem
 from lexprob._results.quantities import Quantity
-from lexprob._results.subject import Subject
+from lexprob._results.subject import Figures, Subject
 from lexprob._sample.intervals import Interval, relative_widths
 from lexprob._sample.rounds import Sampler, Sampling
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The values of a question. If they are `exact`, the ends of their intervals equal them."""
+
+    interval: Interval
+    figures: Figures
+    exact: bool
 
 
 @dataclass(eq=False)
@@ -42,9 +52,17 @@ class Question(ABC):
     def count(self, attempt: Attempt) -> Floats:
         """Return the exact values, or raise LimitExceeded."""
 
-    @abstractmethod
     def simulate(self, rng: "np.random.Generator", grant: Grant) -> Floats:
-        """Return rough but unbiased values, none above 1, from `simulated_selections` draws."""
+        """Return rough but unbiased values, none above 1, from `simulated_selections` draws.
+
+        A question that has no such values needs a `sampler` of its own.
+        """
+        raise NotImplementedError
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """That of what `count` and `simulate` return. It may hold more than is `reported`."""
+        return self.quantity.axis.shape(*self.problem.scores.shape)
 
     @property
     def simulated_selections(self) -> int:
@@ -71,9 +89,20 @@ class Question(ABC):
         steps, least = self.simulated_selections // 2, self.quantity.least
         return Means(self.simulate, steps, least, sampling, remedies=self.remedies)
 
+    def known_zero(self) -> NDArray[np.bool_] | None:
+        """Return which values are sure to be zero in every part, and so need no interval."""
+        return None
+
     def reported(self, values: Floats) -> Floats:
         """Return what the result shows for `values`. This must not change their order."""
         return values
+
+    def figures(self, values: Interval, sampler: Sampler | None, confidence: float) -> Figures:
+        """Return the figures of the summary that the reported values do not give, or give badly.
+
+        The `values` are as they were counted, or as the `sampler` gave them.
+        """
+        return {}
 
     def widths(self, found: Interval) -> Floats:
         """Return the widths of the intervals, as a precision is to be compared with them."""

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from lexprob._arguments import share, switch, whole_number
+from lexprob._arguments import SummaryPrecision, share, switch, whole_number
 from lexprob._limits import Budget, Purpose
 from lexprob._messages import Message, Option
 from lexprob._meter import ClockMeter, CountMeter, Meter
@@ -63,7 +63,8 @@ class Settings:
             budget = budget.without_deadline()
         confidence = share("confidence", confidence, 0.95)
         if precision is not None:
-            precision = share("precision", precision, 0.01)
+            checked = share("precision", precision, 0.01)
+            precision = precision if isinstance(precision, SummaryPrecision) else checked
         if not (isinstance(try_exact, str) and try_exact == "only"):
             try_exact = switch("try_exact", try_exact)
         settings = cls(budget, samples, precision, generator(seed), confidence, try_exact)

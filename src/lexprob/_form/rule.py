@@ -136,6 +136,11 @@ def refuse_scheme(rule: Rule, what: str) -> None:
         raise ValueError(Message(fact, *remedies))
 
 
+def sample_size(share: Any, criteria: int) -> int:
+    """Return how many of the criteria a down-sample keeps."""
+    return int(max(1, round(share * criteria)))
+
+
 def listed_values(given: Mapping[str, Any]) -> int:
     """Return how many values the rule keywords list one by one."""
     return sum(
@@ -232,7 +237,7 @@ def _depth(depth: Any, share: Any, rule: Rule, count: int | None) -> int | None:
                 "is then no prefix of the shuffle"
             )
             raise ValueError(Message((*place, fault), ("use ", Option("depth"))))
-        depth = max(1, round(share * (count or 0)))
+        depth = sample_size(share, count or 0)
     elif depth is not None:
         depth = whole_number("depth", depth, 1)
         if count is not None and depth > count:

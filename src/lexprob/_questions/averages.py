@@ -16,7 +16,7 @@ from lexprob._messages import Phrase
 from lexprob._meter import Grant
 from lexprob._problem import Problem
 from lexprob._results.quantities import CRITERIA, DEPTHS, INDIVIDUALS, PAIRS, Quantity
-from lexprob._results.subject import Subject
+from lexprob._results.subject import Figures, Subject
 from lexprob._sample.evidence import TINY
 from lexprob._sample.intervals import Interval
 from lexprob._sample.rounds import Sampler, Sampling
@@ -81,6 +81,9 @@ class Average(Question):
     def reported(self, values: Floats) -> Floats:
         return self.question.reported(values)
 
+    def figures(self, values: Interval, sampler: Sampler | None, confidence: float) -> Figures:
+        return self.question.figures(values, sampler, confidence)
+
     def widths(self, found: Interval) -> Floats:
         return self.question.widths(found)
 
@@ -103,8 +106,10 @@ class Average(Question):
         return question.simulate(rng, grant)
 
     def _known_zero(self, sampling: Sampling) -> NDArray[np.bool_] | None:
-        if self._has_cohorts or self.quantity.axis is not INDIVIDUALS:
+        if self._has_cohorts:
             return None
+        if self.quantity.axis is not INDIVIDUALS:
+            return self.question.known_zero()
         return self.problem.never_selected(sampling.meter.budget.portion(PREPARING_SHARE))
 
     def _mean(self, counted: Iterable[tuple[Part, Fraction, Floats]]) -> Floats:
@@ -127,7 +132,7 @@ class Average(Question):
         return part.size(size) / size if self.question.is_about_one_selection else 1
 
     def _zeros(self) -> Floats:
-        return np.zeros(self.quantity.axis.shape(*self.problem.scores.shape))
+        return np.zeros(self.question.shape)
 
     def _places(self, part: Part, values: Floats) -> Any:
         """Return where the `values` of a part belong among those of the whole population."""

@@ -8,8 +8,9 @@ from lexprob._driver.means import Means
 from lexprob._matrix import Floats
 from lexprob._problem import Problem
 from lexprob._questions.averages import PREPARING_SHARE
-from lexprob._sample.intervals import Interval, interval_of_means
+from lexprob._sample.intervals import Interval
 from lexprob._sample.rounds import Sampling
+from lexprob._sample.wins import Wins
 from lexprob._schemes.scheme import Part
 from lexprob._selecting.parents import Parents
 
@@ -27,21 +28,24 @@ class Frequencies(Means):
     ) -> None:
         budget = sampling.meter.budget
         parents = Parents.of(problem, budget)
-        self._problem, self._view, self._round = problem, view, parents.brief_round
+        self._problem, self._view, self._size = problem, view, parents.brief_round
+        self._never = problem.never_selected(budget.portion(PREPARING_SHARE))
         super().__init__(
-            lambda rng, grant: parents.wins(Part(), self._round, rng, grant).astype(float),
-            self._round,
+            lambda rng, grant: parents.wins(Part(), self._size, rng, grant).astype(float),
+            self._size,
             0,
             sampling,
-            known_zero=problem.never_selected(budget.portion(PREPARING_SHARE)),
+            known_zero=self._never,
         )
         sampling.meter.set_sample_size(len(problem.copies))
 
     def interval(self, confidence: float) -> Interval:
         """Return the shares of the wins, with their intervals. Clones pool theirs."""
-        clones, copies = self._problem.clones, self._problem.copies
-        wins = np.bincount(clones, self._sums).astype(float)
-        by_class = interval_of_means(wins, wins, self._count * self._round, 0, confidence)
-        self.chances = Interval(*((each / copies)[clones] for each in by_class))
-        self.chances.high[self._known_zero] = 0
-        return self.chances if self._view is None else Interval(*map(self._view, self.chances))
+        chances = self.wins().chances(confidence)
+        return chances if self._view is None else Interval(*map(self._view, chances))
+
+    def wins(self) -> Wins:
+        """Return the wins so far, by class of clones."""
+        problem, clones = self._problem, self._problem.clones
+        counts = np.bincount(clones, self._sums).astype(float)
+        return Wins(counts, ~self._never[problem.firsts], clones, problem.copies[clones])

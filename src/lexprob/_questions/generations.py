@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -20,13 +21,19 @@ from lexprob._meter import Grant, whole_count
 from lexprob._questions import hyperselection
 from lexprob._questions.averages import PREPARING_SHARE, Average
 from lexprob._questions.frequencies import Frequencies
-from lexprob._questions.probability import Probability, chance_sampler, exact_chances, plain_wins
+from lexprob._questions.probability import (
+    Probability,
+    chance_sampler,
+    exact_chances,
+    of_wins,
+    plain_wins,
+)
+from lexprob._results.hyperselection import KEYS, exactly, figures_of
 from lexprob._results.quantities import SURVIVAL
-from lexprob._results.subject import Subject
-from lexprob._results.summary import HYPERSELECTION
+from lexprob._results.subject import Figures
 from lexprob._sample.chances import ChanceSampler
 from lexprob._sample.evidence import TINY
-from lexprob._sample.intervals import Interval
+from lexprob._sample.intervals import Interval, normal_reach
 from lexprob._sample.rounds import Sampler, Sampling
 from lexprob._sample.seeds import kernel_seed
 from lexprob._schemes.scheme import Part
@@ -41,6 +48,8 @@ _MOST_IN_A_SET = 32
 _FEW_SELECTIONS, _POOLS_PER_SELECTION = 2000, 4
 # So many random parts show whether counting mostly succeeds.
 _TRIALS = 6
+# Plain selections alone tell the number of survivors, once they would fill so many generations.
+_SELECTIONS_TO_SUM = 4
 
 
 @dataclass(eq=False)
@@ -53,8 +62,8 @@ class Survival(Question):
     cohorts: int | None
     """Only for the result to keep, and so is `redraw`."""
     redraw: str | None = None
-    _counted: Floats | None = field(default=None, init=False)
-    _sampler: ChanceSampler | Frequencies | None = field(default=None, init=False)
+    _counted: Floats = field(init=False)
+    _for_summary: bool = field(default=False, init=False)
 
     quantity = SURVIVAL
     is_about_one_selection = False
@@ -82,21 +91,34 @@ class Survival(Question):
         return (plain_wins(self.problem, self.simulated_selections, rng, grant) > 0).astype(float)
 
     def sampler(self, sampling: Sampling) -> Sampler:
-        self._sampler = chance_sampler(self.problem, sampling, self.at_least_once)
-        return self._sampler
+        self._for_summary = sampling.for_summary
+        return chance_sampler(self.problem, sampling, self.at_least_once)
 
     def reported(self, values: Floats) -> Floats:
         with np.errstate(under="ignore"):
             in_a_row: Floats = values ** float(min(self.generations, _HIGHEST_POWER))
         return np.maximum(in_a_row, TINY, where=values > 0, out=in_a_row)
 
-    def subject(self) -> Subject:
-        figures = None
-        if self._counted is not None:
-            figures = hyperselection.exactly(hyperselection.figures_of(self._counted))
-        elif self._sampler is not None:
-            figures = hyperselection.of_estimates(self._sampler.chances)
-        return replace(self.problem.subject, hyperselection=figures)
+    def figures(self, values: Interval, sampler: Sampler | None, confidence: float) -> Figures:
+        if not isinstance(sampler, ChanceSampler | Frequencies):
+            return exactly(figures_of(self._counted))
+        wins = sampler.wins()
+        figures = of_wins(wins, confidence)
+        if wins.selections < _SELECTIONS_TO_SUM * self.simulated_selections:
+            return figures
+
+        def survivors(chances: Floats) -> float:
+            return float(self.reported(self.at_least_once(chances)).sum())
+
+        value, low, high = wins.smooth_figure(survivors, confidence)
+        if not self._for_summary:
+            # The caller sees the values, and this must be their sum.
+            value = math.fsum(self.reported(values.value))
+        # One selection in so many could have gone to someone who was never seen.
+        unseen = normal_reach(confidence) ** 2 * self.simulated_selections / wins.selections
+        low = max(low, math.fsum(self.reported(values.low)))
+        high = min(high + unseen, math.fsum(self.reported(values.high)))
+        return {**figures, "expected_survivors": (value, min(low, value), max(high, value))}
 
     def own_settings(self) -> Mapping[str, Any]:
         return {
@@ -125,23 +147,25 @@ class SurvivalInParts(Average):
     question: Survival
     confidence: float | None = None
     """That of the figures of hyperselection. Without it, those are not found."""
-    _figures: Interval | None = field(default=None, init=False)
+    _counted: Figures = field(default_factory=dict, init=False)
+    _means: Means = field(init=False)
+    _generations: hyperselection.Generations = field(init=False)
 
     def count(self, attempt: Attempt) -> Floats:
-        figures = np.zeros(len(HYPERSELECTION))
+        figures = np.zeros(len(KEYS))
 
         def survivals() -> Iterator[tuple[Part, Fraction, Floats]]:
             for part, chance, chances in counted:
-                figures[:] += float(chance) * hyperselection.figures_of(chances)
+                figures[:] += float(chance) * figures_of(chances)
                 yield part, chance, self.question.at_least_once(chances)
 
         with attempt.each_part(exact_chances, self.problem, self.scheme) as counted:
             found = self._mean(survivals())
         if not self._has_cohorts:
-            self._figures = hyperselection.exactly(figures)
+            self._counted = exactly(figures)
         elif self.confidence is not None:
             budget = attempt.grant.budget
-            self._figures = hyperselection.of_cohorts(
+            self._counted = hyperselection.of_cohorts(
                 self.problem, self.scheme, budget, self.confidence
             )
         return found
@@ -160,14 +184,22 @@ class SurvivalInParts(Average):
             in_a_set = self.scheme.balanced(min(affordable, _MOST_IN_A_SET))
             simulate = partial(self._simulate_set, parents, in_a_set)
             means = Means(simulate, steps, 0, sampling, 1, never, self.remedies, in_a_set)
+        self._means = means
+        self._generations = hyperselection.Generations(parents, self.scheme, sampling.rng)
         if self.confidence is not None:
-            self._figures = hyperselection.before_sampling(
-                parents, self.scheme, sampling, self.confidence
-            )
+            self._generations.draw_before(sampling)
+        if sampling.for_summary:
+            return hyperselection.ForSummary(means, self._generations, meter)
         return means
 
-    def subject(self) -> Subject:
-        return replace(super().subject(), hyperselection=self._figures)
+    def figures(self, values: Interval, sampler: Sampler | None, confidence: float) -> Figures:
+        if sampler is None:
+            return self._counted
+        figures = self._generations.figures(confidence)
+        if self.question.generations > 1:
+            # What is reported is then no mean of the simulations.
+            return figures
+        return {**figures, "expected_survivors": self._means.total(confidence)}
 
     def _simulate_set(
         self, parents: Parents, count: int, rng: "np.random.Generator", grant: Grant

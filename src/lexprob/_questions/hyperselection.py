@@ -1,7 +1,6 @@
 """Hyperselection: how few parents a generation really has.
 
-Its figures come from the chances within one generation, and are averaged over generations. Each
-function here returns them in the order of `summary.HYPERSELECTION`.
+Its figures come from the chances within one generation, and are averaged over generations.
 """
 
 import contextlib
@@ -10,15 +9,17 @@ import math
 import numpy as np
 
 from lexprob._driver.attempt import Attempt
+from lexprob._driver.means import Means
 from lexprob._limits import Budget, LimitExceeded
 from lexprob._matrix import Floats, Indices
-from lexprob._meter import STEP, CountMeter, Grant
+from lexprob._meter import STEP, CountMeter, Grant, Meter
 from lexprob._problem import Problem
 from lexprob._questions.probability import exact_chances
-from lexprob._results.summary import HYPERSELECTION
+from lexprob._results.hyperselection import KEYS, bits, exactly, figures_of, within_bounds
+from lexprob._results.subject import Figures
 from lexprob._sample.evidence import TINY
 from lexprob._sample.intervals import Interval, interval_of_means, with_half_the_risk
-from lexprob._sample.rounds import Sampling
+from lexprob._sample.rounds import Sampling, Shortfall
 from lexprob._schemes.scheme import Part, Room, Scheme
 from lexprob._selecting.parents import Parents
 
@@ -34,91 +35,106 @@ _MOST_LISTED = 10_000
 _FEW_GENERATIONS, _MANY_GENERATIONS = 100, 1000
 # None begins after the first of these shares of the time, and none may end after the second.
 _SHARE_OF_TIME, _MOST_SHARE_OF_TIME = 0.08, 0.4
+# For a summary, survival keeps this share of the work. Its sum needs far less than its parts.
+_SHARE_FOR_SURVIVAL = 0.2
 
 
-def figures_of(chances: Floats) -> Floats:
-    """Return the effective number of parents, the largest chance, and the entropy in bits."""
-    collision = np.square(chances).sum()
-    return np.array([collision and 1 / collision, chances.max(initial=0), _bits(chances).sum()])
-
-
-def exactly(figures: Floats) -> Interval:
-    """Return figures that have no doubt."""
-    return Interval(figures, figures, figures)
-
-
-def of_estimates(chances: Interval) -> Interval:
-    """Return the figures of chances that are the same in every generation.
-
-    Their intervals are as wide as if all the chances were at the same end of their own.
-    """
-    value, low, high = chances
-    ends = _bits(low), _bits(high)
-    # A chance adds the most to the entropy at 1 / e.
-    most_bits = _bits(np.clip(1 / np.e, low, high)).sum()
-    least = [1 / np.square(high).sum(), low.max(), np.minimum(*ends).sum()]
-    most = [1 / max(np.square(low).sum(), 1 / len(value)), high.max(), most_bits]
-    return _within_bounds(Interval(figures_of(value), np.array(least), np.array(most)), len(value))
-
-
-def of_cohorts(
-    problem: Problem, scheme: Scheme, budget: Budget, confidence: float
-) -> Interval | None:
+def of_cohorts(problem: Problem, scheme: Scheme, budget: Budget, confidence: float) -> Figures:
     """Return the figures of cohorts whose survival could be counted.
 
     They depend on all the cohorts of a generation at once, so there may still be too many to list.
     """
     with contextlib.suppress(LimitExceeded):
-        return exactly(
-            _over_generations(problem, scheme, budget.portion(1 / 2).lasting(_GRACE_SECONDS))
-        )
+        half = budget.portion(1 / 2).lasting(_GRACE_SECONDS)
+        return exactly(_over_generations(problem, scheme, half))
     # An exact answer must not depend on the caller's seed.
-    rng = np.random.default_rng(0)
-    return _sampled(Parents.of(problem, budget), scheme, _FEW_GENERATIONS, rng, budget, confidence)
+    generations = Generations(Parents.of(problem, budget), scheme, np.random.default_rng(0))
+    generations.draw_briefly(_FEW_GENERATIONS, budget)
+    return generations.figures(confidence)
 
 
-def before_sampling(
-    parents: Parents, scheme: Scheme, sampling: Sampling, confidence: float
-) -> Interval | None:
-    """Return the figures beside a survival that is sampled, for a small share of its work."""
-    meter, most = sampling.meter, _FEW_GENERATIONS if sampling.has_goal else _MANY_GENERATIONS
-    if isinstance(meter, CountMeter):
-        most = min(most, math.ceil(meter.left() / STEP / meter.sample_size / 2))
-    return _sampled(parents, scheme, most, sampling.rng, meter.budget, confidence)
+class Generations:
+    """The figures of random generations."""
+
+    def __init__(self, parents: Parents, scheme: Scheme, rng: "np.random.Generator") -> None:
+        self._parents, self._scheme, self._rng = parents, scheme, rng
+        size = parents.size
+        selections = min(max(_SELECTIONS_EACH * size, _LEAST_SELECTIONS), parents.long_round)
+        self._each = 2 * max(selections // size // 2, 1)
+        self.count = 0
+        # Each has the three rows that `_of_winners` gives.
+        self._sums, self._squares, self._highest = np.zeros((3, 3, len(KEYS)))
+
+    def draw_before(self, sampling: Sampling) -> None:
+        """Draw those that go with a sampled survival, for a small share of its work."""
+        meter, most = sampling.meter, _FEW_GENERATIONS if sampling.has_goal else _MANY_GENERATIONS
+        if isinstance(meter, CountMeter):
+            most = min(most, math.ceil(meter.left() / STEP / meter.sample_size / 2))
+        self.draw_briefly(most, meter.budget)
+
+    def draw_briefly(self, most: int, budget: Budget) -> None:
+        """Draw up to `most` within a small share of the time."""
+        # A generation that has begun may take longer, since there might otherwise be none.
+        to_end = budget.portion(_MOST_SHARE_OF_TIME).lasting(_GRACE_SECONDS)
+        self.draw(most, budget.portion(_SHARE_OF_TIME), to_end)
+
+    def draw(self, most: float, to_begin: Budget, to_end: Budget) -> None:
+        """Add up to `most`, as far as the two budgets allow."""
+        size, last = self._parents.size, self.count + most
+        with contextlib.suppress(LimitExceeded):
+            needed = _BYTES_PER_SELECTION * self._each * size
+            to_end.require_memory(needed, "a generation's selections")
+            while self.count < last and not (self.count and to_begin.expired()):
+                [generation] = self._scheme.draw(self._rng)
+                shares = [(part, self._each * part.size(size)) for part in generation]
+                found = _of_winners(self._parents.draw(shares, self._rng, Grant(to_end)), size)
+                self._sums += found
+                self._squares += found**2
+                self._highest = np.maximum(self._highest, found)
+                self.count += 1
+
+    def figures(self, confidence: float) -> Figures:
+        """Return the means, or nothing if not even one generation fitted the limits."""
+        if not self.count:
+            return {}
+        # A generation unlike any that was drawn is taken to reach up to twice the highest of them.
+        scale = np.maximum(2 * self._highest.max(axis=0), TINY)
+        sums, squares = self._sums / scale, self._squares / scale / scale
+        # The figures of generations are skewed, so the interval takes only half the risk.
+        level = with_half_the_risk(confidence)
+        value, low, high = interval_of_means(sums, squares, self.count, 0, level)
+        return within_bounds(scale * [value[0], low[1], high[2]], self._parents.size)
 
 
-def _sampled(
-    parents: Parents,
-    scheme: Scheme,
-    most: int,
-    rng: "np.random.Generator",
-    budget: Budget,
-    confidence: float,
-) -> Interval | None:
-    """Return the figures of up to `most` random generations, or None if not even one fits."""
-    size, share = parents.size, budget.portion(_SHARE_OF_TIME)
-    # A generation that has begun may take longer, since there might otherwise be none.
-    grant = Grant(budget.portion(_MOST_SHARE_OF_TIME).lasting(_GRACE_SECONDS))
-    selections = min(max(_SELECTIONS_EACH * size, _LEAST_SELECTIONS), parents.long_round)
-    each = 2 * max(selections // size // 2, 1)
-    found: list[Floats] = []
-    with contextlib.suppress(LimitExceeded):
-        budget.require_memory(_BYTES_PER_SELECTION * each * size, "a generation's selections")
-        while len(found) < most and not (found and share.expired()):
-            [generation] = scheme.draw(rng)
-            shares = [(part, each * part.size(size)) for part in generation]
-            found.append(_of_winners(parents.draw(shares, rng, grant), size))
-    if not found:
-        return None
-    figures = np.array(found)
-    # A generation unlike any that was drawn is taken to reach up to twice the highest of them.
-    scale = np.maximum(2 * figures.max(axis=(0, 1)), TINY)
-    sums, squares = (figures / scale).sum(axis=0), np.square(figures / scale).sum(axis=0)
-    # The figures of generations are skewed, so the interval takes only half the risk.
-    value, low, high = interval_of_means(
-        sums, squares, len(found), 0, with_half_the_risk(confidence)
-    )
-    return _within_bounds(Interval(value[0] * scale, low[1] * scale, high[2] * scale), size)
+class ForSummary:
+    """A sampler of survival that gives most of its work to the figures of `generations`."""
+
+    unit = "generations"
+
+    def __init__(self, survival: Means, generations: Generations, meter: Meter) -> None:
+        self._survival, self._generations, self._meter = survival, generations, meter
+
+    def start(self) -> None:
+        """Make the first draws of survival."""
+        self._survival.start()
+
+    def work_for(self, shortfall: Shortfall) -> float:
+        """Return about the work that would meet the goal."""
+        if not self._generations.count:
+            return 0
+        return (shortfall.growth(shortfall.open) - 1) * self._meter.spent()
+
+    def draw(self, work: float, shortfall: Shortfall | None) -> None:
+        """Add generations of both kinds."""
+        meter, generations = self._meter, self._generations
+        before, grant = generations.count, meter.grant((1 - _SHARE_FOR_SURVIVAL) * work)
+        generations.draw(grant.steps / meter.sample_size, grant.budget, meter.budget)
+        meter.charge((generations.count - before) * meter.sample_size)
+        self._survival.draw(_SHARE_FOR_SURVIVAL * work, None)
+
+    def interval(self, confidence: float) -> Interval:
+        """Return the survival so far."""
+        return self._survival.interval(confidence)
 
 
 def _of_winners(winners: Indices, size: int) -> Floats:
@@ -134,9 +150,9 @@ def _of_winners(winners: Indices, size: int) -> Floats:
     effective = 1 / max((first * second).sum(), 1 / size)
     # One half says who is likeliest, and the other how likely that one is.
     least_largest = (first[second.argmax()] + second[first.argmax()]) / 2
-    entropy = _bits(both).sum()
+    entropy = bits(both).sum()
     # The entropy's bias halves when the selections double.
-    bias = entropy - (_bits(first).sum() + _bits(second).sum()) / 2
+    bias = entropy - (bits(first).sum() + bits(second).sum()) / 2
     return np.array(
         [
             [effective, least_largest, entropy + bias],
@@ -157,19 +173,7 @@ def _over_generations(problem: Problem, scheme: Scheme, budget: Budget) -> Float
             known[key] = chances * len(chances) / problem.size
         return known[key]
 
-    total = np.zeros(len(HYPERSELECTION))
+    total = np.zeros(len(KEYS))
     for generation, chance in list(scheme.generations(Room(budget, _MOST_LISTED))):
         total += float(chance) * figures_of(np.concatenate(list(map(shares_of, generation))))
     return total
-
-
-def _bits(chances: Floats) -> Floats:
-    """Return what each chance adds to the entropy."""
-    bits: Floats = 0 - chances * np.log2(np.maximum(chances, TINY))
-    return bits
-
-
-def _within_bounds(figures: Interval, size: int) -> Interval:
-    bounds = [1, 1 / size, 0], [size, 1, np.log2(size)]
-    value, low, high = (np.clip(each, *bounds) for each in figures)
-    return Interval(value, np.minimum(low, value), np.maximum(high, value))

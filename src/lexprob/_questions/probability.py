@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any, Unpack
 
 import numpy as np
 
+from lexprob._arguments import SummaryPrecision
 from lexprob._driver.attempt import Attempt
 from lexprob._driver.driver import answer
+from lexprob._driver.means import Means
 from lexprob._driver.question import Question
 from lexprob._driver.settings import DEFAULT_SECONDS, Settings, TryExact
 from lexprob._help import with_shared_help
@@ -17,11 +20,17 @@ from lexprob._meter import Grant
 from lexprob._problem import Problem
 from lexprob._questions.averages import Average
 from lexprob._questions.frequencies import Frequencies
+from lexprob._results import hyperselection
 from lexprob._results.estimate import Estimate
 from lexprob._results.quantities import PROBABILITY
+from lexprob._results.subject import Figures
+from lexprob._results.summary import count_specialists
 from lexprob._sample.chances import ChanceSampler
 from lexprob._sample.draws import wins_of_individuals
+from lexprob._sample.intervals import Interval
+from lexprob._sample.plain import PlainSampler
 from lexprob._sample.rounds import Sampler, Sampling
+from lexprob._sample.wins import Wins
 from lexprob._schemes.scheme import Part
 from lexprob._selecting.parents import Parents
 
@@ -76,14 +85,18 @@ def estimate(
     )
     problem = Problem.of(scores, rule, settings.budget)
     question: Question = Probability(problem)
-    if problem.has_scheme and problem.rule.calls_function:
+    for_summary = isinstance(settings.precision, SummaryPrecision)
+    if problem.has_scheme and problem.rule.calls_function and not for_summary:
         # The function may be slow, so each of its samples serves many selections.
         question = Average(question, problem.schemes(settings.budget).of_one_selection)
     return answer(question, settings)
 
 
+@dataclass(eq=False)
 class Probability(Question):
     """Each individual's chance in one selection."""
+
+    _for_summary: bool = field(default=False, init=False)
 
     quantity = PROBABILITY
 
@@ -99,7 +112,36 @@ class Probability(Question):
         return plain_wins(self.problem, selections, rng, grant) / selections
 
     def sampler(self, sampling: Sampling) -> Sampler:
+        self._for_summary = sampling.for_summary
         return chance_sampler(self.problem, sampling)
+
+    def figures(self, values: Interval, sampler: Sampler | None, confidence: float) -> Figures:
+        if not isinstance(sampler, ChanceSampler | Frequencies):
+            return _of_shared_samples(values, sampler) if isinstance(sampler, Means) else {}
+        wins = sampler.wins()
+        # Where the caller sees the values, the largest probability must be the largest of them.
+        figures = of_wins(wins, confidence, None if self._for_summary else values.value.max())
+        _, low, high = wins.chances(confidence, all_at_once=True)
+        specialists = count_specialists(self.problem.subject, values.value, low, high)
+        return {**figures, "specialists": specialists}
+
+
+def of_wins(wins: Wins, confidence: float, largest: float | None = None) -> Figures:
+    """Return the figures of hyperselection. The `largest` probability may be known better."""
+    value, low, high = wins.largest_probability(confidence)
+    figures = [
+        wins.effective_parents(confidence),
+        (value if largest is None else largest, low, high),
+        wins.entropy(confidence),
+    ]
+    return hyperselection.within_bounds(np.transpose(figures), len(wins.group_of))
+
+
+def _of_shared_samples(values: Interval, sampler: Means) -> Figures:
+    """Return the effective parents, where selections are not independent but generations are."""
+    _, low, high = hyperselection.of_estimates(*values)["effective_parents"]
+    value = 1 / max(sampler.sum_of_squares(), 1 / high)
+    return {"effective_parents": (max(value, low), low, high)}
 
 
 def exact_chances(problem: Problem, attempt: Attempt) -> Floats:
@@ -123,4 +165,5 @@ def chance_sampler(
     """Return the sampler of the same chances, or of a `view` of them that rises with them."""
     if problem.has_scheme:
         return Frequencies(problem, sampling, view)
-    return ChanceSampler(problem.form, problem.essential(sampling.meter.budget), sampling, view)
+    kind = PlainSampler if sampling.for_summary else ChanceSampler
+    return kind(problem.form, problem.essential(sampling.meter.budget), sampling, view)

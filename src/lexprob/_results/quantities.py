@@ -67,16 +67,65 @@ class Quantity:
     """What a sentence calls them."""
     summarize: Callable[[Subject, Floats, Floats, Floats], summary.Summary]
     """It takes the values, and the two ends of their intervals."""
+    headline: str
+    """The key of the summary's main figure."""
     least: int = 0
     """No value is below this, and none is above 1."""
+    scale: str = "its value"
+    """What a precision is a share of, in words."""
+    stops_by_headline: bool = False
+    """Whether sampling for a summary looks only at the headline figure."""
 
 
 PROBABILITY = Quantity(
-    "probability", INDIVIDUALS, "probability", "probabilities", summary.of_probabilities
+    "probability",
+    INDIVIDUALS,
+    column="probability",
+    plural="probabilities",
+    summarize=summary.of_probabilities,
+    headline="effective_parents",
+    stops_by_headline=True,
 )
-SURVIVAL = Quantity("survival", INDIVIDUALS, "survival", "chances of survival", summary.of_survival)
+SURVIVAL = Quantity(
+    "survival",
+    INDIVIDUALS,
+    column="survival",
+    plural="chances of survival",
+    summarize=summary.of_survival,
+    headline="effective_parents",
+    stops_by_headline=True,
+)
 INTERACTIONS = Quantity(
-    "interactions", PAIRS, "effect", "effects", summary.of_interactions, least=-1
+    "interactions",
+    PAIRS,
+    column="effect",
+    plural="effects",
+    summarize=summary.of_interactions,
+    headline="harmful",
+    least=-1,
+    scale="the strongest effect",
+)
+CASE_DEPTH = Quantity(
+    "case_depth",
+    DEPTHS,
+    column="probability",
+    plural="probabilities",
+    summarize=summary.of_depths,
+    headline="mean_depth",
+    scale="the largest probability",
+    stops_by_headline=True,
+)
+INFLUENCE = Quantity(
+    "influence",
+    CRITERIA,
+    column="influence",
+    plural="influences",
+    summarize=summary.of_influence,
+    headline="largest_influence",
+    scale="the largest influence",
 )
 
-QUANTITIES = {quantity.name: quantity for quantity in (PROBABILITY, SURVIVAL, INTERACTIONS)}
+QUANTITIES = {
+    quantity.name: quantity
+    for quantity in (PROBABILITY, SURVIVAL, INTERACTIONS, CASE_DEPTH, INFLUENCE)
+}

@@ -3,7 +3,7 @@
 import math
 import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,9 @@ from lexprob._keywords import DEFAULT_RULE
 from lexprob._matrix import Array, Floats
 from lexprob._population import Population, label_text
 from lexprob._results.text import abridged, number_text
+
+# By a key of the summary: the figure, and the two ends of its interval.
+Figures = Mapping[str, tuple[float, float, float]]
 
 _MOST_LISTED = 12
 
@@ -42,8 +45,8 @@ class Subject:
     """For interactions: each individual's probability, by which a plot picks the likeliest."""
     clones: NDArray[np.intp] | None = None
     """For interactions: like `kinds`, but a tie-break may tell equal scores apart."""
-    hyperselection: tuple[Floats, Floats, Floats] | None = None
-    """For survival: the figures of `summary.HYPERSELECTION`, and the ends of their intervals."""
+    figures: Figures = field(default_factory=dict)
+    """Those of the summary that the values do not give, or give only with a bias."""
 
     @classmethod
     def of(

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lexprob._arguments import SummaryPrecision
 from lexprob._results.findings import Findings
 from lexprob._results.quantities import INDIVIDUALS, PAIRS, Axis
 from lexprob._results.subject import has_scheme, labels_or_numbers, rule_sentence
-from lexprob._results.summary import sentences
+from lexprob._results.summary import sentences, specialists
 from lexprob._results.text import aligned, counted, percent, printable
 
 Places = tuple[NDArray[np.intp], ...]
@@ -63,7 +64,9 @@ def to_frame(found: Findings, pandas: ModuleType) -> Any:
     if index is None:
         own = axis(found).labels(subject) or range(len(found.value))
         index = pandas.Index(own, name=headings[0])
-    columns = numbers(found, at) | {"exact": found.exact}
+    columns: dict[str, Any] = numbers(found, at) | {"exact": found.exact}
+    if found.question == "probability":
+        columns["specialist"] = specialists(subject, found.value)
     if len(at) == 1:
         frame = pandas.DataFrame(columns, index=index)
     else:
@@ -114,6 +117,10 @@ def rest_note(count: int, remedy: str) -> str:
 def own_settings(found: Findings) -> str:
     """Return a sentence on the question's own arguments, which the result must have."""
     settings = found.settings or {}
+    if found.question == "case_depth":
+        if settings["until"] == "distinct":
+            return "A selection ends when all who are left have the same scores."
+        return "A selection ends when one individual is left."
     if found.question == "interactions":
         if settings["hold_epsilon"]:
             return "The MADs are held at the whole population's."
@@ -140,6 +147,8 @@ def captions(found: Findings) -> Iterator[str]:
         yield AVERAGED
     if found.question == "interactions":
         yield "An effect is what the other's probability gains from the individual's presence."
+    if found.question == "influence":
+        yield "An influence is the share of the probability that moves if the criterion is dropped."
     if found.settings:
         yield own_settings(found)
     values = plural(found)
@@ -149,11 +158,18 @@ def captions(found: Findings) -> Iterator[str]:
         level = percent(found.confidence)
         yield f"The {values} are estimates from sampling, with {level} intervals."
         if found.precision is not None:
-            which = "Every" if found.precision_reached else "Not every"
-            scale = "the strongest effect" if found.question == "interactions" else "its value"
-            yield f"{which} interval is within {percent(found.precision)} of {scale}."
+            yield _precision_sentence(found, found.precision)
     if found.rule:
         yield rule_sentence(found.rule)
+
+
+def _precision_sentence(found: Findings, precision: float) -> str:
+    quantity, within = found._quantity, f"within {percent(precision)}"
+    if isinstance(precision, SummaryPrecision):
+        verb = "is" if found.precision_reached else "is not"
+        return f"The interval of {quantity.headline} {verb} {within} of its value."
+    which = "Every" if found.precision_reached else "Not every"
+    return f"{which} interval is {within} of {quantity.scale}."
 
 
 def _cells(

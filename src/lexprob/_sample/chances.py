@@ -22,6 +22,7 @@ from lexprob._sample.intervals import Interval, checked_by_plain, intervals, nor
 from lexprob._sample.plan import Needs, batches
 from lexprob._sample.rounds import Sampling, Shortfall
 from lexprob._sample.tally import PilotEstimate, Tally, blend_planned, blend_unplanned, faded
+from lexprob._sample.wins import Wins
 
 # The shares of the work for the pilot's plain selections and for its guided draws.
 _SCOUTING, _PILOT = 0.01, 0.03
@@ -135,9 +136,14 @@ class ChanceSampler:
         )
         # A row's estimate may pass one, and a cap on it would bias each of its clones.
         value = np.minimum(value, 1)
-        self.chances = Interval(value, low, np.maximum(high, value))
-        """Those that the latest intervals came from."""
-        return self.chances if self._view is None else Interval(*map(self._view, self.chances))
+        chances = Interval(value, low, np.maximum(high, value))
+        return chances if self._view is None else Interval(*map(self._view, chances))
+
+    def wins(self) -> Wins:
+        """Return the wins in all the plain selections so far."""
+        counts = np.zeros(len(self._verdicts))
+        counts[self._rows] = self._steering.wins + self._main.wins
+        return Wins(counts, self._verdicts != NO, self._form.row_of, self._form.native.divisors)
 
     def _evidence(self) -> Evidence:
         main, steering, rng = self._main, self._steering, self._sampling.rng
@@ -156,8 +162,7 @@ class ChanceSampler:
         is_complete, rest = bool(tally.guided.count.all()), _PILOT * whole - first
         if is_complete and rest > first / 2:
             tally.guided += drawer.guided(np.arange(drawer.size), rest, rounds - 1, sets_rate=True)
-        self._note_winners()
-        search_briefly(self._form, self._verdicts, meter.budget.portion(_DECIDING))
+        self._decide_briefly(_DECIDING * meter.left())
         meter.set_sample_size(len(self._open_rows()))
         self._pilot_work = _PILOT * whole
         return is_complete and first < _DEAREST_ROUND * whole
@@ -205,6 +210,10 @@ class ChanceSampler:
     def _note_winners(self) -> None:
         reached = self._steering.wins + self._main.wins + self._steering.guided.hits > 0
         self._verdicts[self._rows[reached]] = YES
+
+    def _decide_briefly(self, work: float) -> None:
+        self._note_winners()
+        search_briefly(self._form, self._verdicts, self._meter.grant(work).budget)
 
     def _decide(self, work: float) -> None:
         """Try to refute the rows that no draw has reached, whose intervals can never be narrow."""

@@ -43,16 +43,16 @@ def essential_part(form: NormalForm, budget: Budget) -> Essential:
 
 def chances_if_in_reach(essential: NormalForm, grant: Grant) -> Floats:
     """Return what `chances_within` does, but raise at once if that is forecast not to fit."""
-    if _is_out_of_reach(essential, grant):
+    if is_out_of_reach(essential, grant):
         raise grant.budget.exceeded("work")
     return chances_within(essential, grant)
 
 
-def _is_out_of_reach(essential: NormalForm, grant: Grant) -> bool:
-    """Return whether counting is forecast to take more than `grant` allows."""
+def is_out_of_reach(essential: NormalForm, grant: Grant, cost: float = 1) -> bool:
+    """Return whether counting, or `cost` times as much, is forecast to take more than `grant`."""
     if min(essential.native.rows, essential.native.columns) < _FEW:
         return False
-    seconds = min(grant.seconds * grant.budget.threads, grant.steps * STEP)
+    seconds = min(grant.seconds * grant.budget.threads, grant.steps * STEP) / cost
     if engine_for(essential, "auto", None) == "ledgers":
         seconds /= _DYNAMIC_COST if essential.native.dynamic else _LEDGER_COST
     elif essential.native.depth:

@@ -41,6 +41,13 @@ def normal_reach(confidence: float) -> float:
     return -NormalDist().inv_cdf((1 - confidence) / 2)
 
 
+def student_reach(confidence: float, freedom: int) -> float:
+    """Return the same for a standard error with so many degrees of freedom, or a little more."""
+    z = normal_reach(confidence)
+    # This is Wallace's bound on Student's t.
+    return math.sqrt(freedom * math.expm1(z * z / (freedom - 1 / 2)))
+
+
 def with_half_the_risk(confidence: float) -> float:
     """Return the confidence of an interval that misses half as often."""
     return min((1 + confidence) / 2, math.nextafter(1, 0))
@@ -104,6 +111,15 @@ def relative_widths(value: Floats, low: Floats, high: Floats) -> Floats:
     """Return how far each interval reaches from its value, as a share of that. 0 / 0 is 0."""
     with np.errstate(over="ignore"):
         widths: Floats = np.maximum(high - value, value - low) / np.maximum(value, TINY)
+    return widths
+
+
+def widths_beside_largest(found: Interval) -> Floats:
+    """Return one width, for values of which many may be zero: the widest, over the largest."""
+    value, low, high = found
+    reach = np.maximum(high - value, value - low).max(initial=0, keepdims=True)
+    with np.errstate(over="ignore"):
+        widths: Floats = reach / value.max(initial=TINY)
     return widths
 
 

@@ -22,6 +22,8 @@ class Sampling:
     """Whether it may count what is cheap to count, such as a single row."""
     has_goal: bool
     """If so, the driver looks at the intervals between rounds. Else one round gets all the work."""
+    for_summary: bool = False
+    """Whether the caller wants only the summary. The goal is then about its headline figure."""
     show: Poll = int
     """It takes the number of draws so far."""
 

@@ -1,12 +1,16 @@
 """The scores and the rule of a part."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from lexprob._form.rule import Rule
+import numpy as np
+
+from lexprob._form.rule import Rule, sample_size
+from lexprob._form.scheme import Sample, parse_batching
 from lexprob._limits import Budget
 from lexprob._matrix import Array, Indices
+from lexprob._messages import message_of
 from lexprob._schemes.scheme import Part
 
 _T = TypeVar("_T")
@@ -44,3 +48,21 @@ def restricted(rule: Rule, part: Part) -> Rule:
         sample=rule.sample if part.criteria is None else None,
         tiers=some(rule.tiers, part.individuals),
     )
+
+
+def without_criterion(rule: Rule, criterion: int, given: Mapping[str, Any]) -> Rule:
+    """Return what a rule, which came from the keywords `given`, is for all the other criteria."""
+    others = np.delete(np.arange(len(rule.maximize)), criterion)
+    own = restricted(rule, Part(None, others))
+    if rule.sample and (size := sample_size(given["downsample"], len(others))) < len(others):
+        solved = rule.sample.solved
+        if solved is not None:
+            solved = [*solved[:criterion], *solved[criterion + 1 :]]
+        own.depth, own.sample = size, Sample(rule.sample.by, solved)
+    elif rule.sample:
+        own.depth = None
+    try:
+        own.batching = parse_batching(given, own.depth or len(others))
+    except ValueError as error:
+        raise ValueError(message_of(error).at("without one of the criteria")) from None
+    return own
