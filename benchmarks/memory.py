@@ -37,6 +37,8 @@ FUNCTIONS = (
     "survival",
     "interactions",
     "stable_community",
+    "case_depth",
+    "influence",
 )
 # Individuals, criteria, and the number of levels or None for real numbers.
 SHAPES = {

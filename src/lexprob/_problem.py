@@ -187,6 +187,8 @@ class Problem:
         if part.is_batched:
             scores = sums_of_batches(scores, recipe.rule, budget)
             recipe = Recipe(rule_for_sums(recipe.rule), scores.dtype)
+            budget = budget.holding(scores.nbytes, "summing the batches")
+            held += scores.nbytes
         if hold_epsilon:
             native = build(self.scores, recipe, budget, keep=part.individuals)
         else:

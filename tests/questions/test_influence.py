@@ -61,6 +61,26 @@ def test_noise_in_many_rows_does_not_inflate_it(rule):
     assert found.value.sum() == pytest.approx(truth.sum(), rel=0.05)
 
 
+def test_in_batches_a_seed_settles_it_for_any_threads():
+    errors = cases.evolved("median5-g30")[:200, :20]
+    one, two = (
+        lexprob.influence(errors, batch_size=4, samples=2, seed=1, threads=n) for n in (1, 2)
+    )
+    assert not one.exact
+    assert np.array_equal([one.value, one.low, one.high], [two.value, two.low, two.high])
+
+
+def test_a_criterion_that_the_time_left_out_may_have_any_influence():
+    found = lexprob.influence(cases.hopeless(), batch_size=10, time_limit=1e-9)
+    assert found.high[0] < 1
+    assert (found.low[-1], found.value[-1], found.high[-1]) == (0, 0, 1)
+
+
+def test_the_changes_count_against_the_memory():
+    with pytest.raises(lexprob.LimitExceeded, match="1,000 distinct rows under 100 criteria"):
+        lexprob.influence(cases.hopeless(), memory_limit=4e6, try_exact=False)
+
+
 def test_one_of_two_equal_criteria_moves_only_the_shuffle():
     # Without one of the twins, each individual comes first half of the time.
     assert lexprob.influence([[1, 1, 0], [0, 0, 1]]).value == pytest.approx([1 / 6, 1 / 6, 1 / 3])

@@ -18,6 +18,9 @@ QUESTIONS = {
     "cohorts": partial(lexprob.survival, cohorts=4),
     "interactions": lexprob.interactions,
     "interactions under epsilon": partial(lexprob.interactions, epsilon=[1] + [0] * 99),
+    "case depth": lexprob.case_depth,
+    "case depth in batches": partial(lexprob.case_depth, batch_size=10),
+    "influence": lexprob.influence,
 }
 each_question = pytest.mark.parametrize("ask", QUESTIONS.values(), ids=QUESTIONS)
 
@@ -74,7 +77,19 @@ def test_the_smallest_populations(ask, scores, rule):
     assert repr(found)
 
 
-@pytest.mark.parametrize("ask", [lexprob.survival, lexprob.interactions])
+@pytest.mark.parametrize("ask", [lexprob.case_depth, lexprob.influence])
+@pytest.mark.parametrize("scores", [[], [[]], [[], []], [[1]], np.zeros((0, 3))], ids=repr)
+@pytest.mark.parametrize("rule", [{}, {"batch_size": 2}, {"epsilon": "mad", "try_exact": False}])
+def test_the_smallest_populations_have_their_criteria(ask, scores, rule):
+    found = ask(scores, samples=9, **rule)
+    assert len(found.value) == len(found.criteria) + (ask is lexprob.case_depth)
+    assert found.value[1:].sum() == 0
+    assert repr(found)
+
+
+@pytest.mark.parametrize(
+    "ask", [lexprob.survival, lexprob.interactions, lexprob.case_depth, lexprob.influence]
+)
 def test_a_batch_keeps_names_and_direction(ask):
     population = lexprob.Population(
         np.array([[0, 1], [1, 0], [2, 2]]), list("xyz"), list("ab"), False

@@ -14,7 +14,13 @@ from lexprob._driver.threads import in_order
 from lexprob._limits import Budget
 from lexprob._meter import Grant
 
-ESTIMATES = [lexprob.estimate, lexprob.survival, lexprob.interactions]
+ESTIMATES = [
+    lexprob.estimate,
+    lexprob.survival,
+    lexprob.interactions,
+    lexprob.case_depth,
+    lexprob.influence,
+]
 QUESTIONS = [*ESTIMATES, lexprob.stable_community]
 SCORES = [[2, 2, 4, 2], [1, 2, 4, 3], [2, 2, 3, 4], [0, 2, 5, 5], [0, 3, 5, 2]]
 
@@ -70,6 +76,17 @@ def test_one_who_is_never_picked_does_not_keep_a_precision_waiting(generations, 
     scores, options = [[0, 0], [1, 2], [1, 2], [1, 2]], {"precision": 0.2, "try_exact": False}
     found = lexprob.survival(scores, cohorts=2, generations=generations, seed=0, **options, **limit)
     assert (found.value[0], found.precision_reached) == (0, False)
+
+
+@pytest.mark.parametrize("ask", [lexprob.case_depth, lexprob.influence])
+def test_a_precision_for_the_criteria_is_a_share_of_the_largest_value(ask):
+    scores = np.column_stack([SCORES, np.zeros(5)])
+    found = ask(scores, precision=0.005, time_limit=None, try_exact=False, seed=0)
+    assert found.precision_reached
+    assert found.value[-1] == 0 or ask is lexprob.case_depth
+    reach = np.maximum(found.high - found.value, found.value - found.low).max()
+    assert 0.001 < reach / found.value.max() <= 0.005
+    assert "within 0.5% of the largest" in repr(found)
 
 
 def test_too_many_selections_to_simulate_are_refused_with_that_remedy():

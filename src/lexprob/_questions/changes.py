@@ -24,8 +24,12 @@ from lexprob._selecting.parents import Parents
 
 # More folds would know the signs and their own spread only a little better.
 _FOLDS = 8
-# A fold's net change is an integer of 64 bits. Forming the intervals takes this long for them all.
-_BYTES_PER_CELL, _SECONDS_PER_CELL = 8 * _FOLDS, 5e-8
+# For each criterion and group, each fold has an integer. The intervals take this long for them.
+_BYTES_PER_CELL, _SECONDS_PER_CELL = 8 * _FOLDS, 8e-8
+# The intervals are formed for about so many integers at a time, with three temporary copies.
+_CELLS_AT_ONCE, _COPIES = 2**14, 3
+# A criterion has its interval, with the temporaries that make it.
+_BYTES_PER_CRITERION = 100
 
 
 class _Round(NamedTuple):
@@ -51,27 +55,18 @@ class Changes(Repeats[_Round]):
         self._problem, self._criteria = problem, problem.scores.shape[1]
         meter, cells = sampling.meter, self._criteria * groups
         what = f"the changes of {groups:,} distinct rows under {self._criteria:,} criteria"
-        meter.budget = meter.budget.holding(_BYTES_PER_CELL * cells, what)
+        held = _BYTES_PER_CELL * (cells + _COPIES * groups) + _BYTES_PER_CRITERION * self._criteria
+        meter.budget = meter.budget.holding(held, what)
         meter.hold_back(_SECONDS_PER_CELL * cells)
         self._net = np.zeros((self._criteria, _FOLDS, groups), np.int64)
         self._orderings = np.zeros(self._criteria)
 
     def interval(self, confidence: float) -> Interval:
         """Return the influences. That of a criterion which was never dropped is from 0 to 1."""
-        upward, downward = np.transpose([_sums(net) for net in self._net], (1, 0, 2))
-        orderings = np.maximum(self._orderings, 1)
-        most, most_error = _mean_and_error(upward * _FOLDS / orderings[:, None])
-        least, least_error = _mean_and_error(downward * _FOLDS / orderings[:, None])
-        reach = student_reach(confidence, _FOLDS - 1)
-        # So many orderings could have had a change that none of these had.
-        unseen = normal_reach(confidence) ** 2 / orderings
-        # Each pair of folds is compared twice, so the variance is up to twice what they show.
-        low = least - math.sqrt(2) * reach * least_error - unseen
-        high = most + reach * most_error + unseen
-        # Where the two biases are small, they are about equal. Where noise is all that the upward
-        # sum holds, the downward one is near zero, and so is their geometric mean.
-        value = np.sqrt(most * np.maximum(least, 0))
-        return Interval(value, np.clip(low, 0, value), np.clip(high, value, 1))
+        step = max(_CELLS_AT_ONCE // self._net[0].size, 1)
+        blocks = (slice(first, first + step) for first in range(0, self._criteria, step))
+        found = [_bracket(self._net[some], self._orderings[some], confidence) for some in blocks]
+        return Interval(*np.hstack(found))
 
     def _add(self, found: _Round) -> None:
         ordering, criterion, winner, winner_without = found.changes.T
@@ -128,11 +123,24 @@ class Separately(Changes):
         return _Round(slice(criterion, criterion + 1), self._size, np.column_stack(columns))
 
 
-def _sums(net: Indices) -> tuple[Floats, Floats]:
-    """Return half the sum of each fold's changes: with the signs of all folds, and of the rest."""
-    total = net.sum(axis=0)
-    return net @ np.sign(total) / 2, (net * np.sign(total - net)).sum(axis=1) / 2
+def _bracket(net: Indices, orderings: Floats, confidence: float) -> Interval:
+    """Return the influences of some criteria, given their net changes in so many orderings."""
+    orderings = np.maximum(orderings, 1)
 
+    def mean_and_error(signs: Indices) -> tuple[Floats, Floats]:
+        by_fold = (net * signs).sum(axis=2) / 2 / (orderings[:, None] / _FOLDS)
+        return by_fold.mean(axis=1), by_fold.std(axis=1, ddof=1) / math.sqrt(_FOLDS)
 
-def _mean_and_error(by_fold: Floats) -> tuple[Floats, Floats]:
-    return by_fold.mean(axis=1), by_fold.std(axis=1, ddof=1) / math.sqrt(_FOLDS)
+    total = net.sum(axis=1, keepdims=True)
+    most, most_error = mean_and_error(np.sign(total))
+    least, least_error = mean_and_error(np.sign(total - net))
+    reach = student_reach(confidence, _FOLDS - 1)
+    # So many orderings could have had a change that none of these had.
+    unseen = max(normal_reach(confidence) ** 2, 1) / orderings
+    # Each pair of folds is compared twice, so the variance is up to twice what they show.
+    low = least - math.sqrt(2) * reach * least_error - unseen
+    high = most + reach * most_error + unseen
+    # Where the two biases are small, they are about equal. Where noise is all that the upward sum
+    # holds, the downward one is near zero, and so is their geometric mean.
+    value = np.sqrt(most * np.maximum(least, 0))
+    return Interval(value, np.clip(low, 0, value), np.clip(high, value, 1))

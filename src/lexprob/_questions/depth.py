@@ -1,7 +1,7 @@
 """Case depth: how many criteria a selection uses."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Unpack
 
 import numpy as np
@@ -33,6 +33,8 @@ from lexprob._sample.seeds import kernel_seed
 
 # Counting depths takes about so many times as long for a pool as counting chances does.
 _COST_PER_POOL = 8
+# A depth has its sums and its interval, with the temporaries that make them.
+_BYTES_PER_DEPTH = 64
 # The label of a row that cannot end a selection, even alone.
 _GOES_ON = 2**32 - 1
 # These means follow the chances of the depths, each as a share of the most that it can be.
@@ -95,6 +97,8 @@ def case_depth(
         fault = f' must be "individual" or "distinct", not {until!r}'
         raise ValueError(Message((Option("until"), fault)))
     problem = Problem.of(scores, rule, settings.budget)
+    held = _BYTES_PER_DEPTH * problem.scores.shape[1]
+    settings = replace(settings, budget=settings.budget.holding(held, "a chance for each depth"))
     question: Question = CaseDepth(problem, until, _depths(problem.rule))
     if problem.has_scheme:
         question = Average(question, problem.schemes(settings.budget).of_one_selection)

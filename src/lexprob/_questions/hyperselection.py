@@ -33,6 +33,8 @@ _GRACE_SECONDS = 0.2
 _MOST_LISTED = 10_000
 # So many sampled generations give the figures to within about a tenth, and a few percent.
 _FEW_GENERATIONS, _MANY_GENERATIONS = 100, 1000
+# Fewer than this have often met none of the rare generations that one individual rules.
+_TOO_FEW_GENERATIONS = 16
 # None begins after the first of these shares of the time, and none may end after the second.
 _SHARE_OF_TIME, _MOST_SHARE_OF_TIME = 0.08, 0.4
 # For a summary, survival keeps this share of the work. Its sum needs far less than its parts.
@@ -97,8 +99,10 @@ class Generations:
         """Return the means, or nothing if not even one generation fitted the limits."""
         if not self.count:
             return {}
-        # A generation unlike any that was drawn is taken to reach up to twice the highest of them.
-        scale = np.maximum(2 * self._highest.max(axis=0), TINY)
+        # A generation unlike any that was drawn is taken to reach up to twice the highest of them,
+        # and further while they are few.
+        factor = 2 + _TOO_FEW_GENERATIONS / self.count
+        scale = np.maximum(factor * self._highest.max(axis=0), TINY)
         sums, squares = self._sums / scale, self._squares / scale / scale
         # The figures of generations are skewed, so the interval takes only half the risk.
         level = with_half_the_risk(confidence)

@@ -86,7 +86,7 @@ class Influence(Question):
 
     @property
     def populations(self) -> float:
-        return (self.problem.scores.shape[1] + 1) * Probability(self.problem).populations
+        return (self.shape[0] + 1) * Probability(self.problem).populations
 
     @property
     def is_trivial(self) -> bool:
@@ -103,7 +103,7 @@ class Influence(Question):
             return exact_chances(problem.without_criterion(criterion, own.grant.budget), own)
 
         # Criteria of one kind have the same influence, unless a scheme tells them apart.
-        kinds = np.arange(problem.scores.shape[1])
+        kinds = np.arange(self.shape[0])
         if not problem.has_scheme:
             kinds = kinds_of_criteria(problem.scores, problem.rule)
         firsts = np.unique(kinds, return_index=True)[1].tolist()

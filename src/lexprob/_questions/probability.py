@@ -27,7 +27,7 @@ from lexprob._results.subject import Figures
 from lexprob._results.summary import count_specialists
 from lexprob._sample.chances import ChanceSampler
 from lexprob._sample.draws import wins_of_individuals
-from lexprob._sample.intervals import Interval
+from lexprob._sample.intervals import Interval, with_half_the_risk
 from lexprob._sample.plain import PlainSampler
 from lexprob._sample.rounds import Sampler, Sampling
 from lexprob._sample.wins import Wins
@@ -121,16 +121,18 @@ class Probability(Question):
         wins = sampler.wins()
         # Where the caller sees the values, the largest probability must be the largest of them.
         figures = of_wins(wins, confidence, None if self._for_summary else values.value.max())
-        _, low, high = wins.chances(confidence, all_at_once=True)
+        _, low, high = wins.chances(with_half_the_risk(confidence), all_at_once=True)
         specialists = count_specialists(self.problem.subject, values.value, low, high)
         return {**figures, "specialists": specialists}
 
 
 def of_wins(wins: Wins, confidence: float, largest: float | None = None) -> Figures:
     """Return the figures of hyperselection. The `largest` probability may be known better."""
-    value, low, high = wins.largest_probability(confidence)
+    # These figures are skewed, and sampling may stop by their spread. So they take half the risk.
+    level = with_half_the_risk(confidence)
+    value, low, high = wins.largest_probability(level)
     figures = [
-        wins.effective_parents(confidence),
+        wins.effective_parents(level),
         (value if largest is None else largest, low, high),
         wins.entropy(confidence),
     ]

@@ -14,6 +14,8 @@ from lexprob._limits import Budget
 from lexprob._matrix import EXACT_IN_FLOAT, Array, from_numbers
 from lexprob._scores.sizes import NEW_OBJECT
 
+_BYTES_PER_SUM = 8
+
 
 def sums_of_batches(scores: Array, rule: Rule, budget: Budget) -> Array:
     """Cut the criteria into batches as they come, and return the sums, with a column for each.
@@ -25,6 +27,11 @@ def sums_of_batches(scores: Array, rule: Rule, budget: Budget) -> Array:
     scores, maximize = scores[:, :used], rule.maximize[:used]
     batches = -(-used // size)
     if _floats_hold_the_sums(scores, size):
+        # Those of integers are held twice, while they are converted.
+        copies = 1 if scores.dtype.kind == "f" else 2
+        budget.require_memory(
+            copies * _BYTES_PER_SUM * len(scores) * batches, "summing the batches"
+        )
         flat = _kernel.sum_batches(for_kernel(scores), maximize, size, budget)
         sums = flat.reshape(batches, len(scores)).T
         sums = sums if scores.dtype.kind == "f" else sums.astype(np.int64)
@@ -36,7 +43,8 @@ def sums_of_batches(scores: Array, rule: Rule, budget: Budget) -> Array:
         cells = [_exact_sum(row[cut], signs[cut]) for row in rows for cut in cuts]
         sums = np.array(cells, object).reshape(len(scores), batches)
     # Subtracting from zero leaves no negative zero.
-    sums = sums if any(rule.maximize) else 0 - sums
+    if not any(rule.maximize):
+        np.subtract(0, sums, out=sums)
     return from_numbers(sums.ravel().tolist(), sums.shape) if sums.dtype == object else sums
 
 
