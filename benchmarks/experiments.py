@@ -95,7 +95,7 @@ def coverage(_):
 
 
 def write_study(folder, populations):
-    """Write two treatments, with a file for each run. Its generations are mutants of a population."""
+    """Write two treatments, with a file for each run, whose generations are mutants."""
     header = ",".join(["generation", *(f"case{c}" for c in range(100))])
     for number, name in enumerate(TREATMENTS):
         errors, log = load(name), Path(folder, name, "seed-0.csv.gz")
