@@ -1,6 +1,6 @@
 """Case depth and influence on evolved populations of 1000 x 100, in the default 5 s.
 
-python benchmarks/criteria.py [depth] [influence] [coverage] [--reference SECONDS]
+python benchmarks/criteria.py [depth] [influence] [counting] [coverage] [--reference SECONDS]
 
 An error is the distance from a longer run with another seed, so it includes that run's own. The
 baseline of the depth runs selections in NumPy. That of the influence estimates the population with
@@ -110,6 +110,19 @@ def influence(args):
     print_table(header, rows)
 
 
+def counting(_):
+    rows = []
+    for rule, name, individuals, criteria in COUNTABLE:
+        errors, given = load(name)[:individuals, :criteria], {"maximize": False, **rule}
+        times = []
+        for ask in (lexprob.estimate, lexprob.case_depth, lexprob.influence):
+            start = time.perf_counter()
+            ask(errors, time_limit=None, **given)
+            times.append(f"{1000 * (time.perf_counter() - start):,.0f} ms")
+        rows.append([title(f"{name}, {individuals} x {criteria}", rule), *times])
+    print_table(["Population", "Probabilities", "Depths", "Influences"], rows)
+
+
 def covered(ask, errors, given):
     """Return the share of the intervals that hold: of values above zero, and of the summary."""
     truth = ask(errors, time_limit=None, **given)
@@ -139,6 +152,6 @@ def coverage(_):
 
 if __name__ == "__main__":
     reference = {"type": float, "default": 20, "help": "seconds of the longer run"}
-    tasks = {task.__name__: task for task in (depth, influence, coverage)}
+    tasks = {task.__name__: task for task in (depth, influence, counting, coverage)}
     run_tasks(__doc__, tasks, reference=reference)
     sys.exit(any(missed))

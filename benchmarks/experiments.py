@@ -1,6 +1,6 @@
 """The summaries of an experiment: their time, their intervals, and a whole study.
 
-python benchmarks/experiments.py [speed] [coverage] [study] [--populations N]
+python benchmarks/experiments.py [speed] [hyperselection] [coverage] [study] [--populations N]
 
 The baseline is `estimate`, which takes its default 5 s on each of these populations. The status is
 1 if `summarize` takes over a twentieth of that, or if the intervals cover under 93%.
@@ -75,6 +75,21 @@ def speed(_):
     print_table(header, rows)
 
 
+def hyperselection(_):
+    """Survival under down-sampling needs many generations, since they differ much."""
+    rows = []
+    for name, rule in POPULATIONS.items():
+        given = {"question": lexprob.survival, "maximize": False, "downsample": 0.1, **rule}
+        cells = []
+        for precision in (0.1, 0.02):
+            frame, seconds = timed(lexprob.summarize, [load(name)], precision=precision, **given)
+            cells.append(
+                f"{seconds:.2f} s" + ("" if frame.precision_reached[0] else ", not reached")
+            )
+        rows.append([title(name, rule), *cells])
+    print_table(["1000 x 100", "precision=0.1", "precision=0.02"], rows)
+
+
 def coverage(_):
     keys = ("effective_parents", "largest_probability", "entropy")
     keys += ("specialists", "expected_survivors")
@@ -130,5 +145,6 @@ def study(args):
 
 if __name__ == "__main__":
     size = {"type": int, "default": 3000, "help": "of the study"}
-    run_tasks(__doc__, {task.__name__: task for task in (speed, coverage, study)}, populations=size)
+    tasks = {task.__name__: task for task in (speed, hyperselection, coverage, study)}
+    run_tasks(__doc__, tasks, populations=size)
     sys.exit(any(missed))

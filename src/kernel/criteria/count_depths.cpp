@@ -41,6 +41,8 @@ struct Weights {
     }
   }
 
+  bool are_all_common() const { return !std::count(is_common.begin(), is_common.end(), false); }
+
   Array<double> of;
   Array<u32> stage_of;
   Array<u8> is_common;
@@ -69,6 +71,7 @@ class DepthSweep {
         weights_(deck),
         steps_(most_steps(form)),
         words_(words_for(deck.cards.size())),
+        pool_is_key_(form.spent_is_idle() && weights_.are_all_common()),
         cuts_(form, limits),
         splitter_(cuts_),
         looker_(cuts_),
@@ -154,7 +157,8 @@ class DepthSweep {
     };
     if (std::all_of(&passed_[from], passed_.data() + to, [](double m) { return !m; })) return;
     if (ending_.ends(child_.data(), child_.size())) return add_to(found_.ended.data());
-    if (from < steps_ && child_.size() > 1 && drop_idle()) return add_to(state_of_child().masses);
+    const bool may_split = from < steps_ && child_.size() > 1;
+    if (may_split && (pool_is_key_ || drop_idle())) return add_to(state_of_child().masses);
     const size_t individuals = individuals_in(form_, child_.data(), child_.size());
     for (size_t step = from; step < to; ++step)
       found_.add_stuck(step, weight * passed_[step], individuals);
@@ -186,17 +190,19 @@ class DepthSweep {
   }
 
   const State& state_of_child() {
-    u64 hash = hash_words(unused_.data(), words_);
+    const size_t key_words = pool_is_key_ ? 0 : words_;
+    u64 hash = hash_words(unused_.data(), key_words);
     for (u32 row : child_) hash = mix(hash, row);
     size_t in_set = 0;
-    for (u64 word : unused_) in_set += count_bits(word);
+    for (size_t w = 0; w < key_words; ++w) in_set += count_bits(unused_[w]);
     Shelf& shelf = shelves_[{child_.size(), in_set}];
     const u32 number = shelf.index.find_or_add(weaken(hash), shelf.arena, [&](u32 other) {
       const State& state = shelf.states[other];
       return std::equal(child_.begin(), child_.end(), state.pool) &&
-             std::equal(unused_.begin(), unused_.end(), state.unused);
+             std::equal(state.unused, state.unused + key_words, unused_.data());
     });
     if (number == shelf.states.size()) {
+      if (pool_is_key_) drop_idle();
       Arena& arena = shelf.arena;
       shelf.states.push_back({arena.extend(child_.data(), child_.size(), child_.size()),
                               arena.extend(unused_.data(), words_, words_),
@@ -215,6 +221,7 @@ class DepthSweep {
   const Ending ending_;
   const Weights weights_;
   const size_t steps_, words_;
+  const bool pool_is_key_;  // Whether a state's set follows from its pool.
   const Cuts cuts_;
   Splitter splitter_, looker_;
   Pace pace_;

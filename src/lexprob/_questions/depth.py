@@ -32,7 +32,7 @@ from lexprob._sample.rounds import Sampler, Sampling
 from lexprob._sample.seeds import kernel_seed
 
 # Counting depths takes about so many times as long for a pool as counting chances does.
-_COST_PER_POOL = 8
+_COST_PER_POOL = 16
 # A depth has its sums and its interval, with the temporaries that make them.
 _BYTES_PER_DEPTH = 64
 # The label of a row that cannot end a selection, even alone.

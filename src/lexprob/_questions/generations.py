@@ -185,7 +185,9 @@ class SurvivalInParts(Average):
             simulate = partial(self._simulate_set, parents, in_a_set)
             means = Means(simulate, steps, 0, sampling, 1, never, self.remedies, in_a_set)
         self._means = means
-        self._generations = hyperselection.Generations(parents, self.scheme, sampling.rng)
+        self._generations = hyperselection.Generations(
+            self.problem, parents, self.scheme, sampling.rng
+        )
         if self.confidence is not None:
             self._generations.draw_before(sampling)
         if sampling.for_summary:

@@ -20,13 +20,15 @@ from lexprob._results.subject import Figures
 from lexprob._sample.evidence import TINY
 from lexprob._sample.intervals import Interval, interval_of_means, with_half_the_risk
 from lexprob._sample.rounds import Sampling, Shortfall
-from lexprob._schemes.scheme import Part, Room, Scheme
+from lexprob._schemes.scheme import Generation, Part, Room, Scheme
 from lexprob._selecting.parents import Parents
 
 # A sampled generation makes so many selections for each individual, and at least so many in all.
 # Where selections are slow it makes fewer, down to two for each.
 _SELECTIONS_EACH, _LEAST_SELECTIONS = 8, 2**13
 _BYTES_PER_SELECTION = 24
+# Counting a generation is quicker if it takes at most so many pools for each of those selections.
+_POOLS_PER_SELECTION = 1 / 2
 # The figures may take this long, however little time is left.
 _GRACE_SECONDS = 0.2
 # Listing so many whole generations of cohorts takes about a second.
@@ -50,16 +52,20 @@ def of_cohorts(problem: Problem, scheme: Scheme, budget: Budget, confidence: flo
         half = budget.portion(1 / 2).lasting(_GRACE_SECONDS)
         return exactly(_over_generations(problem, scheme, half))
     # An exact answer must not depend on the caller's seed.
-    generations = Generations(Parents.of(problem, budget), scheme, np.random.default_rng(0))
+    rng = np.random.default_rng(0)
+    generations = Generations(problem, Parents.of(problem, budget), scheme, rng)
     generations.draw_briefly(_FEW_GENERATIONS, budget)
     return generations.figures(confidence)
 
 
 class Generations:
-    """The figures of random generations."""
+    """The figures of random generations. Each is counted if that is quick, and else simulated."""
 
-    def __init__(self, parents: Parents, scheme: Scheme, rng: "np.random.Generator") -> None:
-        self._parents, self._scheme, self._rng = parents, scheme, rng
+    def __init__(
+        self, problem: Problem, parents: Parents, scheme: Scheme, rng: "np.random.Generator"
+    ) -> None:
+        self._problem, self._parents, self._scheme, self._rng = problem, parents, scheme, rng
+        self._counting_pays = True
         size = parents.size
         selections = min(max(_SELECTIONS_EACH * size, _LEAST_SELECTIONS), parents.long_round)
         self._each = 2 * max(selections // size // 2, 1)
@@ -88,8 +94,7 @@ class Generations:
             to_end.require_memory(needed, "a generation's selections")
             while self.count < last and not (self.count and to_begin.expired()):
                 [generation] = self._scheme.draw(self._rng)
-                shares = [(part, self._each * part.size(size)) for part in generation]
-                found = _of_winners(self._parents.draw(shares, self._rng, Grant(to_end)), size)
+                found = self._figures_of(generation, to_end)
                 self._sums += found
                 self._squares += found**2
                 self._highest = np.maximum(self._highest, found)
@@ -108,6 +113,19 @@ class Generations:
         level = with_half_the_risk(confidence)
         value, low, high = interval_of_means(sums, squares, self.count, 0, level)
         return within_bounds(scale * [value[0], low[1], high[2]], self._parents.size)
+
+    def _figures_of(self, generation: Generation, budget: Budget) -> Floats:
+        """Return the three rows of `_of_winners`. They are equal if the generation was counted."""
+        size = self._problem.size
+        if self._counting_pays:
+            pools = _POOLS_PER_SELECTION * self._each * size / len(generation)
+            attempt = Attempt(Grant(budget.alone(), pools))
+            with contextlib.suppress(LimitExceeded):
+                shares = [_shares_of(self._problem, part, attempt) for part in generation]
+                return np.tile(figures_of(np.concatenate(shares)), (3, 1))
+            self._counting_pays = False
+        selections = [(part, self._each * part.size(size)) for part in generation]
+        return _of_winners(self._parents.draw(selections, self._rng, Grant(budget)), size)
 
 
 class ForSummary:
@@ -166,6 +184,12 @@ def _of_winners(winners: Indices, size: int) -> Floats:
     )
 
 
+def _shares_of(problem: Problem, part: Part, attempt: Attempt) -> Floats:
+    """Return the share of a generation's selections that each individual of a part gets."""
+    chances = exact_chances(problem.part(part, attempt.grant.budget), attempt)
+    return chances * len(chances) / problem.size
+
+
 def _over_generations(problem: Problem, scheme: Scheme, budget: Budget) -> Floats:
     attempt, known = Attempt(Grant(budget.alone())), dict[bytes, Floats]()
 
@@ -173,8 +197,7 @@ def _over_generations(problem: Problem, scheme: Scheme, budget: Budget) -> Float
         key = np.concatenate([part.individuals, [-1], part.criteria]).tobytes()
         if key not in known:
             budget.check_time()
-            chances = exact_chances(problem.part(part, budget), attempt)
-            known[key] = chances * len(chances) / problem.size
+            known[key] = _shares_of(problem, part, attempt)
         return known[key]
 
     total = np.zeros(len(KEYS))

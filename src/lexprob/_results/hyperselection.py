@@ -12,7 +12,7 @@ KEYS = ("effective_parents", "largest_probability", "entropy")
 
 def figures_of(chances: Floats) -> Floats:
     """Return the three figures, in the order of `KEYS`."""
-    collision = math.fsum(np.square(chances))
+    collision = math.fsum(np.square(chances[chances > 0]).tolist())
     return np.array([collision and 1 / collision, chances.max(initial=0), bits(chances).sum()])
 
 

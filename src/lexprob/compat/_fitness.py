@@ -21,7 +21,7 @@ _BLOCK_CELLS = 2**16
 def scores_to_sum(pop: Any) -> Array:
     """Return the matrix of `pop`, or raise if its sums would be no fitness."""
     population = as_population(pop)
-    if population.maximize is False:
+    if population.maximize is not None and not np.all(population.maximize):
         raise ValueError("pop holds errors, but the highest sum wins; pass higher-is-better scores")
     matrix = population.scores
     _refuse(matrix, matrix != matrix, "which has no sum")
