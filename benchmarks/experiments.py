@@ -1,6 +1,6 @@
 """The summaries of an experiment: their time, their intervals, and a whole study.
 
-python benchmarks/experiments.py [speed] [hyperselection] [coverage] [study] [--populations N]
+python benchmarks/experiments.py [speed] [bias] [hyperselection] [coverage] [study] [--populations N]
 
 The baseline is `estimate`, which takes its default 5 s on each of these populations. The status is
 1 if `summarize` takes over a twentieth of that, or if the intervals cover under 93%.
@@ -75,6 +75,19 @@ def speed(_):
     print_table(header, rows)
 
 
+def bias(_):
+    """Set the summary of `estimate` beside the same figure from squaring its values."""
+    errors, rows = load("median5-g30"), []
+    truth = lexprob.estimate(errors, maximize=False, time_limit=20).summary()["effective_parents"]
+    for work in ({"samples": 3}, {"samples": 30}, {"time_limit": 1}):
+        runs = [lexprob.estimate(errors, maximize=False, seed=s, **work) for s in range(20)]
+        corrected = [run.summary()["effective_parents"] for run in runs]
+        squared = [1 / np.square(run.value).sum() for run in runs]
+        cells = (f"{np.mean(x):.0f} ({min(x):.0f} to {max(x):.0f})" for x in (corrected, squared))
+        rows.append([title("median5-g30", work), f"{truth:.0f}", *cells])
+    print_table(["20 runs", "In 20 s", "The summary", "Squaring the values"], rows)
+
+
 def hyperselection(_):
     """Survival under down-sampling needs many generations, since they differ much."""
     rows = []
@@ -145,6 +158,6 @@ def study(args):
 
 if __name__ == "__main__":
     size = {"type": int, "default": 3000, "help": "of the study"}
-    tasks = {task.__name__: task for task in (speed, hyperselection, coverage, study)}
+    tasks = {task.__name__: task for task in (speed, bias, hyperselection, coverage, study)}
     run_tasks(__doc__, tasks, populations=size)
     sys.exit(any(missed))

@@ -113,6 +113,7 @@ def test_lists_of_floats_come_back(function, pop, expected):
         (([[1, 1], [1e308, 1e308]],), ValueError, "row 1 is too large"),
         (([[0.5], [10**400]],), ValueError, "row 1 is too large"),
         ((lexprob.Population(np.eye(2), [], [], maximize=False),), ValueError, "holds errors"),
+        ((lexprob.Population(np.eye(2), [], [], [True, False]),), ValueError, "holds errors"),
     ],
 )
 def test_bad_input_is_named(function, arguments, error, message):

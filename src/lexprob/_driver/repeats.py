@@ -19,6 +19,8 @@ _Found = TypeVar("_Found")
 
 # Without one round there is no answer, so it may take this long whatever the limit.
 _GRACE_SECONDS = 1.0
+# A summary stops by one figure, and not by the rarest of many values, so it may look early.
+_FIRST_LOOK_AT_A_SUMMARY = 8
 
 
 class Repeats(ABC, Generic[_Found]):
@@ -53,7 +55,9 @@ class Repeats(ABC, Generic[_Found]):
         budget = meter.grant(math.inf, at_least=_GRACE_SECONDS).budget
         self._take(self._seeded(0, Grant(budget.alone().spent_on(self._purpose))))
         self._work = meter.spent() - began
-        if self._sampling.has_goal:
+        if self._sampling.for_summary:
+            self._draw(meter.left(), _FIRST_LOOK_AT_A_SUMMARY)
+        elif self._sampling.has_goal:
             self._draw(meter.left(), self._first_look)
 
     def work_for(self, shortfall: Shortfall) -> float:

@@ -38,9 +38,6 @@ class Frequencies(Means):
             known_zero=self._never,
         )
         sampling.meter.set_sample_size(len(problem.copies))
-        if sampling.for_summary:
-            # The figures' intervals need no spread of the rounds.
-            self._first_look = 1
 
     def interval(self, confidence: float) -> Interval:
         """Return the shares of the wins, with their intervals. Clones pool theirs."""

@@ -62,7 +62,7 @@ class Survival(Question):
     cohorts: int | None
     """Only for the result to keep, and so is `redraw`."""
     redraw: str | None = None
-    _counted: Floats = field(init=False)
+    _counted: Floats = field(init=False, repr=False)
     _for_summary: bool = field(default=False, init=False)
 
     quantity = SURVIVAL
@@ -148,8 +148,8 @@ class SurvivalInParts(Average):
     confidence: float | None = None
     """That of the figures of hyperselection. Without it, those are not found."""
     _counted: Figures = field(default_factory=dict, init=False)
-    _means: Means = field(init=False)
-    _generations: hyperselection.Generations = field(init=False)
+    _means: Means = field(init=False, repr=False)
+    _generations: hyperselection.Generations = field(init=False, repr=False)
 
     def count(self, attempt: Attempt) -> Floats:
         figures = np.zeros(len(KEYS))

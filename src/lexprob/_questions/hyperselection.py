@@ -144,7 +144,10 @@ class ForSummary:
         """Return about the work that would meet the goal."""
         if not self._generations.count:
             return 0
-        return (shortfall.growth(shortfall.open) - 1) * self._meter.spent()
+        # Much of an early interval is its allowance for generations unlike any so far. That shrinks
+        # as fast as the work grows, and not as its root.
+        growth = math.sqrt(shortfall.growth(shortfall.open))
+        return (growth - 1) * self._meter.spent()
 
     def draw(self, work: float, shortfall: Shortfall | None) -> None:
         """Add generations of both kinds."""
