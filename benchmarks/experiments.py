@@ -1,6 +1,7 @@
 """The summaries of an experiment: their time, their intervals, and a whole study.
 
-python benchmarks/experiments.py [speed] [bias] [hyperselection] [coverage] [study] [--populations N]
+python benchmarks/experiments.py [speed] [bias] [hyperselection] [coverage] [study]
+                                 [--populations N]
 
 The baseline is `estimate`, which takes its default 5 s on each of these populations. The status is
 1 if `summarize` takes over a twentieth of that, or if the intervals cover under 93%.

@@ -20,8 +20,6 @@ from results.drawn import (
     words,
 )
 
-import lexprob
-
 
 def test_two_results_make_one_picture():
     axes = new_axes()
@@ -123,25 +121,27 @@ def test_a_probability_and_a_survival_can_share_a_scale():
 
 
 @pytest.mark.parametrize(
-    ("first", "second", "message"),
+    ("first", "second"),
     [
-        ("probability", "survival", "these axes show probability, so survival needs other axes"),
-        ("probability", "interactions", "a heat map of interactions needs axes of its own"),
-        ("interactions", "interactions", "a heat map of interactions needs axes of its own"),
+        ("probability", "survival"),
+        ("probability", "interactions"),
+        ("interactions", "probability"),
+        ("interactions", "interactions"),
     ],
 )
-def test_what_cannot_be_overlaid_is_refused_and_leaves_the_plot(first, second, message):
-    axes = answer(FIVE, first).plot(new_axes())
-    before = axes.get_children()
-    with pytest.raises(ValueError, match=message):
+def test_what_cannot_be_overlaid_replaces_the_plot_with_a_warning(first, second):
+    axes, alone = (answer(FIVE, question).plot(new_axes()) for question in (first, second))
+    with pytest.warns(UserWarning, match=f"this plot of {second} replaces that of {first}"):
         answer(FIVE, second).plot(axes)
-    assert axes.get_children() == before
+    assert len(axes.get_children()) == len(alone.get_children())
+    assert (axes.get_ylabel(), axes.get_ylim()) == (alone.get_ylabel(), alone.get_ylim())
 
 
-def test_plots_with_other_scales_do_not_share_them():
+@pytest.mark.parametrize("first", ["probability", "interactions"])
+def test_plots_that_cannot_share_a_scale_are_drawn_with_a_warning(first):
     left, right = new_axes(ncols=2, sharex=True)
-    answer(FIVE).plot(left)
-    value = np.array([0, 1.0])
-    depth = lexprob.Estimate(value, value, value, True, "count", 1, question="case_depth")
-    with pytest.raises(ValueError, match="case_depth cannot share a scale with probability"):
-        depth.plot(right)
+    before = answer(FIVE, first).plot(left).get_children()
+    with pytest.warns(UserWarning, match=f"interactions cannot share a scale with one of {first}"):
+        answer(FIVE, "interactions").plot(right)
+    assert right.collections
+    assert left.get_children() == before

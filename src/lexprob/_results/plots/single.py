@@ -18,6 +18,7 @@ from lexprob._results.plots import criteria, depths, harms, legend, ranks, style
 from lexprob._results.plots.heading import Heading
 from lexprob._results.plots.layers import Chart, Layer, Setting, layers_of
 from lexprob._results.plots.style import Room
+from lexprob._warnings import warn
 
 Sketch = Callable[[Axes, bool, str | None], None]
 """It takes the axes, whether to write a heading, and a label."""
@@ -83,28 +84,39 @@ def _add_layer(found: Findings, axes: Axes, with_heading: bool, label: str | Non
     _write_words(axes, plot)
     # Only a plot with marks counts as there, so this one comes before the others.
     _draw_marks(axes, plot)
-    for each, its_plot in _plots_sharing(axes, "xy").items():
+    for each, its_plot in _plots_like(plot, axes, "xy").items():
         if each is not axes:
             _draw_marks(each, its_plot)
 
 
 def _claim(axes: Axes, question: str) -> _Plot:
-    """Return the plot on `axes` that an answer to `question` joins, or raise if it cannot."""
-    for each, other in _plots_sharing(axes, "xy").items():
-        if "interactions" in (question, other.question):
-            raise ValueError(
-                "a heat map of interactions needs axes of its own, which share no scale with "
-                "another result's"
+    """Return the plot on `axes` that an answer to `question` joins. Warn of any that it cannot."""
+    plot = _plot_on(axes)
+    if plot and (plot.question != question or question not in _CHARTS):
+        warn(f"this plot of {question} replaces that of {plot.question}; give each its own axes")
+        axes.clear()
+        plot = None
+    for other in _plots_sharing(axes, "xy").values():
+        if other is not plot and not _are_alike(question, other.question):
+            warn(
+                f"a plot of {question} cannot share a scale with one of {other.question}, so one "
+                "may be drawn wrongly; make the axes without sharex and sharey"
             )
-        if each is axes and other.question != question:
-            raise ValueError(f"these axes show {other.question}, so {question} needs other axes")
-        if _CHARTS[question][1] is not _CHARTS[other.question][1]:
-            raise ValueError(
-                f"{question} cannot share a scale with {other.question}; "
-                "make the axes without sharex and sharey"
-            )
-    plot = vars(axes)[_MEMORY] = _plot_on(axes) or _Plot(question)
+            break
+    plot = vars(axes)[_MEMORY] = plot or _Plot(question)
     return plot
+
+
+def _are_alike(question: str, other: str) -> bool:
+    """Return whether the plots of two questions can have one scale. No two heat maps can."""
+    return {question, other} <= _CHARTS.keys() and _CHARTS[question][1] is _CHARTS[other][1]
+
+
+def _plots_like(plot: _Plot, axes: Axes, directions: str) -> dict[Axes, _Plot]:
+    """Return the plot on `axes`, and those that share a scale with it and can."""
+    sharing = _plots_sharing(axes, directions).items()
+    alike = {each: other for each, other in sharing if _are_alike(plot.question, other.question)}
+    return alike | {axes: plot}
 
 
 def _plot_on(axes: Axes) -> _Plot | None:
@@ -152,7 +164,7 @@ def _heading(layers: list[Layer], title: str) -> Heading:
 
 
 def _draw_marks(axes: Axes, plot: _Plot) -> None:
-    same_x, same_y = ((_plots_sharing(axes, way) | {axes: plot}).values() for way in "xy")
+    same_x, same_y = (_plots_like(plot, axes, way).values() for way in "xy")
     setting = Setting(
         [each.layers for each in same_x],
         [each.layers for each in same_y],
