@@ -3,9 +3,11 @@ import sys
 from fractions import Fraction
 from xml.etree import ElementTree
 
+import cases
 import numpy as np
 import pandas
 import pytest
+import scipy.stats
 
 import lexprob
 
@@ -38,6 +40,14 @@ def test_summaries():
     expected = counts | without_doubt(expected_survivors=3 / 4 + 2 * 7 / 16) | within
     assert lexprob.survival(FRAME, selections=2).summary() == pytest.approx(expected)
     assert lexprob.interactions(FRAME).summary() == counts | without_doubt(harmful=5, helpful=0)
+
+
+def test_equal_totals_are_in_the_worse_half_by_their_mean_rank():
+    for scores, _ in cases.random_cases(0, 200):
+        found, size = lexprob.estimate(np.array(scores) * 10), len(scores)
+        is_worse = scipy.stats.rankdata(-(np.array(scores) * 10).sum(axis=1)) > (size + 1) / 2
+        expected = is_worse & (found.value > 1.000001 / size)
+        assert found.to_frame()["specialist"].tolist() == expected.tolist()
 
 
 def test_a_specialist_has_a_poor_total_and_a_good_chance():

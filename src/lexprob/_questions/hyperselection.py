@@ -5,6 +5,7 @@ Its figures come from the chances within one generation, and are averaged over g
 
 import contextlib
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -29,6 +30,8 @@ _SELECTIONS_EACH, _LEAST_SELECTIONS = 8, 2**13
 _BYTES_PER_SELECTION = 24
 # Counting a generation is quicker if it takes at most so many pools for each of those selections.
 _POOLS_PER_SELECTION = 1 / 2
+# It gets this share of the memory, since the scheme and the selections keep theirs meanwhile.
+_SHARE_OF_MEMORY = 1 / 4
 # The figures may take this long, however little time is left.
 _GRACE_SECONDS = 0.2
 # Listing so many whole generations of cohorts takes about a second.
@@ -119,7 +122,8 @@ class Generations:
         size = self._problem.size
         if self._counting_pays:
             pools = _POOLS_PER_SELECTION * self._each * size / len(generation)
-            attempt = Attempt(Grant(budget.alone(), pools))
+            memory = int(_SHARE_OF_MEMORY * budget.memory)
+            attempt = Attempt(Grant(replace(budget.alone(), memory=memory), pools))
             with contextlib.suppress(LimitExceeded):
                 shares = [_shares_of(self._problem, part, attempt) for part in generation]
                 return np.tile(figures_of(np.concatenate(shares)), (3, 1))

@@ -41,14 +41,16 @@ def of_probabilities(subject: Subject, value: Floats, low: Floats, high: Floats)
 
 def specialists(subject: Subject, chances: Floats, average: float | None = None) -> Mask:
     """Return who is in the worse half by total error, and yet has a chance above the average."""
-    totals = subject.total_errors
-    if average is None:
-        average = float(chances.mean()) if len(chances) else 0
-    # Equal totals share their mean rank, which is in the worse half if more are better than worse.
-    ordered = np.sort(totals)
-    better = np.searchsorted(ordered, totals, "left")
-    worse = len(totals) - np.searchsorted(ordered, totals, "right")
-    return (better > worse) & (chances > average * (1 + _ROUNDING))
+    if not len(chances):
+        return np.zeros(0, bool)
+    totals, middle = subject.total_errors, len(chances) // 2
+    median = np.partition(totals, middle)[middle]
+    # Those with the median total share their mean rank. It is in the worse half if more are better.
+    is_median_worse = np.count_nonzero(totals < median) > np.count_nonzero(totals > median)
+    is_worse = totals >= median if is_median_worse else totals > median
+    average = float(chances.mean()) if average is None else average
+    found: Mask = is_worse & (chances > average * (1 + _ROUNDING))
+    return found
 
 
 def count_specialists(
