@@ -91,6 +91,18 @@ def test_the_rest_go_on_after_any_bad_item():
     assert table.loc[6, "effective_parents"] == 2
 
 
+@pytest.mark.parametrize(
+    "bad", [[1, 2, 3], [None, [1, 2], [2, 1]], [["x", "y"], ["1", "2"]], [[], [1]]], ids=str
+)
+def test_a_bad_matrix_gets_just_one_row_so_that_the_rest_keep_their_places(bad):
+    table = with_failures("1 of 3", [GOOD, bad, GOOD])
+    assert table["error"].notna().tolist() == [False, True, False]
+
+
+def test_an_empty_population_keeps_its_place():
+    assert summarize([[], GOOD, [], [GOOD, GOOD]])["individuals"].tolist() == [0, 2, 0, 2, 2]
+
+
 def test_a_limit_or_a_bug_in_the_question_is_a_row():
     table = with_failures("1 of 1", GOOD, memory_limit=10)
     assert "raise memory_limit" in table.loc[0, "error"]

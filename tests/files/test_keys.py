@@ -103,6 +103,15 @@ def runs(tmp_path):
     return folder
 
 
+def test_a_column_that_is_named_like_a_key_of_the_path_still_splits(tmp_path):
+    (tmp_path / "u.csv").write_text("t,a,b\nu,0,1\nu,1,0\n")
+    [one] = read_populations(tmp_path / "{t}.csv", group_by="t")
+    assert (one.keys, one.names) == ({"t": "u"}, ["0", "1"])
+    (tmp_path / "u.csv").write_text("t,a,b\nu,0,1\nu,1,0\nv,0,1\n")
+    with pytest.raises(ValueError, match="the path gives 't' as u, but a row has v"):
+        read_populations(tmp_path / "{t}.csv", group_by="t")
+
+
 def test_a_pattern_finds_the_files_in_the_order_of_their_keys(runs):
     renumbered = [
         (keys | {"replicate": 2 if keys["replicate"] == 1 else 10}, *rest)

@@ -139,3 +139,14 @@ def test_the_figures_that_go_with_the_values_are_theirs():
 def test_the_reach_for_few_degrees_of_freedom_is_just_over_students(confidence, freedom):
     exact = scipy.stats.t.ppf((1 + confidence) / 2, freedom)
     assert exact <= student_reach(confidence, freedom) < 1.06 * exact
+
+
+@pytest.mark.parametrize("samples", [1, 5])
+@pytest.mark.parametrize("by", ["random", "informed"])
+def test_a_few_generations_with_one_winner_leave_the_entropy_open(by, samples):
+    errors = [[2, 2, 4, 2], [1, 2, 4, 3], [2, 2, 3, 4], [0, 2, 5, 5], [0, 3, 5, 2]]
+    rule = {"maximize": False, "downsample": 0.5, "downsample_by": by}
+    entropy = by_schemes.survival(errors, **rule)[1][2]
+    found = summaries(lexprob.survival, errors, 40, samples=samples, **rule)
+    assert min(each["entropy"] for each in found) == 0 < entropy
+    assert coverage(found, "entropy", entropy) == 1

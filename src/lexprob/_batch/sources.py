@@ -83,7 +83,7 @@ class Sources:
                 yield from self._read(file)
         elif is_frame(item):
             yield from self._read(item)
-        elif _is_collection(item) and not _is_one_population(item):
+        elif _holds_populations(item):
             for inner in item:
                 yield from self._entries(inner)
         else:
@@ -133,12 +133,31 @@ def _is_collection(item: Any) -> bool:
     return isinstance(item, Iterable) and not is_misleading
 
 
+def _holds_populations(item: Any) -> bool:
+    """Return whether an item of a collection is a further one, and not scores, good or bad."""
+    if isinstance(item, list | tuple):
+        return bool(item) and all(map(_is_source, item))
+    return _is_collection(item) and not _is_one_population(item)
+
+
+def _is_source(item: Any) -> bool:
+    if _is_path(item) or is_frame(item) or getattr(item, "ndim", 0) > 1:
+        return True
+    return isinstance(item, Population | list | tuple) and _is_one_population(item)
+
+
+def _is_empty_list(item: Any) -> bool:
+    return isinstance(item, list | tuple) and not item
+
+
 def _is_one_population(item: Any) -> bool:
     """Tell scores from a collection of populations. Of nested lists, the first items decide."""
     if isinstance(item, Population):
         return True
     if isinstance(item, list | tuple):
-        return bool(item) and _is_row(item[0])
+        # An empty list may be a row as well as a population, so it tells nothing.
+        telling = (each for each in item if not _is_empty_list(each))
+        return bool(item) and _is_row(next(telling, []))
     dimensions = getattr(item, "ndim", None)
     if dimensions == 1 and getattr(item.dtype, "kind", "O") in "OSUT":
         return _is_one_population(list(item))

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexprob._driver.question import Question, Solution
+from lexprob._matrix import Floats
 from lexprob._sample.intervals import Interval, relative_widths
 from lexprob._sample.rounds import Shortfall
 
@@ -33,9 +34,7 @@ class Precision:
     def shortfall(self, question: Question, found: Solution, confidence: float) -> Shortfall:
         """Return which intervals are too wide."""
         if self.of_headline:
-            # A figure that no limit left room for is as far from the goal as can be.
-            figure = found.figures.get(question.quantity.headline, (0, 0, not found.exact))
-            widths = relative_widths(*np.array(figure, float).reshape(3, 1))
+            widths = _width_of(question.quantity.headline, found)
         else:
             widths = question.widths(found.interval)
         wanted = np.full(widths.shape, max(self.share, _LEAST_WIDTH))
@@ -72,6 +71,14 @@ class Sides:
     def is_open(self, found: Interval) -> NDArray[np.bool_]:
         """Return which values may be on either side."""
         return (found.low < self.threshold) & (found.high >= self.threshold)
+
+
+def _width_of(key: str, found: Solution) -> Floats:
+    """Return the relative width of one figure of the summary, in an array."""
+    if key in found.figures:
+        return relative_widths(*np.array(found.figures[key], float).reshape(3, 1))
+    # It follows from exact values, or else a limit left no room to sample it.
+    return np.array([0 if found.exact else np.inf])
 
 
 Goal = Precision | Sides

@@ -1,4 +1,4 @@
-"""A sampler that repeats small independent rounds on threads, and takes them in in order."""
+"""A sampler that repeats small independent rounds on threads, and adds them up in order."""
 
 import contextlib
 import itertools

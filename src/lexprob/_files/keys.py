@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lexprob._files.labels import GENERATION
-from lexprob._files.references import items_of
 
 _FIELD = re.compile(r"\{([^\W\d][\w-]*)\}|(\*)")
 _READERS: dict[str, Callable[[str], Any]] = {
@@ -82,13 +81,11 @@ def find_files(path: str, generation: Any = None) -> list[File]:
 
 
 def options_for(file: File, given: dict[str, Any]) -> dict[str, Any]:
-    """Return the options of reading, without what the keys of the path have settled."""
+    """Return the options of reading, given what the keys of the path have settled."""
     given = dict(given)
     if _generation_label(file.keys):
         given["generation"] = None
-    if file.keys and isinstance(given.get("group_by"), str | list | tuple):
-        given["group_by"] = [x for x in items_of(given["group_by"]) if x not in file.keys]
-    return given
+    return given | {"path_keys": frozenset(file.keys)}
 
 
 def _generation_label(labels: Iterable[str]) -> str | None:

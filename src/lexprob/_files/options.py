@@ -16,10 +16,12 @@ NAMES = (
     *("columns", "exclude", "names", "header", "header_rows", "delimiter", "decimal", "encoding"),
     *("generation", "group_by", "vector_column", "transpose", "long", "key"),
 )
-_DEFAULTS = dict.fromkeys([*NAMES, "spare", "own_columns", "keeps_faulty"]) | {"nan": "raise"}
+_DEFAULTS = dict.fromkeys([*NAMES, "spare", "own_columns", "keeps_faulty"])
+_DEFAULTS |= {"nan": "raise", "path_keys": frozenset()}
 _TYPES = {
     "own_columns": bool,
     "keeps_faulty": bool,
+    "path_keys": frozenset,
     "header": bool,
     "transpose": bool,
     "delimiter": str,
@@ -36,9 +38,10 @@ _MOST_CHOICES = 4
 class Options(SimpleNamespace):
     """The keywords of `read_populations`, where None leaves the choice to the reader.
 
-    Three more are for lexprob's own use. No rule doubts the criterion `spare`. With `own_columns`,
+    Four more are for lexprob's own use. No rule doubts the criterion `spare`. With `own_columns`,
     the caller and not the user chose the `columns`, so errors do not name that option. With
     `keeps_faulty`, a missing score is the fault of its own population, and the others are read.
+    The labels in `path_keys` may be in `group_by` although no column has them.
     """
 
     def __init__(self, given: dict[str, Any]) -> None:

@@ -111,6 +111,9 @@ class Generations:
         # and further while they are few.
         factor = 2 + _TOO_FEW_GENERATIONS / self.count
         scale = np.maximum(factor * self._highest.max(axis=0), TINY)
+        # If one individual has ruled them all, the highest entropy is zero and tells nothing.
+        entropy = KEYS.index("entropy")
+        scale[entropy] = max(scale[entropy], math.log2(self._parents.size))
         sums, squares = self._sums / scale, self._squares / scale / scale
         # The figures of generations are skewed, so the interval takes only half the risk.
         level = with_half_the_risk(confidence)

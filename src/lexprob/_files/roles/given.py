@@ -71,6 +71,9 @@ def _named(layout: Layout, option: str) -> int | None:
 
 def _one_by_one(layout: Layout, option: str) -> list[int]:
     items = items_of(getattr(layout.options, option), layout.labels)
+    if option == "group_by":
+        only_in_path = layout.options.path_keys.difference(layout.labels)
+        items = [item for item in items if item not in only_in_path]
     return layout.find(option, items, layout.labels)
 
 
