@@ -53,6 +53,8 @@ _ROUNDING = 1e-12
 _EXTREME_WIDTH = 1e100
 # The most that the tallies, their evidence and the plan hold for a row at once, by tracemalloc.
 _BYTES_PER_ROW = 900
+# Forming an individual's interval, and its share of the summary, takes about this long.
+_SECONDS_PER_INDIVIDUAL = 7e-7
 
 
 class ChanceSampler:
@@ -77,6 +79,7 @@ class ChanceSampler:
         held = _BYTES_PER_ROW * size + (essential.form is not form) * essential.form.nbytes
         self._meter.budget = self._meter.budget.holding(held, f"sampling {size:,} distinct rows")
         self._meter.set_sample_size(size)
+        self._meter.hold_back(_SECONDS_PER_INDIVIDUAL * len(form.row_of))
         self._drawer = Drawer(essential.form, sampling)
 
         self._verdicts = np.full(form.native.rows, NO, np.int8)
