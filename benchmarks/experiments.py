@@ -3,8 +3,8 @@
 python benchmarks/experiments.py [speed] [bias] [hyperselection] [coverage] [study]
                                  [--populations N]
 
-The baseline is `estimate`, which takes its default 5 s on each of these populations. The status is
-1 if `summarize` takes over a twentieth of that, or if the intervals cover under 93%.
+The baseline is `estimate`, with its default 5 s. The status is 1 if `summarize` takes over a
+twentieth of that, or if the intervals cover under 93%.
 """
 
 import gzip
