@@ -11,7 +11,7 @@ import sys
 import time
 
 import numpy as np
-from harness import load_population, print_table, run_tasks
+from harness import load_slice, print_table, run_tasks, title
 
 import lexprob
 
@@ -34,14 +34,6 @@ COUNTABLE = [
     ({"batch_size": 2}, "gcd-g30", 200, 8),
 ]
 missed = []
-
-
-def load(name):
-    return load_population(name)[:1000, :100]
-
-
-def title(name, rule):
-    return ", ".join([name, *(f"{key}={value}" for key, value in rule.items())])
 
 
 def reach(value, low, high):
@@ -67,7 +59,7 @@ def depth_by_numpy(errors, epsilon=None):
 def depth(args):
     rows = []
     for name, rule in POPULATIONS.items():
-        errors, given = load(name), {"maximize": False, **rule}
+        errors, given = load_slice(name), {"maximize": False, **rule}
         found = lexprob.case_depth(errors, seed=1, **given).summary()
         longer = lexprob.case_depth(errors, seed=2, time_limit=args.reference, **given).summary()
         figure = [found[f"mean_depth{end}"] for end in ("", "_low", "_high")]
@@ -94,7 +86,7 @@ def influence_by_estimates(errors, criteria, given):
 def influence(args):
     rows = []
     for name, rule in POPULATIONS.items():
-        errors, given = load(name), {"maximize": False, **rule}
+        errors, given = load_slice(name), {"maximize": False, **rule}
         found = lexprob.influence(errors, seed=1, **given)
         longer = lexprob.influence(errors, seed=2, time_limit=args.reference, **given).value
         top = np.argsort(-longer)[:10]
@@ -113,7 +105,7 @@ def influence(args):
 def counting(_):
     rows = []
     for rule, name, individuals, criteria in COUNTABLE:
-        errors, given = load(name)[:individuals, :criteria], {"maximize": False, **rule}
+        errors, given = load_slice(name)[:individuals, :criteria], {"maximize": False, **rule}
         times = []
         for ask in (lexprob.estimate, lexprob.case_depth, lexprob.influence):
             start = time.perf_counter()
@@ -141,7 +133,7 @@ def covered(ask, errors, given):
 def coverage(_):
     rows = []
     for rule, name, individuals, criteria in COUNTABLE:
-        errors, given = load(name)[:individuals, :criteria], {"maximize": False, **rule}
+        errors, given = load_slice(name)[:individuals, :criteria], {"maximize": False, **rule}
         shares = [*covered(lexprob.case_depth, errors, given)]
         shares += covered(lexprob.influence, errors, given)
         where = title(f"{name}, {individuals} x {criteria}", rule)

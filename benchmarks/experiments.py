@@ -14,7 +14,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from harness import load_population, measure, mutants, print_table, run_tasks
+from harness import load_slice, measure, mutants, print_table, run_tasks, title
 
 import lexprob
 
@@ -37,14 +37,6 @@ TREATMENTS, GENERATIONS = ("median5-g30", "gcd-g30"), 50
 missed = []
 
 
-def load(name):
-    return load_population(name)[:1000, :100]
-
-
-def title(name, rule):
-    return ", ".join([name, *(f"{key}={value}" for key, value in rule.items())])
-
-
 def timed(function, *args, **kwargs):
     start = time.perf_counter()
     return function(*args, **kwargs), time.perf_counter() - start
@@ -54,7 +46,7 @@ def speed(_):
     lexprob.summarize([[[1]]])
     rows = []
     for name, rule in POPULATIONS.items():
-        errors, given = load(name), {"maximize": False, **rule}
+        errors, given = load_slice(name), {"maximize": False, **rule}
         full, slow = timed(lexprob.estimate, errors, **given)
         runs = [timed(lexprob.summarize, [errors], **given) for _ in range(20)]
         assert all(frame.precision_reached.all() for frame, _ in runs)
@@ -78,7 +70,7 @@ def speed(_):
 
 def bias(_):
     """Set the summary of `estimate` beside the same figure from squaring its values."""
-    errors, rows = load("median5-g30"), []
+    errors, rows = load_slice("median5-g30"), []
     truth = lexprob.estimate(errors, maximize=False, time_limit=20).summary()["effective_parents"]
     for work in ({"samples": 3}, {"samples": 30}, {"time_limit": 1}):
         runs = [lexprob.estimate(errors, maximize=False, seed=s, **work) for s in range(20)]
@@ -96,7 +88,9 @@ def hyperselection(_):
         given = {"question": lexprob.survival, "maximize": False, "downsample": 0.1, **rule}
         cells = []
         for precision in (0.1, 0.02):
-            frame, seconds = timed(lexprob.summarize, [load(name)], precision=precision, **given)
+            frame, seconds = timed(
+                lexprob.summarize, [load_slice(name)], precision=precision, **given
+            )
             cells.append(
                 f"{seconds:.2f} s" + ("" if frame.precision_reached[0] else ", not reached")
             )
@@ -109,7 +103,7 @@ def coverage(_):
     keys += ("specialists", "expected_survivors")
     rows = []
     for ask, rule, name, individuals, criteria in COUNTABLE:
-        errors, given = load(name)[:individuals, :criteria], {"maximize": False, **rule}
+        errors, given = load_slice(name)[:individuals, :criteria], {"maximize": False, **rule}
         truth = ask(errors, time_limit=None, **given).summary()
         options = {"question": ask, "try_exact": False, "seed": np.random.default_rng(0)}
         frame = lexprob.summarize([errors] * RUNS, **options, **given)
@@ -127,7 +121,7 @@ def write_study(folder, populations):
     """Write two treatments, with a file for each run, whose generations are mutants."""
     header = ",".join(["generation", *(f"case{c}" for c in range(100))])
     for number, name in enumerate(TREATMENTS):
-        errors, log = load(name), Path(folder, name, "seed-0.csv.gz")
+        errors, log = load_slice(name), Path(folder, name, "seed-0.csv.gz")
         log.parent.mkdir()
         with gzip.open(log, "wt", compresslevel=1) as file:
             print(header, file=file)

@@ -112,6 +112,16 @@ def load_population(name):
     return np.loadtxt(POPULATIONS / f"{name}.csv.gz", delimiter=",", ndmin=2)
 
 
+def load_slice(name):
+    """Return at most the first 1000 individuals and 100 criteria of such a population."""
+    return load_population(name)[:1000, :100]
+
+
+def title(name, rule):
+    """Return a name with some keywords, for a table."""
+    return ", ".join([name, *(f"{key}={value}" for key, value in rule.items())])
+
+
 def mutants(errors, rows, seed):
     """Return a population that looks evolved: `rows` mutated copies of rows of `errors`.
 

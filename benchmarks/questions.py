@@ -11,7 +11,7 @@ import argparse
 import time
 
 import numpy as np
-from harness import load_population, measure, print_table
+from harness import load_slice, measure, print_table, title
 
 import lexprob
 
@@ -40,14 +40,6 @@ COUNTABLE = [
 ]
 
 
-def load(name):
-    return load_population(name)[:1000, :100]
-
-
-def title(name, rule):
-    return ", ".join([name, *(f"{key}={value}" for key, value in rule.items())])
-
-
 def simulate(errors, rule, downsample=1, cohorts=1):
     """Return the share of the generations, of as many as fit, in which each was picked."""
     rng, picked, count = np.random.default_rng(0), np.zeros(len(errors)), 0
@@ -66,7 +58,7 @@ def simulate(errors, rule, downsample=1, cohorts=1):
 def survival(reference):
     rows = []
     for name, rule in POPULATIONS.items():
-        errors = load(name)
+        errors = load_slice(name)
         for scheme, keywords in SCHEMES.items():
             given = {"maximize": False, **rule, **keywords}
             ours = lexprob.survival(errors, seed=1, **given).value
@@ -96,7 +88,7 @@ def by_estimates(errors, likeliest):
 def interactions(reference):
     rows = []
     for name in ("median5-g5", "median5-g30", "gcd-g5", "gcd-g30"):
-        errors = load(name)
+        errors = load_slice(name)
         ours, truth = measure(effects, errors, SECONDS, 1, limit=60), effects(errors, reference, 2)
         # Without epsilon, a row adds up to minus the individual's own chance.
         likeliest = np.argsort(truth.sum(axis=1))[:10]
@@ -114,7 +106,7 @@ def interactions(reference):
 def coverage(_):
     rows = []
     for ask, keywords, name, individuals, criteria in COUNTABLE:
-        errors, given = load(name)[:individuals, :criteria], {"maximize": False, **keywords}
+        errors, given = load_slice(name)[:individuals, :criteria], {"maximize": False, **keywords}
         truth = ask(errors, time_limit=None, **given).value
         runs = [ask(errors, time_limit=0.5, seed=s, try_exact=False, **given) for s in range(RUNS)]
         held = np.array([(run.low <= truth + 1e-12) & (truth - 1e-12 <= run.high) for run in runs])

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cache, partial
 
 from lexprob._arguments import SummaryPrecision
 from lexprob._driver.attempt import Attempt
@@ -45,7 +46,7 @@ def answer(question: Question, settings: Settings) -> Estimate:
         precision_reached=reached,
         question=question.quantity.name,
         settings=question.own_settings(),
-        _subject=replace(question.subject(), figures=found.figures),
+        _subject=replace(question.subject(), figures=found.figures()),
     )
 
 
@@ -158,12 +159,12 @@ def _refuse_endless_samples(meter: Meter, remedies: tuple[Phrase, ...]) -> None:
 
 
 def _exact(question: Question, values: Floats) -> Solution:
-    figures = question.figures(Interval(values, values, values), None, 1)
+    figures = cache(partial(question.figures, Interval(values, values, values), None, 1))
     value = question.reported(values)
     return Solution(Interval(value, value.copy(), value.copy()), figures, exact=True)
 
 
 def _sampled(question: Question, sampler: Sampler, confidence: float) -> Solution:
     values = sampler.interval(confidence)
-    figures = question.figures(values, sampler, confidence)
+    figures = cache(partial(question.figures, values, sampler, confidence))
     return Solution(Interval(*map(question.reported, values)), figures, exact=False)

@@ -9,13 +9,11 @@ from numpy.typing import NDArray
 
 from lexprob._driver.question import Question, Solution
 from lexprob._matrix import Floats
-from lexprob._sample.intervals import Interval, relative_widths
+from lexprob._sample.intervals import Interval, confidence_at, relative_widths
 from lexprob._sample.rounds import Shortfall
 
 # No sampling gets this close. It keeps the work that a goal needs within a float.
 _LEAST_WIDTH = 1e-50
-# Below this risk, one minus it is no longer a float under one.
-_LEAST_RISK = 1e-15
 
 
 @dataclass(frozen=True)
@@ -58,7 +56,7 @@ class Sides:
         # The shares 1/2, 1/6, 1/12 and so on add up to one.
         look = next(self._looks)
         risk = (1 - self.confidence) / (look * (look + 1)) / question.problem.size
-        return 1 - max(risk, _LEAST_RISK)
+        return confidence_at(risk)
 
     def shortfall(self, question: Question, found: Solution, confidence: float) -> Shortfall:
         """Return which intervals hold the threshold."""
@@ -75,8 +73,8 @@ class Sides:
 
 def _width_of(key: str, found: Solution) -> Floats:
     """Return the relative width of one figure of the summary, in an array."""
-    if key in found.figures:
-        return relative_widths(*np.array(found.figures[key], float).reshape(3, 1))
+    if figure := found.figures().get(key):
+        return relative_widths(*np.array(figure, float).reshape(3, 1))
     # It follows from exact values, or else a limit left no room to sample it.
     return np.array([0 if found.exact else np.inf])
 

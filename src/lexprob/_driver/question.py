@@ -1,7 +1,7 @@
 """What a question has to say for the driver to answer it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -25,7 +25,8 @@ class Solution:
     """The values of a question. If they are `exact`, the ends of their intervals equal them."""
 
     interval: Interval
-    figures: Figures
+    figures: Callable[[], Figures]
+    """It works them out on the first call. Most looks at the intervals need none."""
     exact: bool
 
 

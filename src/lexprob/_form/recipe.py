@@ -40,14 +40,13 @@ class Recipe:
             epsilon = sizes, rule.dynamic, info.nmant + 1, float(info.smallest_subnormal)
         # Each is rounded by itself, since one minus a chance near one would cancel.
         chances = [max(float(p), math.ulp(0)) if p else 0 for p in (1 - rule.chance, rule.chance)]
-        unit = min(filter(None, rule.weights)) if rule.weights else 1
         self.native = _kernel.Rule(
             maximize=rule.maximize,
             epsilon=epsilon,
             static=rule.static,
             chances=chances,
             depth=rule.depth or 0,
-            weights=[weight / unit for weight in rule.weights or ()],
+            weights=rule.relative_weights,
             tiers=rule.tiers,
             distinct=rule.distinct,
             priorities=rule.priorities,

@@ -75,6 +75,12 @@ class Rule:
         return self.weights is not None
 
     @property
+    def relative_weights(self) -> list[float]:
+        """As multiples of the least above zero, which fit floats. Equal weights give none."""
+        unit = min(filter(None, self.weights)) if self.weights else 1
+        return [weight / unit for weight in self.weights or ()]
+
+    @property
     def uniform(self) -> bool:
         """Whether all orderings of the criteria are equally likely."""
         return not self.weighted and not self.priorities

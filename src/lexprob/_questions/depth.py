@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Literal, Unpack
 
 import numpy as np
@@ -145,7 +146,7 @@ class CaseDepth(Question):
             return values
         if attempt.trusts_forecast and is_out_of_reach(form, grant, _COST_PER_POOL):
             raise grant.budget.exceeded("work")
-        arguments = form.native, shuffle_weights(form), self._labels(), grant.steps, grant.budget
+        arguments = form.native, shuffle_weights(form), self._labels, grant.steps, grant.budget
         with grant.budget.bar("counting", "pools") as show:
             poll = show if grant.budget.progress else grant.poll
             return self._values(_kernel.count_depths(*arguments, poll))
@@ -154,7 +155,7 @@ class CaseDepth(Question):
         if self._orderings is None:
             self._orderings = orderings_of(self.problem.form, grant.budget)
         count, seed = self.simulated_selections, kernel_seed(rng)
-        table = self._orderings.depths(self._labels(), count, seed, grant.budget, grant.poll)
+        table = self._orderings.depths(self._labels, count, seed, grant.budget, grant.poll)
         return self._values(table / count)
 
     def sampler(self, sampling: Sampling) -> Sampler:
@@ -190,8 +191,9 @@ class CaseDepth(Question):
         deepest = max(int(self.depths[-1]), 1)
         return np.array([deepest, deepest * self.problem.size], float)
 
+    @cached_property
     def _labels(self) -> NDArray[np.uint32]:
-        """Return a label for each row. A selection ends once all rows left have the same."""
+        """A label for each row. A selection ends once all rows left have the same."""
         problem, row_of = self.problem, self.problem.form.row_of
         own = problem.kinds if self.until == "distinct" else np.arange(problem.size)
         labels = np.empty(problem.form.native.rows, np.uint32)

@@ -35,7 +35,6 @@ class Frequencies(Means):
             self._size,
             0,
             sampling,
-            known_zero=self._never,
         )
         sampling.meter.set_sample_size(len(problem.copies))
 

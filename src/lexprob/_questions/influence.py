@@ -15,15 +15,12 @@ from lexprob._keywords import RuleKeywords, Scores
 from lexprob._matrix import Floats
 from lexprob._problem import Problem
 from lexprob._questions.changes import Changes, Reruns, Separately
-from lexprob._questions.probability import Probability, exact_chances
+from lexprob._questions.probability import COUNT_ROUNDING, Probability, exact_chances
 from lexprob._results.estimate import Estimate
 from lexprob._results.quantities import INFLUENCE
 from lexprob._sample.intervals import Interval, widths_beside_largest
 from lexprob._sample.rounds import Sampling
 from lexprob._schemes.kinds import kinds_of_criteria
-
-# Two counts of one chance differ by less than this share of it.
-_ROUNDING = 1e-12
 
 
 @with_shared_help
@@ -124,4 +121,4 @@ class Influence(Question):
 
 def _moved(chances: Floats, without: Floats) -> float:
     changes = np.abs(chances - without)
-    return min(float(changes[changes > _ROUNDING * chances].sum()) / 2, 1)
+    return min(float(changes[changes > COUNT_ROUNDING * chances].sum()) / 2, 1)

@@ -19,7 +19,7 @@ from lexprob._matrix import Floats
 from lexprob._messages import Message, Option
 from lexprob._meter import Grant
 from lexprob._problem import Problem
-from lexprob._questions.probability import Probability, exact_chances
+from lexprob._questions.probability import COUNT_ROUNDING, Probability, exact_chances
 from lexprob._questions.removals import Removals, Replays, RunnersUp, winners
 from lexprob._results.estimate import Estimate
 from lexprob._results.quantities import INTERACTIONS
@@ -32,8 +32,6 @@ from lexprob._warnings import warn
 
 # The result has three floats per pair, and the work up to as many again.
 _BYTES_PER_PAIR = 48
-# Two counts of one chance differ by less than this share of it.
-_ROUNDING = 1e-12
 # The share of the time for finding those whose removal changes nothing, each of whom saves a count.
 _SEARCH_SHARE = 0.1
 
@@ -147,7 +145,7 @@ class Interactions(Question):
             effects = np.zeros((problem.size, problem.size))
             for leaver, without in zip(leavers, counted, strict=True):
                 change = np.delete(chances, leaver) - without
-                change[np.abs(change) <= _ROUNDING * without] = 0
+                change[np.abs(change) <= COUNT_ROUNDING * without] = 0
                 self._enter(effects, leaver, change)
         self._chances = chances
         return effects

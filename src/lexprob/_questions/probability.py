@@ -34,6 +34,9 @@ from lexprob._sample.wins import Wins
 from lexprob._schemes.scheme import Part
 from lexprob._selecting.parents import Parents
 
+# Two counts of one chance differ by less than this share of it.
+COUNT_ROUNDING = 1e-12
+
 
 @with_shared_help
 def estimate(

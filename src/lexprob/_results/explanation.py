@@ -1,6 +1,5 @@
 """A decision by name: an ordering that the individual wins, step by step, or why there is none."""
 
-import html
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +9,15 @@ import numpy as np
 from lexprob._results.cut_offs import epsilon_text
 from lexprob._results.details import DecisionDetails
 from lexprob._results.refusal import Refusal
-from lexprob._results.text import abridged, aligned, counted, label, number_text, printable
+from lexprob._results.text import (
+    abridged,
+    aligned,
+    counted,
+    html_text,
+    label,
+    number_text,
+    printable,
+)
 
 # So many steps fit a screen, and are all shown.
 _FEW_STEPS = 24
@@ -46,8 +53,7 @@ class Brief:
 
     def as_html(self) -> str:
         """Return the same for a notebook, with the verdict in bold."""
-        # A notebook would take a pair of dollar signs for mathematics.
-        verdict, *rest = (html.escape(line).replace("$", "<span>$</span>") for line in self.lines())
+        verdict, *rest = map(html_text, self.lines())
         return f"<p>{'<br>'.join([f'<strong>{verdict}</strong>', *rest])}</p>"
 
     def _ordering(self, order: Sequence[int]) -> str:

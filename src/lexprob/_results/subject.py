@@ -129,9 +129,15 @@ def has_scheme(rule: Mapping[str, Any]) -> bool:
 
 def rule_sentence(rule: Mapping[str, Any]) -> str:
     """Return the direction and the rule in words."""
+    return " ".join(rule_facts(rule))
+
+
+def rule_facts(rule: Mapping[str, Any]) -> list[str]:
+    """Return the two sentences of that."""
     way = direction(rule)
     told = {"maximize": "Higher is better", "minimize": "Lower is better"}.get(way)
-    return f"{told or 'Directions: ' + abridged(way.split(), _MOST_LISTED)}. Rule: {variant(rule)}."
+    told = told or f"Directions: {abridged(way.split(), _MOST_LISTED)}"
+    return [f"{told}.", f"Rule: {variant(rule)}."]
 
 
 def _total_errors(scores: Array, maximize: bool | list[bool]) -> Floats:

@@ -13,7 +13,7 @@ from lexprob._results.findings import Findings
 from lexprob._results.quantities import INDIVIDUALS, PAIRS, Axis
 from lexprob._results.subject import has_scheme, labels_or_numbers, rule_sentence
 from lexprob._results.summary import sentences, specialists
-from lexprob._results.text import aligned, counted, percent, printable
+from lexprob._results.text import aligned, counted, html_text, percent
 
 Places = tuple[NDArray[np.intp], ...]
 
@@ -93,12 +93,9 @@ def as_lines(
 
 def as_html(found: Findings, top: int | None, remedy: str) -> str:
     """Return the same for a notebook."""
-    import html
 
     def tagged(tag: str, texts: Any) -> str:
-        # A notebook would take a pair of dollar signs for mathematics.
-        safe = (html.escape(printable(text)).replace("$", "<span>$</span>") for text in texts)
-        return "".join(f"<{tag}>{text}</{tag}>" for text in safe)
+        return "".join(f"<{tag}>{html_text(text)}</{tag}>" for text in texts)
 
     cells, rest = _cells(found, top, {})
     body = "".join(f"<tr>{tagged('td', row)}</tr>" for row in zip(*cells.values(), strict=True))

@@ -20,6 +20,15 @@ def printable(text: str) -> str:
     )
 
 
+def html_text(text: str) -> str:
+    """Return `text` as HTML that a notebook shows just as it is."""
+    # Few calls need it, and every import of lexprob would load it.
+    import html
+
+    # A notebook would take a pair of dollar signs for mathematics.
+    return html.escape(printable(text)).replace("$", "<span>$</span>")
+
+
 def number_text(value: Any) -> str:
     """Return a number in full, in a form that reads back as the same number."""
     if isinstance(value, bool):

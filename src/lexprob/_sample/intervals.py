@@ -26,6 +26,8 @@ LIKELY_WINS = 10
 # By chance alone, a row's wins are so many standard errors off less than once in a million times.
 # It has to be that rare, since a population has thousands of rows and the wins are then reported.
 _CONTRADICTION = 6
+# Below this risk, one minus it is no longer a float under one.
+_LEAST_RISK = 1e-15
 
 
 class Interval(NamedTuple):
@@ -46,6 +48,11 @@ def student_reach(confidence: float, freedom: int) -> float:
     z = normal_reach(confidence)
     # This is Wallace's bound on Student's t.
     return math.sqrt(freedom * math.expm1(z * z / (freedom - 1 / 2)))
+
+
+def confidence_at(risk: float) -> float:
+    """Return the confidence of an interval that misses with this chance, however tiny."""
+    return 1 - max(risk, _LEAST_RISK)
 
 
 def with_half_the_risk(confidence: float) -> float:

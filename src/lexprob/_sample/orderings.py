@@ -18,12 +18,8 @@ def orderings_of(form: NormalForm, budget: Budget) -> _kernel.Orderings:
 
 def shuffle_weights(form: NormalForm) -> list[float]:
     """Return a weight above zero for each criterion, or none if all are equal."""
-    weights = form.rule.weights
-    if weights is None:
-        return []
-    unit = min(filter(None, weights))
     # Those of weight zero come after the others, and weigh the same among themselves.
-    return [weight / unit or 1 for weight in weights]
+    return [weight or 1 for weight in form.rule.relative_weights]
 
 
 def round_size(form: NormalForm) -> int:

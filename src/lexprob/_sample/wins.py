@@ -14,13 +14,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexprob._matrix import Array, Floats
-from lexprob._sample.intervals import Interval, interval_of_means, normal_reach, student_reach
+from lexprob._sample.intervals import (
+    Interval,
+    confidence_at,
+    interval_of_means,
+    normal_reach,
+    student_reach,
+)
 
 # A value, and the two ends of its interval.
 Figure = tuple[float, float, float]
 
-# Below this risk, one minus it is no longer a float under one.
-_LEAST_RISK = 1e-15
 # So many resamples of so many leading groups show the bias of the largest chance.
 _RESAMPLES, _LEADERS = 64, 256
 # A jackknife leaves out each of so many parts of the selections in turn.
@@ -125,7 +129,7 @@ class Wins:
 
     def _of_groups(self, confidence: float, at_once: int = 1) -> Interval:
         """Return the groups' chances, with intervals of which so many hold `at_once`."""
-        level = 1 - max((1 - confidence) / at_once, _LEAST_RISK)
+        level = confidence_at((1 - confidence) / at_once)
         value, low, high = interval_of_means(self.counts, self.counts, self.selections, 0, level)
         return Interval(value, low, high * self.possible)
 

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from lexprob._results.findings import Findings
 from lexprob._results.plots import figures, style
 from lexprob._results.plots.style import GREY, LETTER, LINE, LITERAL, SMALL
-from lexprob._results.subject import population_title, rule_sentence
+from lexprob._results.subject import population_title, rule_facts, rule_sentence
 from lexprob._results.summary import sentences
 from lexprob._results.tables import is_averaged, own_settings
 from lexprob._results.text import printable
@@ -113,9 +113,10 @@ def place(found: Findings) -> str:
 def _facts(found: Findings) -> list[str]:
     """Return the place and the conditions as single sentences, since results may share some."""
     facts = [f"{place(found)}."] if place(found) else []
-    for condition in conditions(found):
-        direction, word, rule = condition.partition(" Rule: ")
-        facts += [direction, f"Rule: {rule}"] if word else [condition]
+    if found._about.rule:
+        facts += rule_facts(found._about.rule)
+    if found.settings:
+        facts.append(own_settings(found))
     return facts
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from lexprob._matrix import Floats
 from lexprob._population import label_text
-from lexprob._results import summary, tables
+from lexprob._results import hyperselection, summary, tables
 from lexprob._results.findings import Findings
 from lexprob._results.plots import figures, heading, style
 
@@ -81,9 +81,9 @@ def _of_survival(found: Findings, counts: summary.Summary) -> Readings:
 def _of_interactions(found: Findings, counts: summary.Summary) -> Readings:
     # An estimate that a caller built does not know the chances.
     if (chances := found._about.chances) is not None:
-        selection = summary.of_probabilities(found._about, chances, chances, chances)
+        parents, _, _ = hyperselection.figures_of(chances).tolist()
         yield "Largest probability", _largest(found, chances)
-        yield "Effective number of parents", Reading(selection["effective_parents"], found.exact)
+        yield "Effective number of parents", Reading(parents, found.exact)
     harms = (abs(each.min(axis=1, initial=0)) for each in (found.value, found.high, found.low))
     yield "Most probability that one takes from another", _largest(found, *harms)
     yield "Harmful interactions", Reading(counts["harmful"], found.exact)
