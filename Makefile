@@ -4,20 +4,26 @@ SOURCES := pyproject.toml CMakeLists.txt \
   $(shell find src -name '*.py' -o -name '*.pyi' -o -name '*.cpp' -o -name '*.hpp')
 INSTALL := .venv/bin/pip install --quiet --config-settings=build-dir=build/kernel --editable
 
-.PHONY: demo test lint bench clang sanitize aarch64 install-check clean
+.PHONY: demo test quick lint bench engines clang sanitize aarch64 windows install-check clean
 # Two installs into one environment must not overlap.
 .NOTPARALLEL:
 
+DEMO := lexprob probabilities examples/parity5-g5.csv.gz --minimize --exact --top 10
+
 demo: .venv/built
-	.venv/bin/lexprob probabilities examples/parity5-g5.csv.gz --minimize --exact --top 10
+	.venv/bin/$(DEMO)
 
 test: .venv/tools
 	.venv/bin/pytest --numprocesses auto $(TESTS)
+
+quick: .venv/tools
+	.venv/bin/pytest --numprocesses auto --quiet -m 'not slow' $(TESTS)
 
 lint: .venv/tools
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
+	.venv/bin/mypy --platform win32 --cache-dir .mypy_cache/win32
 
 bench: .venv/peers
 	.venv/bin/python benchmarks/peers.py
@@ -36,7 +42,7 @@ bench: .venv/peers
 	$(INSTALL) '.[$(EXTRA)]'
 	touch .venv/built $@
 
-test lint bench: .venv/built
+test quick lint bench: .venv/built
 
 # The checks below each build the kernel another way, in an environment of their own.
 KERNEL_TESTS := tests/form tests/count tests/decide tests/sample tests/questions tests/kernel \
@@ -49,6 +55,13 @@ build/%/built: $(SOURCES)
 	  --config-settings=build-dir=$(@D) --config-settings=install.strip=false \
 	  --config-settings=cmake.define.LEXPROB_SANITIZE=$(SANITIZERS)
 	touch $@
+
+# Each Python gets its own build, such as build/cpython-314t-x86_64-linux-gnu.
+THIS_PYTHON := build/$(shell $(PYTHON) -c 'import sysconfig; print(sysconfig.get_config_var("SOABI"))')
+
+engines: $(THIS_PYTHON)/built
+	$(THIS_PYTHON)/.venv/bin/$(DEMO)
+	$(THIS_PYTHON)/$(PYTEST) --numprocesses auto $(KERNEL_TESTS) tests/solvers
 
 # As on Apple silicon: clang, libc++, and a long double that is no wider than a double.
 clang: build/clang/built
@@ -75,6 +88,10 @@ build/thread/built: SANITIZERS := thread
 
 aarch64:
 	tests/check_aarch64.sh
+
+windows: .venv/built
+	tests/check_windows.sh wheel
+	tests/check_windows.sh test $(TESTS)
 
 # FROM is wheel, sdist or git.
 FROM ?= wheel

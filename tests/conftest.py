@@ -1,6 +1,7 @@
 import signal
 
 import pytest
+import systems
 
 from lexprob import _kernel
 
@@ -8,6 +9,13 @@ from lexprob import _kernel
 def pytest_sessionstart():
     """Let Ctrl-C be tested even as a background job, which starts with the signal ignored."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_runtest_setup(item):
+    """Skip a test whose parameter `solver` names one that cannot run here."""
+    solver = item.callspec.params.get("solver") if hasattr(item, "callspec") else None
+    if isinstance(solver, str) and solver in systems.LACKING_SOLVERS:
+        pytest.skip(f"the solver {solver} is not available here")
 
 
 @pytest.fixture(params=["vector", "portable"])

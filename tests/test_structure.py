@@ -1,4 +1,4 @@
-"""Imports point one way, the command is a client, and each `help()` is complete."""
+"""Imports point one way, one module knows the system, and each `help()` is complete."""
 
 import ast
 import graphlib
@@ -67,6 +67,22 @@ def test_engines_import_no_results():
 def test_the_command_reaches_engines_only_through_whole_functions():
     modules = {module for _, module in edges(["_cli"], [*ENGINES, "_driver", "_questions"])}
     assert modules == {"_solvers.export", "_solvers.back_ends", "_decide.population"}
+
+
+def files_with(pattern, paths):
+    return {path.name for path in paths if re.search(pattern, path.read_text("utf-8"))}
+
+
+def test_one_module_of_each_language_knows_the_system():
+    in_python = r"sys\.platform|os\.name|import (platform|resource|ctypes)|sched_|pthread_|os\.kill"
+    assert files_with(in_python, PATHS.values()) == {"_system.py"}
+    in_kernel = r"_WIN32|__linux__|__APPLE__|__GLIBC__|<(sys/\w+|unistd|windows|sched)\.h>"
+    assert files_with(in_kernel, SOURCE.glob("kernel/*/*")) == {"system.cpp"}
+
+
+def test_the_citation_names_this_version():
+    lines = (cases.ROOT / "CITATION.cff").read_text().splitlines()
+    assert f"version: {lexprob.__version__}" in lines
 
 
 FUNCTIONS = {

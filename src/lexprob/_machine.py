@@ -6,6 +6,8 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
+from lexprob import _system
+
 _CGROUPS = Path("/sys/fs/cgroup")
 _MEMBERSHIP = Path("/proc/self/cgroup")
 
@@ -44,21 +46,14 @@ def _core_quota() -> int:
 
 def usable_cores() -> int:
     """Return how many threads can run at once."""
-    if hasattr(os, "sched_getaffinity"):
-        return min(len(os.sched_getaffinity(0)), _core_quota())
-    return _core_quota()
+    quota = _core_quota()
+    return min(_system.allowed_cores() or quota, quota)
 
 
 @functools.cache
 def usable_memory() -> int:
     """Return the bytes that the machine, the container and the resource limits all allow."""
-    import resource
-
-    limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
-    for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA):
-        soft, _ = resource.getrlimit(kind)
-        if soft != resource.RLIM_INFINITY:
-            limits.append(soft)
+    limits = _system.memory_limits()
     for group in _control_groups("memory"):
         # Past memory.high a process is not killed, but slowed to a crawl.
         for name in ("memory.max", "memory.high", "memory.limit_in_bytes"):

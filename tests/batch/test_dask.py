@@ -13,6 +13,7 @@ import dask
 import numpy as np
 import psutil
 import pytest
+import systems
 from distributed import Client, LocalCluster
 
 import lexprob
@@ -20,6 +21,8 @@ from lexprob import map_populations
 from lexprob._batch.cluster import Cluster
 from lexprob._cli.entry import main
 from lexprob._decide.remote import Remote
+
+pytestmark = systems.unix_only("SIGALRM, which keeps these tests from waiting for ever")
 
 POPULATIONS = [np.random.default_rng(seed).integers(3, size=(12, 6)) for seed in range(8)]
 SAMPLING = {"samples": 100, "seed": 1, "try_exact": False}

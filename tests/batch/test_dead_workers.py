@@ -8,12 +8,14 @@ import sys
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 
 import pytest
+import systems
 
 from lexprob import map_populations
 from lexprob._batch.processes import Processes, pools_like
 
 # A worker cannot import this file, so the function is `eval`, and each population is its code.
 DIE = b"__import__('os').kill(__import__('os').getpid(), 9)"
+DIED = f"died (exit code {9 if systems.WINDOWS else -9})"
 MARK = b"__import__('os').environ.get('MARK')"
 SET_MARK = {"initializer": exec, "initargs": ("import os; os.environ['MARK'] = 'set'",)}
 SPAWN = multiprocessing.get_context("spawn")
@@ -25,7 +27,7 @@ def around_a_death(executor, code, function=eval):
         inputs = [code, DIE, code, code, DIE, code, code]
         outcomes = list(map_populations(function, inputs, executor=executor))
     for outcome, given in zip(outcomes, inputs, strict=True):
-        assert ("died (exit code -9)" in str(outcome.error)) == (given == DIE), outcome.error
+        assert (DIED in str(outcome.error)) == (given == DIE), outcome.error
     assert not multiprocessing.active_children()
     return [outcome.value for outcome in outcomes if outcome.error is None]
 
@@ -90,6 +92,7 @@ def test_our_workers_die_alone():
     assert around_a_death(Processes(2), b"1") == [1] * 5
 
 
+@systems.unix_only("pipe that can carry half a message")
 @pytest.mark.parametrize("start", ["spawn", "fork"])
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 def test_a_death_in_the_middle_of_a_reply(start):

@@ -1,15 +1,14 @@
 """One population's hard rows on an executor."""
 
 import multiprocessing
-import os
 import pickle
-import signal
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import cases
 import numpy as np
 import pytest
 from solvers import populations, problems
+from systems import die
 
 import lexprob
 from lexprob._cli import batch
@@ -20,10 +19,6 @@ from lexprob._form.normal import normalize
 ERRORS = cases.evolved("regress20-g5")[:80, :8]
 RULE = {"maximize": False, "epsilon": "mad"}
 POSSIBLE = (lexprob.probabilities(ERRORS, **RULE) > 0).tolist()
-
-
-def die():
-    os.kill(os.getpid(), signal.SIGKILL)
 
 
 class Watched(ProcessPoolExecutor):

@@ -161,11 +161,10 @@ def test_an_unclear_individual(run, arguments, words):
 
 @pytest.mark.parametrize(("who", "expected"), [(0, True), (1, False), (2, True)])
 def test_encoded_models_solve_to_the_answer(run, who, expected):
-    from ortools.sat.python import cp_model
-
     run(f"encode helper.csv {who} --epsilon 1 -o model.cnf")
     with Solver(bootstrap_with=CNF(from_file="model.cnf")) as solver:
         assert solver.solve() is expected
+    cp_model = pytest.importorskip("ortools.sat.python.cp_model")
     run(f"encode helper.csv {who} --epsilon 1 -o model.pbtxt")
     model = cp_model.CpModel()
     assert model.proto.parse_text_format(Path("model.pbtxt").read_text())

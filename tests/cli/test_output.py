@@ -4,11 +4,13 @@ import csv
 import gzip
 import json
 import os
+import re
 import stat
 import sys
 from pathlib import Path
 
 import pytest
+import systems
 
 NAMES = ["=1+1", "+A1", "-A1", "@SUM(A1)", "\x1b[2Jx", "a\u202eb", "$\\frac{$", "_x", "b;=c"]
 NAMES += ["名", "x\u200cy"]
@@ -115,6 +117,21 @@ def test_a_failure_leaves_the_old_file(run, monkeypatch):
     assert [(p.name, p.read_text()) for p in Path().glob("out*")] == [("out.csv", "old")]
 
 
+def test_a_result_that_cannot_take_its_name_is_kept(run, monkeypatch):
+    def in_use(source, target):
+        raise PermissionError(13, "Access is denied")
+
+    Path("out.csv").write_text("old")
+    # Windows refuses by itself, while the file is open.
+    if not systems.WINDOWS:
+        monkeypatch.setattr(os, "replace", in_use)
+    with open("out.csv"):
+        error = run("filter named.csv -o out.csv", code=1).err
+    assert re.search(r"cannot replace out.csv: .*The result is in .*out.csv.partial", error)
+    assert Path("out.csv").read_text() == "old"
+    assert Path("out.csv.partial").read_text() == run("filter named.csv --format csv").out
+
+
 def test_links_permissions_and_earlier_partial_results_survive(run):
     Path("real.csv").touch(0o600)
     Path("real.csv.partial").write_text("earlier")
@@ -126,6 +143,7 @@ def test_links_permissions_and_earlier_partial_results_survive(run):
     assert Path("real.csv.partial").read_text() == "earlier"
 
 
+@systems.unix_only("named pipes among its files")
 def test_a_named_pipe_is_written_and_not_replaced(run):
     os.mkfifo("pipe")
     reader = os.open("pipe", os.O_RDONLY | os.O_NONBLOCK)

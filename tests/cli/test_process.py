@@ -3,17 +3,15 @@
 import contextlib
 import json
 import os
-import pty
 import signal
 import subprocess
-import sys
-import termios
 import time
 from pathlib import Path
 
 import numpy as np
-import psutil
 import pytest
+import systems
+from systems import press_ctrl_c
 
 from lexprob._machine import usable_cores
 
@@ -23,8 +21,7 @@ pytestmark = pytest.mark.usefixtures("run")
 @contextlib.contextmanager
 def start(command, program=("-m", "lexprob"), **options):
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
-    words = [sys.executable, *program, *command.split()]
-    with subprocess.Popen(words, text=True, start_new_session=True, **options) as process:
+    with systems.start_python(*program, *command.split(), **options) as process:
         try:
             yield process
         finally:
@@ -38,25 +35,27 @@ def wait_for(condition):
         time.sleep(0.02)
 
 
-def running(process):
-    with contextlib.suppress(psutil.NoSuchProcess):
-        return process.status() != psutil.STATUS_ZOMBIE
-    return False
+def terminate_group(process):
+    os.killpg(process.pid, signal.SIGTERM)
+
+
+def sigterm(*values):
+    return pytest.param(*values, marks=systems.unix_only("SIGTERM from another process"))
 
 
 @pytest.mark.parametrize(
-    ("number", "jobs", "code"),
-    [(signal.SIGINT, 1, 130), (signal.SIGINT, 2, 130), (signal.SIGTERM, 2, 143)],
+    ("send", "jobs", "code"),
+    [(press_ctrl_c, 1, 130), (press_ctrl_c, 2, 130), sigterm(terminate_group, 2, 143)],
 )
-def test_an_interrupted_batch_keeps_what_it_finished(number, jobs, code):
+def test_an_interrupted_batch_keeps_what_it_finished(send, jobs, code):
     np.save("hopeless.npy", np.random.default_rng(0).integers(2, size=(1000, 100)))
     Path("out.json").write_text("old")
     partial = Path("out.json.partial")
     flags = f"--exact --time-limit 60 --jobs {jobs} -o out.json"
     with start(f"probabilities named.csv hopeless.npy {flags}") as process:
         wait_for(lambda: partial.exists() and "dan" in partial.read_text())
-        workers = psutil.Process(process.pid).children()
-        os.killpg(process.pid, number)
+        workers = systems.children(process.pid)
+        send(process)
         _, err = process.communicate(timeout=20)
     assert process.returncode == code
     assert "Traceback" not in err
@@ -66,7 +65,7 @@ def test_an_interrupted_batch_keeps_what_it_finished(number, jobs, code):
     assert (kept["interrupted"], kept["complete"]) == (True, False)
     assert Path("out.json").read_text() == "old"
     assert bool(workers) == (min(jobs, usable_cores()) > 1)
-    wait_for(lambda: not any(map(running, workers)))
+    wait_for(lambda: not any(map(systems.is_running, workers)))
 
 
 # Workers import this program too. It never finishes the first individual of a population of four.
@@ -91,22 +90,18 @@ if __name__ == "__main__":
 
 
 @pytest.mark.parametrize(
-    ("send", "number", "code"),
-    [
-        (os.killpg, signal.SIGINT, 130),
-        (os.killpg, signal.SIGTERM, 143),
-        (os.kill, signal.SIGTERM, 143),
-    ],
+    ("send", "code"),
+    [(press_ctrl_c, 130), sigterm(terminate_group, 143), sigterm(subprocess.Popen.terminate, 143)],
 )
-def test_interrupted_workers_hand_in_what_they_decided(send, number, code):
+def test_interrupted_workers_hand_in_what_they_decided(send, code):
     Path("stalling.py").write_text(STALLING)
     # A worker that gets SIGTERM before its parent does may still finish work that is queued.
-    queued = "" if (send, number) == (os.killpg, signal.SIGTERM) else "log.csv"
+    queued = "" if send is terminate_group else "log.csv"
     command = f"filter named.csv helper.csv named.csv {queued} --jobs 2 -o out.json"
     with start(command, ["stalling.py"]) as process:
         wait_for(lambda: len(list(Path().glob("stalled*"))) == 2)
-        workers = psutil.Process(process.pid).children()
-        send(process.pid, number)
+        workers = systems.children(process.pid)
+        send(process)
         _, err = process.communicate(timeout=20)
     assert process.returncode == code
     assert "Traceback" not in err
@@ -114,7 +109,16 @@ def test_interrupted_workers_hand_in_what_they_decided(send, number, code):
     kept = json.loads(Path("out.json.partial").read_text())["populations"]
     verdicts = [[one["selectable"] for one in each["individuals"]] for each in kept]
     assert verdicts == [[None, True, True, False], [True, True, False], [None, True, True, False]]
-    wait_for(lambda: not any(map(running, workers)))
+    wait_for(lambda: not any(map(systems.is_running, workers)))
+
+
+def test_workers_do_not_outlive_a_killed_command():
+    Path("stalling.py").write_text(STALLING)
+    with start("filter named.csv named.csv --jobs 2", ["stalling.py"]) as process:
+        wait_for(lambda: len(list(Path().glob("stalled*"))) == 2)
+        workers = systems.children(process.pid)
+    assert len(workers) >= 2
+    wait_for(lambda: not any(map(systems.is_running, workers)))
 
 
 def test_a_closed_pipe_is_no_error_message():
@@ -132,8 +136,11 @@ def test_a_name_that_the_terminal_cannot_encode():
         assert "\\u540d" in process.communicate(timeout=20)[0]
 
 
+@systems.unix_only("pseudo-terminals of this kind")
 def test_a_terminal_gets_a_progress_bar_and_the_results_stay_clean():
-    ours, theirs = pty.openpty()
+    import termios
+
+    ours, theirs = os.openpty()
     termios.tcsetwinsize(theirs, (24, 100))
     with start("probabilities log.csv --format json", stderr=theirs) as process:
         os.close(theirs)

@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
+import systems
 
 pytestmark = pytest.mark.usefixtures("run")
 needs_full = pytest.mark.skipif(not os.path.exists("/dev/full"), reason="there is no /dev/full")
@@ -36,6 +37,8 @@ if __name__ == "__main__":
 
 
 def shell(arguments, program="-m lexprob"):
+    if systems.WINDOWS:
+        pytest.skip("Windows has no sh to close a stream with")
     words = ["sh", "-c", f'exec "$0" {program} {arguments}', sys.executable]
     # Only buffered streams have something left to flush at exit.
     buffered = os.environ | {"PYTHONUNBUFFERED": ""}

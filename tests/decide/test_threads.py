@@ -5,8 +5,8 @@ import itertools
 import threading
 
 import enumeration
-import psutil
 import pytest
+import systems
 from solvers import populations, problems
 
 import lexprob
@@ -32,9 +32,9 @@ def hopeless():
 
 @pytest.fixture(autouse=True)
 def nothing_is_left_running():
-    before = set(psutil.Process().children())
+    before = set(systems.children())
     yield
-    assert set(psutil.Process().children()) <= before
+    assert set(systems.children()) <= before
     assert not [thread for thread in threading.enumerate() if "lexprob-row" in thread.name]
 
 

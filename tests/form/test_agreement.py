@@ -6,6 +6,7 @@ import cases
 import enumeration
 import numpy as np
 import pytest
+import systems
 from enumeration import Rounded
 
 import lexprob
@@ -63,7 +64,7 @@ def check_decisions(scores, rule, expected):
     possible = [chance > 0 for chance in expected]
     assert lexprob.selectable(scores, **rule).tolist() == possible
     modelled = rule.get("epsilon_mode") != "dynamic"
-    for solver in ("auto", "sat", "cpsat") if modelled else ("auto",):
+    for solver in systems.available("auto", "sat", "cpsat") if modelled else ("auto",):
         for i in range(min(len(scores), 8 if solver == "auto" else 2)):
             found = lexprob.decide(scores, i, solver=solver, **rule)
             assert found.selectable == possible[i]

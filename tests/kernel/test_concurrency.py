@@ -1,10 +1,14 @@
 import multiprocessing
+import subprocess
+import sys
+import sysconfig
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import cases
 import numpy as np
 import pytest
+import systems
 
 import lexprob
 
@@ -28,6 +32,47 @@ def test_calls_from_several_threads_at_once():
         assert list(executor.map(everything, range(8))) == expected
 
 
+def test_one_selector_serves_several_threads():
+    scores = np.random.default_rng(0).integers(0, 4, (200, 30))
+    possible = lexprob.selectable(scores, epsilon="mad")
+    for seed in range(20):
+        selector = lexprob.Selector(scores, epsilon="mad", seed=seed)
+        with ThreadPoolExecutor(4) as executor:
+            for parents in executor.map(selector.select, [50] * 8):
+                assert possible[parents].all()
+
+
+def test_lists_that_another_thread_keeps_replacing():
+    rows = [[float(i == c) for c in range(8)] for i in range(8)]
+    done = threading.Event()
+
+    def replace_with_equals():
+        while not done.is_set():
+            for i, row in enumerate(rows):
+                row[i] = float("1")
+                rows[i] = list(row)
+
+    with ThreadPoolExecutor(1) as executor:
+        executor.submit(replace_with_equals)
+        try:
+            for _ in range(20_000):
+                assert lexprob._kernel.read_lists(rows, 2).trace() == 8
+        finally:
+            done.set()
+
+
+@pytest.mark.skipif(not sysconfig.get_config_var("Py_GIL_DISABLED"), reason="this Python has a GIL")
+def test_a_free_threaded_python_keeps_the_gil_off():
+    code = (
+        "import sys, lexprob\n"
+        "lexprob.estimate([[2, 0], [0, 2], [1, 1]], try_exact=False, samples=9)\n"
+        "lexprob.decide([[2, 0], [0, 2], [1, 1]], 2, epsilon=1, solver='sat')\n"
+        "print(sys._is_gil_enabled())"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
+
+
+@systems.unix_only("fork")
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 def test_calls_after_a_fork():
     expected = everything(0)

@@ -5,6 +5,7 @@ import pickle
 
 import numpy as np
 import pytest
+import systems
 
 import lexprob
 from lexprob import compat, reductions
@@ -22,7 +23,10 @@ LARGE = np.random.default_rng(0).random((2000, 500))
 # A function, its arguments and keywords, and the limit that it reaches with 2 MB of memory.
 CALLS = [
     (lexprob.selectable, (HOPELESS,), {"epsilon": 1, "solver": "sat"}, "memory"),
-    (lexprob.selectable, (TANGLED,), {"solver": "cpsat", "time_limit": 1e-9}, "time"),
+    pytest.param(
+        *(lexprob.selectable, (TANGLED,), {"solver": "cpsat", "time_limit": 1e-9}, "time"),
+        marks=systems.needs_or_tools,
+    ),
     (lexprob.decide, (HOPELESS, 0), {"epsilon": 1, "solver": "sat"}, "memory"),
     (lexprob.probabilities, (TANGLED,), {}, "memory"),
     (lexprob.probabilities, ([TANGLED, TANGLED],), {}, "memory"),

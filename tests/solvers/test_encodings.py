@@ -9,7 +9,6 @@ import cases
 import enumeration
 import numpy as np
 import pytest
-from ortools.sat.python import cp_model
 from pysat.formula import CNF
 from pysat.solvers import Minisat22
 
@@ -74,6 +73,7 @@ def varied_solutions(text):
 
 
 def solve_cpsat(text):
+    cp_model = pytest.importorskip("ortools.sat.python.cp_model")
     model, solver = cp_model.CpModel(), cp_model.CpSolver()
     assert model.proto.parse_text_format(text)
     solver.parameters.num_workers = 1

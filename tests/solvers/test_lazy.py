@@ -10,6 +10,7 @@ import itertools
 import enumeration
 import numpy as np
 import pytest
+import systems
 from pysat.solvers import Minisat22
 
 import lexprob
@@ -146,7 +147,7 @@ def test_a_survey_keeps_every_witness(variant, monkeypatch):
 def test_both_back_ends_equal_enumeration(variant):
     for scores, rule in populations.knotted(2, 8, variant, columns=5):
         expected = enumeration.probabilities(scores, **rule)[0] > 0
-        for solver in ("sat", "cpsat"):
+        for solver in systems.available("sat", "cpsat"):
             assert grow(scores, rule, solver)[0] == expected, (scores, rule, solver)
 
 

@@ -2,19 +2,18 @@
 
 import contextlib
 import os
-import signal
 import subprocess
 import sys
 import time
 import tracemalloc
 
 import numpy as np
-import psutil
 import pysat.solvers
 import pytest
+import systems
 
 import lexprob
-from lexprob import _kernel
+from lexprob import _kernel, _system
 from lexprob._decide import rows
 from lexprob._form.normal import normalize
 from lexprob._limits import Budget
@@ -26,6 +25,8 @@ from . import problems
 
 SMALL = [[2, 1], [0, 2], [1, 0]]
 HOPELESS = problems.compact_population(problems.pigeonhole(14))
+HELPERS = [os.path.dirname(module.__file__) for module in (problems, systems)]
+WITH_HELPERS = os.environ | {"PYTHONPATH": os.pathsep.join(HELPERS)}
 
 
 def test_an_unknown_solver_lists_the_known_ones():
@@ -42,6 +43,19 @@ def test_a_solver_that_this_pysat_lacks_says_how_to_get_it(monkeypatch):
         lexprob.decide(SMALL, 0, solver="glucose4")
 
 
+def test_a_solver_that_this_system_lacks_is_refused_by_name(monkeypatch):
+    monkeypatch.setattr(_system, "LACKING_SOLVERS", ("kissat404",))
+    with pytest.raises(ValueError, match=r'"kissat404" is not available on \w+; use solver="sat"'):
+        lexprob.selectable(SMALL, solver="Kissat404")
+
+
+def test_without_or_tools_only_cpsat_is_missing(monkeypatch):
+    monkeypatch.setitem(sys.modules, "ortools", None)
+    with pytest.raises(ImportError, match=r'"cpsat" needs OR-Tools.*use solver="sat"'):
+        lexprob.selectable(SMALL, solver="cpsat")
+    assert lexprob.selectable(SMALL, solver="sat").tolist() == [True, True, False]
+
+
 @pytest.mark.parametrize("solver", ["sat", "cpsat", "glucose4"])
 def test_a_rule_without_a_model_names_a_solver_that_can(solver):
     rule = {"epsilon": "mad", "epsilon_mode": "dynamic"}
@@ -54,7 +68,7 @@ def test_a_rule_without_a_model_names_a_solver_that_can(solver):
 @pytest.mark.parametrize("solver", ["auto", "sat", "glucose4", "cpsat"])
 @pytest.mark.parametrize("time_limit", [1e-6, 1], ids=["while-encoding", "while-solving"])
 def test_a_time_out_is_never_a_no(solver, time_limit):
-    before = set(psutil.Process().children())
+    before = set(systems.children())
     options = {"epsilon": 1, "solver": solver, "time_limit": time_limit}
     decision = lexprob.decide(HOPELESS, 0, **options)
     assert (decision.selectable, decision.order) == (None, None)
@@ -63,7 +77,7 @@ def test_a_time_out_is_never_a_no(solver, time_limit):
         lexprob.selectable(HOPELESS, **options)
     assert caught.value.limit == "time"
     assert caught.value.partial.mask[0]
-    assert set(psutil.Process().children()) <= before
+    assert set(systems.children()) <= before
 
 
 def test_a_solver_that_fails_is_an_error_and_no_answer():
@@ -104,10 +118,9 @@ def test_a_lazy_model_fits_where_the_whole_one_does_not(solver):
     assert decision.selectable is False
 
 
-@pytest.mark.parametrize("back_end", [sat, cpsat], ids=["sat", "cpsat"])
-def test_a_lazy_model_stops_growing_at_the_memory_limit(back_end, monkeypatch):
+@pytest.mark.parametrize(("solver", "back_end"), [("sat", sat), ("cpsat", cpsat)])
+def test_a_lazy_model_stops_growing_at_the_memory_limit(solver, back_end, monkeypatch):
     monkeypatch.setattr(back_end.Session, "bytes_per_literal", 10_000)
-    solver = back_end.__name__.rpartition(".")[2]
     with pytest.raises(lexprob.LimitExceeded, match=r"[\d,]+ literals needs about \d"):
         lexprob.decide(HOPELESS, 0, epsilon=1, solver=solver, memory_limit=1e7)
 
@@ -126,11 +139,11 @@ def test_auto_searches_when_the_model_does_not_fit(monkeypatch):
 # It reports once a solver is at work, and shows that solvers still work after the interrupt.
 INTERRUPTED = """
 import signal, sys, threading, time
-import numpy, psutil, lexprob, problems
+import numpy, lexprob, problems
+from systems import available, children
 
 def report():
-    me = psutil.Process()
-    while sys.argv[1] != "cpsat" and not any(c.cpu_times().user > 0.5 for c in me.children()):
+    while sys.argv[1] != "cpsat" and not any(c.cpu_times().user > 0.5 for c in children()):
         time.sleep(0.02)
     while sys.argv[1] == "cpsat" and threading.active_count() < 3:
         time.sleep(0.02)
@@ -146,18 +159,17 @@ try:
         scores = problems.compact_population(problems.pigeonhole(14))
         lexprob.decide(scores, 0, epsilon=1, solver=sys.argv[1])
 except KeyboardInterrupt:
-    print("interrupted", psutil.Process().children())
-    print([lexprob.decide([[1, 0], [0, 1]], 0, solver=name).order for name in ("sat", "cpsat")])
+    print("interrupted", children())
+    for name in available("sat", "cpsat"):
+        assert lexprob.decide([[1, 0], [0, 1]], 0, solver=name).order == [0, 1]
 """
 
 
 @contextlib.contextmanager
 def solving(solver):
     """Yield a process, the leader of its own group, in which `solver` is at work."""
-    environment = {**os.environ, "PYTHONPATH": os.path.dirname(__file__)}
-    command = [sys.executable, "-c", INTERRUPTED, solver]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen(command, env=environment, start_new_session=True, **pipes) as child:
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with systems.start_python("-c", INTERRUPTED, solver, env=WITH_HELPERS, **pipes) as child:
         try:
             assert child.stdout.readline() == "solving\n", child.stderr.read()
             yield child
@@ -170,8 +182,8 @@ def test_ctrl_c_inside_a_solver(solver):
     if solver == "ganak":
         pytest.importorskip("pyganak")
     with solving(solver) as child:
-        os.killpg(child.pid, signal.SIGINT)
-        assert child.communicate(timeout=30) == ("interrupted []\n[[0, 1], [0, 1]]\n", "")
+        systems.press_ctrl_c(child)
+        assert child.communicate(timeout=30) == ("interrupted []\n", "")
         assert child.returncode == 0
 
 
@@ -179,15 +191,10 @@ def test_ctrl_c_inside_a_solver(solver):
 def test_a_solver_does_not_outlive_a_killed_caller(solver):
     if solver == "ganak":
         pytest.importorskip("pyganak")
-
-    def alive(process):
-        with contextlib.suppress(psutil.NoSuchProcess):
-            return process.status() != psutil.STATUS_ZOMBIE
-
     with solving(solver) as child:
-        [solver_process] = psutil.Process(child.pid).children()
+        [solver_process] = systems.children(child.pid)
     give_up = time.monotonic() + 30
-    while alive(solver_process):
+    while systems.is_running(solver_process):
         if time.monotonic() > give_up:
             solver_process.kill()
             pytest.fail("the worker ran on")
@@ -199,17 +206,17 @@ def test_a_solver_ends_if_its_caller_died_while_it_started():
         gone.wait()
     command = [sys.executable, "-P", worker.__file__, _kernel.__file__, str(gone.pid)]
     with subprocess.Popen(command, stdin=subprocess.PIPE) as waiting:
-        assert waiting.wait(30) == -signal.SIGKILL
+        assert waiting.wait(30) == (1 if systems.WINDOWS else -9)
 
 
 ALARMED = """
-import signal, lexprob, pysat.solvers, problems
+import signal, lexprob, pysat.solvers, problems, systems
 from lexprob._solvers.back_ends import SOLVERS
 
 scores = problems.compact_population(problems.pigeonhole(3))
 rung = []
 signal.signal(signal.SIGALRM, lambda *_: rung.append(solver))
-for solver in SOLVERS:
+for solver in systems.available(*SOLVERS):
     if solver in ("auto", "sat", "cpsat") or hasattr(pysat.solvers.SolverNames, solver):
         signal.alarm(1000)
         assert lexprob.decide(scores, 0, epsilon=1, solver=solver).selectable is False
@@ -219,10 +226,10 @@ for solver in SOLVERS:
 """
 
 
+@systems.unix_only("SIGALRM")
 def test_no_solver_takes_over_the_callers_alarm():
-    environment = {**os.environ, "PYTHONPATH": os.path.dirname(__file__)}
     command = [sys.executable, "-c", ALARMED]
-    done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+    done = subprocess.run(command, env=WITH_HELPERS, capture_output=True, text=True, check=False)
     assert (done.returncode, done.stderr) == (0, "")
 
 

@@ -5,6 +5,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
+import systems
 
 import lexprob
 from lexprob._solvers.export import encode
@@ -19,7 +20,7 @@ PHASES = {"priority": np.arange(WIDTH)}
 @contextlib.contextmanager
 def within(limit):
     """Check the peak of a block. The solvers are imported before it."""
-    for solver in ("sat", "cpsat"):
+    for solver in systems.available("sat", "cpsat"):
         lexprob.selectable([[1]], solver=solver)
     tracemalloc.start()
     try:

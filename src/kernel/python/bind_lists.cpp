@@ -35,35 +35,46 @@ PyObject* item(PyObject* list, size_t at) {
   return PyList_CheckExact(list) ? PyList_GetItem(list, at) : PyTuple_GetItem(list, at);
 }
 
-// No Python code runs while this reads, so the lists cannot change under it.
+// Returns None past the end of the list.
+nb::object held_item(nb::handle list, size_t at) {
+  const nb::ft_object_guard lock(list);
+  return at < length(list.ptr()) ? nb::borrow(item(list.ptr(), at)) : nb::none();
+}
+
+// Without the GIL, another thread may change the lists under this. So it holds on to each row, and
+// locks it while it reads the cells.
 struct Lists {
   // Returns whether `lists` is a matrix, or a stack of matrices that all have floats or all none.
-  bool read(PyObject* lists, size_t dimensions, double most_cells) {
-    PyObject* first = lists;
+  bool read(nb::handle lists, size_t dimensions, double most_cells) {
+    nb::object first = nb::borrow(lists);
     double size = 1;
-    for (size_t axis = 3 - dimensions; axis < 3; ++axis, first = item(first, 0)) {
-      size *= shape[axis] = length(first);
+    for (size_t axis = 3 - dimensions; axis < 3; ++axis, first = held_item(first, 0)) {
+      size *= shape[axis] = length(first.ptr());
       if (!size || size > most_cells) return false;
     }
     cells.reserve(size_t(size));
     if (dimensions == 2) return read_matrix(lists);
     for (size_t k = 0; k < shape[0]; ++k) {
       const bool others_whole = std::exchange(whole, true);
-      if (!read_matrix(item(lists, k)) || (k && whole != others_whole)) return false;
+      if (!read_matrix(held_item(lists, k)) || (k && whole != others_whole)) return false;
     }
     return true;
   }
 
-  bool read_matrix(PyObject* rows) {
-    if (length(rows) != shape[1]) return false;
-    for (size_t r = 0; r < shape[1]; ++r) {
-      PyObject* const row = item(rows, r);
-      if (length(row) != shape[2]) return false;
-      for (size_t c = 0; c < shape[2]; ++c) {
-        PyObject* const cell = item(row, c);
-        if (!read_number(cell, cells.emplace_back())) return false;
-        whole &= !PyFloat_CheckExact(cell);
-      }
+  bool read_matrix(nb::handle rows) {
+    if (length(rows.ptr()) != shape[1]) return false;
+    for (size_t r = 0; r < shape[1]; ++r)
+      if (!read_row(held_item(rows, r))) return false;
+    return true;
+  }
+
+  bool read_row(nb::handle row) {
+    const nb::ft_object_guard lock(row);
+    if (length(row.ptr()) != shape[2]) return false;
+    for (size_t c = 0; c < shape[2]; ++c) {
+      PyObject* const cell = item(row.ptr(), c);
+      if (!read_number(cell, cells.emplace_back())) return false;
+      whole &= !PyFloat_CheckExact(cell);
     }
     return true;
   }
@@ -76,7 +87,7 @@ struct Lists {
 nb::object read_lists(nb::handle given, size_t dimensions, double memory) try {
   auto lists = std::make_unique<Lists>();
   const double most_cells = std::min(kMostRead, memory / sizeof(double));
-  if (!lists->read(given.ptr(), dimensions, most_cells)) return nb::none();
+  if (!lists->read(given, dimensions, most_cells)) return nb::none();
   if (lists->whole)
     for (double& cell : lists->cells) {
       const std::int64_t number = cell;
@@ -96,7 +107,7 @@ std::optional<Array<double>> count_lists(nb::handle given, nb::handle size, nb::
   double epsilon;
   // Python warns of an epsilon of True.
   if (size.ptr() == Py_True || !read_number(size.ptr(), epsilon) || !(epsilon >= 0) ||
-      !lists.read(given.ptr(), 2, kMostCounted))
+      !lists.read(given, 2, kMostCounted))
     return std::nullopt;
   const size_t rows = lists.shape[1], columns = lists.shape[2];
   Rule rule;

@@ -1,12 +1,12 @@
 // The module lexprob._kernel. Its stub, _kernel.pyi, says what each function means.
 #include "python/binding.hpp"
-#include "support/parent.hpp"
+#include "support/system.hpp"
 
 using namespace lexprob;
 
 NB_MODULE(_kernel, module) {
   module.def("use_avx2", [](bool wanted) { return use_avx2 = wanted && has_avx2(); });
-  module.def("end_with_parent", &end_with_parent);
+  module.def("end_with_parent", &os::end_with_parent);
   bind_text(module);
   bind_form(module);
   bind_decide(module);

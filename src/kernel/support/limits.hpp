@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "support/bits.hpp"
+#include "support/system.hpp"
 
 namespace lexprob {
 
@@ -66,7 +67,7 @@ auto retry_alone(Limits& limits, Work work) {
     if (stop != Stop::memory || limits.threads == 1) throw;
   }
   limits.threads = 1;
-  hand_back_freed_memory();
+  os::hand_back_freed_memory();
   return work();
 }
 

@@ -1,14 +1,9 @@
 #include "support/memory.hpp"
 
-#include <sys/mman.h>
-#include <unistd.h>
-
 #include <cstdlib>
-#include <memory>
 #include <new>
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
+
+#include "support/system.hpp"
 
 namespace lexprob {
 namespace {
@@ -58,21 +53,7 @@ struct Tally {
 
 thread_local Tally tally;
 
-void* map_block(size_t bytes) {
-  void* data = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (data == MAP_FAILED) return nullptr;
-#ifdef MADV_HUGEPAGE
-  madvise(data, bytes, MADV_HUGEPAGE);
-#endif
-  return data;
-}
-
 // malloc keeps a freed block for the thread that had it, where no other thread can use it.
-void drop_pages(void* data, size_t bytes) {
-  static const size_t page = sysconf(_SC_PAGESIZE);
-  if (std::align(page, page, data, bytes)) madvise(data, bytes / page * page, MADV_DONTNEED);
-}
-
 bool is_worth_dropping(size_t bytes) {
   const Account* const account = tally.account;
   return account && account->is_tight() && (bytes >= kManyPages || account->was_full());
@@ -81,21 +62,15 @@ bool is_worth_dropping(size_t bytes) {
 template <class FromHeap>
 void* counted_block(size_t bytes, FromHeap from_heap) {
   tally.charge(bytes + kOverhead);
-  void* const data = bytes < kLargeBlock ? from_heap() : map_block(bytes);
+  void* const data = bytes < kLargeBlock ? from_heap() : os::map_block(bytes);
   if (!data) tally.refuse(bytes + kOverhead);
   return data;
 }
 
 }  // namespace
 
-void hand_back_freed_memory() noexcept {
-#ifdef __GLIBC__
-  malloc_trim(0);
-#endif
-}
-
 Account::~Account() {
-  if (held_much_ || tight_) hand_back_freed_memory();
+  if (held_much_ || tight_) os::hand_back_freed_memory();
 }
 
 bool Account::add(std::ptrdiff_t bytes) noexcept {
@@ -120,9 +95,8 @@ ChargeTo::~ChargeTo() {
 
 void* allocate(size_t bytes, size_t alignment) {
   return counted_block(bytes, [&] {
-    if (alignment <= alignof(std::max_align_t)) return std::malloc(bytes);
-    void* data;
-    return posix_memalign(&data, alignment, bytes) ? nullptr : data;
+    if (alignment <= kPlainAlignment) return std::malloc(bytes);
+    return ::operator new(bytes, std::align_val_t(alignment), std::nothrow);
   });
 }
 
@@ -130,12 +104,13 @@ void* allocate_zeroed(size_t bytes) {
   return counted_block(bytes, [&] { return std::calloc(bytes, 1); });
 }
 
-void release(void* data, size_t bytes) noexcept {
+void release(void* data, size_t bytes, size_t alignment) noexcept {
   if (bytes >= kLargeBlock) {
-    munmap(data, bytes);
+    os::unmap_block(data, bytes);
   } else {
-    if (bytes >= kFewPages && is_worth_dropping(bytes)) drop_pages(data, bytes);
-    std::free(data);
+    if (bytes >= kFewPages && is_worth_dropping(bytes)) os::drop_pages(data, bytes);
+    if (alignment <= kPlainAlignment) std::free(data);
+    else ::operator delete(data, std::align_val_t(alignment));
   }
   tally.credit(bytes + kOverhead);
 }
@@ -144,11 +119,8 @@ Reservation::Reservation(size_t bytes) : bytes_(bytes) { tally.charge(bytes); }
 
 Reservation::~Reservation() { tally.credit(bytes_); }
 
-void map_pages([[maybe_unused]] void* data, [[maybe_unused]] size_t bytes) {
-#ifdef MADV_POPULATE_WRITE
-  if (bytes >= kManyPages && bytes < kLargeBlock && std::align(4096, 1, data, bytes))
-    madvise(data, bytes, MADV_POPULATE_WRITE);
-#endif
+void map_pages(void* data, size_t bytes) {
+  if (bytes >= kManyPages && bytes < kLargeBlock) os::populate_pages(data, bytes);
 }
 
 }  // namespace lexprob

@@ -53,14 +53,14 @@ class ChargeTo {
   Account* const outer_;
 };
 
+// What malloc gives, and so `allocate_zeroed`.
+constexpr size_t kPlainAlignment = alignof(std::max_align_t);
+
 // These throw Stop::memory at the limit. If the system refuses they do too, or std::bad_alloc
 // outside a call.
 [[gnu::malloc, gnu::returns_nonnull]] void* allocate(size_t bytes, size_t alignment);
 [[gnu::malloc, gnu::returns_nonnull]] void* allocate_zeroed(size_t bytes);
-void release(void* data, size_t bytes) noexcept;
-
-// malloc keeps a freed block for the thread that had it. This gives all such pages to the system.
-void hand_back_freed_memory() noexcept;
+void release(void* data, size_t bytes, size_t alignment = kPlainAlignment) noexcept;
 
 // Counts memory that something else allocates, for as long as this lives.
 class Reservation {
@@ -88,7 +88,7 @@ struct Allocator {
   T* allocate(size_t count) {
     return static_cast<T*>(lexprob::allocate(count * sizeof(T), alignof(T)));
   }
-  void deallocate(T* data, size_t count) noexcept { release(data, count * sizeof(T)); }
+  void deallocate(T* data, size_t count) noexcept { release(data, count * sizeof(T), alignof(T)); }
   friend bool operator==(Allocator, Allocator) { return true; }
   friend bool operator!=(Allocator, Allocator) { return false; }
 };

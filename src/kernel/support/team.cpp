@@ -1,6 +1,6 @@
 #include "support/team.hpp"
 
-#include <sched.h>
+#include "support/system.hpp"
 
 namespace lexprob {
 namespace {
@@ -40,21 +40,6 @@ void spin_briefly(std::unique_lock<std::mutex>& lock, Ready ready) {
   acquire(lock);
 }
 
-// Linux often queues a new thread behind its parent though another core is idle, and takes
-// milliseconds to move it. A short count is over by then. So it is pushed off this core, and then
-// set free again.
-void move_off_this_core([[maybe_unused]] pthread_t thread) {
-#ifdef __linux__
-  cpu_set_t allowed;
-  const int here = sched_getcpu();
-  if (here < 0 || sched_getaffinity(0, sizeof allowed, &allowed)) return;
-  cpu_set_t others = allowed;
-  CPU_CLR(here, &others);
-  if (CPU_COUNT(&others) && !pthread_setaffinity_np(thread, sizeof others, &others))
-    pthread_setaffinity_np(thread, sizeof allowed, &allowed);
-#endif
-}
-
 }  // namespace
 
 Team::Team(Limits& limits, size_t size, size_t depth)
@@ -82,7 +67,7 @@ void Team::start_threads() {
   // If the system refuses a thread, the others take over its jobs.
   for (pthread_t thread; threads_.size() < size - !stack_bytes_; threads_.push_back(thread)) {
     if (pthread_create(&thread, &attributes, serve, this)) break;
-    if (!stack_bytes_) move_off_this_core(thread);
+    if (!stack_bytes_) os::move_off_this_core(thread);
   }
   pthread_attr_destroy(&attributes);
   if (stack_bytes_ && threads_.empty()) throw Stop::memory;

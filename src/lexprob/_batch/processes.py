@@ -10,7 +10,6 @@ import functools
 import itertools
 import multiprocessing
 import os
-import signal
 import sys
 import threading
 import time
@@ -25,7 +24,7 @@ from concurrent.futures import (
 )
 from typing import Any, Literal
 
-from lexprob import _kernel
+from lexprob import _kernel, _system
 
 _POLL_SECONDS = 0.1
 _SECONDS_TO_ANSWER = 30
@@ -34,18 +33,19 @@ PoolOfOne = Callable[[], Any]
 
 
 @functools.cache
-def _end_with(parent: int) -> None:
+def _work_for(parent: int) -> None:
+    _system.become_worker()
     _kernel.end_with_parent(parent)
 
 
 def _run(parent: int, call: Callable[[], Any]) -> Any:
     """Start the watch with a task, so that a user's initializer still runs before any import."""
-    _end_with(parent)
+    _work_for(parent)
     return call()
 
 
 def _our_pool() -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _end_with, (os.getpid(),))
+    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _work_for, (os.getpid(),))
 
 
 def pools_like(executor: Any) -> PoolOfOne | None:
@@ -107,10 +107,9 @@ class Processes(ThreadPoolExecutor):
                 if self._stopped:
                     raise RuntimeError("the workers were stopped")
                 pool = self._pools[thread] = self._pools.get(thread) or self._make()
-                # Ctrl-C reaches every process of a terminal, and is the parent's to handle. The
-                # first task starts the worker, which inherits this thread's mask.
-                signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-                future = pool.submit(_run, os.getpid(), call)
+                # The first task starts the worker.
+                with _system.shielding_children():
+                    future = pool.submit(_run, os.getpid(), call)
                 workers = self._busy[thread] = list(pool._processes.values())
             while not wait([future], _POLL_SECONDS).done:
                 # A pool would wait for ever for the rest of a reply that a death cut short.
@@ -127,25 +126,24 @@ class Processes(ThreadPoolExecutor):
         finally:
             self._busy.pop(thread, None)
 
-    def _stop(self, number: signal.Signals) -> None:
-        """Start no more tasks, and send a signal to the busy workers."""
+    def _stop(self, end: Callable[[int], None]) -> None:
+        """Start no more tasks, and call `end` with the process ID of each busy worker."""
         with self._lock:
             self._stopped = True
             for worker in itertools.chain(*self._busy.copy().values()):
-                with contextlib.suppress(ProcessLookupError):
-                    os.kill(worker.pid, number)
+                end(worker.pid)
 
     def interrupt(self) -> None:
         """End the running tasks by SIGTERM, and wait for those that catch it to answer."""
         give_up = time.monotonic() + _SECONDS_TO_ANSWER
-        self._stop(signal.SIGTERM)
+        self._stop(_system.terminate)
         while self._unfinished and time.monotonic() < give_up:
             wait(self._unfinished.copy(), _POLL_SECONDS)
             # A task that had only just been handed over may have missed the signal.
-            self._stop(signal.SIGTERM)
+            self._stop(_system.terminate)
 
     def __exit__(self, *exception: object) -> Literal[False]:
-        self._stop(signal.SIGKILL)
+        self._stop(_system.kill)
         self.shutdown(cancel_futures=True)
         # The idle ones end as usual, and so flush what they have written.
         for pool in self._pools.values():

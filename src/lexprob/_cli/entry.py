@@ -1,11 +1,11 @@
 """Run a command, and turn whatever ends it into an exit status."""
 
 import importlib
-import io
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
 
+from lexprob import _system
 from lexprob._cli import status, streams
 from lexprob._cli.parsing.parser import parse
 from lexprob._cli.signals import Terminated, raising_interrupts
@@ -31,9 +31,6 @@ def _exit_status(argv: Sequence[str] | None) -> int:
                 code = _run(args)
             streams.flush_output()
             return code
-    except BrokenPipeError:
-        _end_output()
-        return status.BROKEN_PIPE
     except Terminated:
         say("lexprob: terminated")
         return status.TERMINATED
@@ -41,15 +38,16 @@ def _exit_status(argv: Sequence[str] | None) -> int:
         say("lexprob: interrupted")
         return status.INTERRUPTED
     except status.EXPECTED as error:
+        if _system.is_broken_pipe(error):
+            _end_output()
+            return status.BROKEN_PIPE
         say(f"lexprob: error: {error_text(error, args)}")
         _end_output()
         return status.of(error)
 
 
 def _run(args: Namespace) -> int:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # A name that the terminal's encoding lacks must not cost the user the result.
-        sys.stdout.reconfigure(errors="backslashreplace")
+    _system.prepare_output(sys.stdout)
     module = args.command.replace("-", "_")
     return int(importlib.import_module(f"lexprob._cli.commands.{module}").run(args))
 

@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from lexprob._limits import LimitExceeded
 from lexprob._meter import Grant
+from lexprob._system import result_of
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -81,7 +82,7 @@ def _side_by_side(
                 running.append((item, pool.submit(if_it_fits, item)))
             if not running:
                 return []
-            if (result := running[0][1].result()) is None:
+            if (result := result_of(running[0][1])) is None:
                 return [item for item, _ in running]
             running.popleft()
             yield result

@@ -65,7 +65,7 @@ def find_files(path: str, generation: Any = None) -> list[File]:
         return [File(path, {})]
     wildcards, expression, labels = _translate(path)
     found = []
-    for name in glob.glob(wildcards):
+    for name in map(_with_slashes, glob.glob(wildcards)):
         if (match := expression.fullmatch(name)) and not os.path.isdir(name):
             found.append(File(name, dict(zip(labels, match.groups(), strict=True))))
     as_numbers([file.keys for file in found], of_paths=True)
@@ -96,7 +96,7 @@ def _translate(pattern: str) -> tuple[str, re.Pattern[str], list[str]]:
     """Return a pattern for `glob`, one whose groups are the keys, and the labels of those."""
     wildcards, expression, labels, at = "", "", list[str](), 0
     # `glob` does not keep a doubled separator.
-    pattern = re.sub("(?<=.)//+", "/", pattern)
+    pattern = re.sub("(?<=.)//+", "/", _with_slashes(pattern))
     for field in _FIELD.finditer(pattern):
         literal, label, at = pattern[at : field.start()], field[1], field.end()
         wildcards += glob.escape(literal) + "*"
@@ -110,6 +110,10 @@ def _translate(pattern: str) -> tuple[str, re.Pattern[str], list[str]]:
             expression += "([^/]+)"
     rest = pattern[at:]
     return wildcards + glob.escape(rest), re.compile(expression + re.escape(rest)), labels
+
+
+def _with_slashes(path: str) -> str:
+    return path.replace(os.sep, "/")
 
 
 def _in_natural_order(path: str) -> list[Any]:

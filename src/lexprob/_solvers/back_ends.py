@@ -4,7 +4,7 @@ import contextlib
 import math
 from dataclasses import dataclass
 
-from lexprob import _kernel
+from lexprob import _kernel, _system
 from lexprob._form.normal import NormalForm
 from lexprob._limits import Budget
 from lexprob._messages import Message, Option
@@ -30,14 +30,20 @@ ENDLESS = Patience()
 
 
 def check_solver(name: object) -> str:
-    """Return the name of a solver, or raise and list the known ones."""
+    """Return the name of a solver that can run here, or raise and say why it cannot."""
     known = ", ".join(SOLVERS)
     if not isinstance(name, str):
         fault = f" must be a name, not {name!r}; the solvers are {known}"
         raise TypeError(Message((Option("solver"), fault)))
     if name.lower() not in SOLVERS:
         raise ValueError(f"unknown solver {name!r}; the solvers are {known}")
-    return name.lower()
+    solver = name.lower()
+    if solver in _system.LACKING_SOLVERS:
+        fact = (Option("solver", solver), f" is not available on {_system.NAME}")
+        raise ValueError(Message(fact, ("use ", Option("solver", "sat"))))
+    if solver == "cpsat":
+        cpsat.require_installed()
+    return solver
 
 
 def require_supported(form: NormalForm, solver: str) -> None:

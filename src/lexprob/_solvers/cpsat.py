@@ -1,13 +1,24 @@
 """Solve a growing formula with OR-Tools' CP-SAT."""
 
+import importlib.util
 import math
 import threading
 from collections.abc import Iterator, Sequence
 
 from lexprob._limits import Budget
+from lexprob._messages import Message, Option
 from lexprob._solvers.cnf import Cnf
 from lexprob._solvers.result import Statistics
 from lexprob._solvers.stopping import run_stoppable
+
+
+def require_installed() -> None:
+    """Raise unless OR-Tools is installed."""
+    if importlib.util.find_spec("ortools") is None:
+        fault = " needs OR-Tools, which is not installed, and has no wheel for some Pythons"
+        use_default = ("use ", Option("solver", "sat"))
+        fact = (Option("solver", "cpsat"), fault)
+        raise ImportError(Message(fact, use_default, "try: pip install ortools"))
 
 
 def text(cnf: Cnf, known_variables: int = 0, start: int = 0) -> Iterator[str]:

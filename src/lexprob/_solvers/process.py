@@ -3,15 +3,15 @@
 import contextlib
 import os
 import pickle
-import selectors
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
 import psutil
 
-from lexprob import _kernel
+from lexprob import _kernel, _system
 from lexprob._limits import Budget
 from lexprob._solvers import worker
 from lexprob._solvers.stopping import POLL_SECONDS
@@ -26,22 +26,29 @@ class Worker:
         """Whether it has answered all that it was asked."""
         # A file, unlike a pipe, never fills up and stalls the worker.
         self._log = tempfile.TemporaryFile("w+", errors="replace")  # noqa: SIM115
-        command = [sys.executable, "-P", worker.__file__, _kernel.__file__, str(os.getpid())]
-        environment = {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))}
-        pipe = subprocess.PIPE
-        self._process: Any = subprocess.Popen(
-            command, stdin=pipe, stdout=pipe, stderr=self._log, env=environment
-        )
+        module_path = os.pathsep.join(map(str, sys.path))
+        python, environment = _system.python({**os.environ, "PYTHONPATH": module_path})
+        with _system.shielding_children() as flags:
+            self._process: Any = subprocess.Popen(
+                [python, "-P", worker.__file__, _kernel.__file__, str(os.getpid())],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=self._log,
+                env=environment,
+                creationflags=flags,
+            )
+        # It waits on the pipes, while the caller's thread minds the limits.
+        self._messenger = ThreadPoolExecutor(1, "lexprob-solver")
 
     def ask(self, method: str, *arguments: Any) -> Any:
         """Return what a method of `worker.Work` does there, or raise at a limit."""
         self.is_waiting = False
+        exchange = self._messenger.submit(self._exchange, method, arguments)
+        while not wait([exchange], POLL_SECONDS).done:
+            self._check_limits()
         try:
-            pickle.dump((method, arguments), self._process.stdin, pickle.HIGHEST_PROTOCOL)
-            self._process.stdin.flush()
-            self._await_answer()
-            answer = pickle.load(self._process.stdout)
-        except (BrokenPipeError, EOFError, pickle.UnpicklingError):
+            answer = exchange.result()
+        except (OSError, EOFError, pickle.UnpicklingError):
             code = self._process.wait()
             self._log.seek(0)
             last_words = self._log.read()[-500:]
@@ -55,16 +62,19 @@ class Worker:
         """End the process, whatever it is doing."""
         self._process.kill()
         self._process.wait()
+        self._messenger.shutdown()
         for file in (self._process.stdin, self._process.stdout, self._log):
-            with contextlib.suppress(BrokenPipeError):
+            with contextlib.suppress(OSError):
                 file.close()
 
-    def _await_answer(self) -> None:
-        with selectors.DefaultSelector() as selector:
-            selector.register(self._process.stdout, selectors.EVENT_READ)
-            while not selector.select(POLL_SECONDS):
-                self.budget.check_time()
-                with contextlib.suppress(psutil.NoSuchProcess):
-                    if psutil.Process(self._process.pid).memory_info().rss > self.budget.memory:
-                        what = f"the solver {self._name}"
-                        raise self.budget.exceeded("memory", what, *self.budget.purpose.remedies)
+    def _exchange(self, method: str, arguments: tuple[Any, ...]) -> Any:
+        pickle.dump((method, arguments), self._process.stdin, pickle.HIGHEST_PROTOCOL)
+        self._process.stdin.flush()
+        return pickle.load(self._process.stdout)
+
+    def _check_limits(self) -> None:
+        self.budget.check_time()
+        with contextlib.suppress(psutil.NoSuchProcess):
+            if psutil.Process(self._process.pid).memory_info().rss > self.budget.memory:
+                what = f"the solver {self._name}"
+                raise self.budget.exceeded("memory", what, *self.budget.purpose.remedies)

@@ -8,7 +8,6 @@ pickle. To start quickly, it loads only the kernel of lexprob.
 import array
 import os
 import pickle
-import signal
 import sys
 from collections.abc import Iterator, Sequence
 from importlib.machinery import ExtensionFileLoader, ModuleSpec
@@ -97,8 +96,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    # The parent acts on Ctrl-C, which a terminal sends to both. Blocking the signal also keeps it
-    # from the handler that PySAT installs.
-    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     end_with_parent(sys.argv[1], int(sys.argv[2]))
     main()

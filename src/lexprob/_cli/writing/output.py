@@ -17,7 +17,11 @@ from lexprob._files.keys import File
 _MOST_LINKS = 40
 
 
-def _identity(path: str) -> tuple[int, int] | None:
+def _place(path: str) -> str:
+    return os.path.normcase(os.path.realpath(path))
+
+
+def _identity(path: str) -> tuple[int, int | str] | None:
     """Return what tells a regular file from all others, under any of its names."""
     if path == "-" and sys.stdin is None:
         return None
@@ -25,7 +29,8 @@ def _identity(path: str) -> tuple[int, int] | None:
         found = os.fstat(sys.stdin.fileno()) if path == "-" else os.stat(path)
     except (OSError, ValueError):
         return None
-    return (found.st_dev, found.st_ino) if stat.S_ISREG(found.st_mode) else None
+    # Some network drives give every file the number 0.
+    return (found.st_dev, found.st_ino or _place(path)) if stat.S_ISREG(found.st_mode) else None
 
 
 def check_targets(inputs: Sequence[File], targets: dict[str, str | None]) -> None:
@@ -37,8 +42,8 @@ def check_targets(inputs: Sequence[File], targets: dict[str, str | None]) -> Non
             continue
         if path != "-" and _identity(path) in sources:
             raise ValueError(f"{flag} {path} would overwrite an input; name another file")
-        place = path if path == "-" else os.path.realpath(path)
-        if place in taken and place != os.devnull:
+        place = path if path == "-" else _place(path)
+        if place in taken and place != _place(os.devnull):
             shared = "standard output" if path == "-" else path
             raise ValueError(f"{taken[place]} and {flag} would both write to {shared}")
         taken[place] = flag
@@ -138,10 +143,14 @@ class Output:
 
     def publish(self) -> None:
         """Finish the file, and give it its name."""
-        self._close()
-        if self._partial is not None:
-            os.replace(self._partial, os.path.realpath(self.path))
-            self._partial = None
+        if (partial := self.keep_partial()) is None:
+            return
+        try:
+            os.replace(partial, os.path.realpath(self.path))
+        except OSError as error:
+            # Windows cannot replace a file that is open, such as one in a spreadsheet program.
+            fault = f"cannot replace {self.path}: {error.strerror}. The result is in {partial}"
+            raise OSError(error.errno, fault) from None
 
     def keep_partial(self) -> str | None:
         """Finish the file under its temporary name, and return that name if there is one."""

@@ -16,6 +16,7 @@ from pathlib import Path
 from subprocess import PIPE
 from typing import IO, Any
 
+from lexprob import _system
 from lexprob._extras import import_extra
 from lexprob._files.advice import Doubt, FileError, Remedy
 from lexprob._files.cells import UNCALCULATED, Kind, kind_of, recalculation
@@ -43,10 +44,12 @@ def read_workbook(file: IO[bytes], options: Options, notes: list[str]) -> Table:
 
     import_extra("python_calamine", "workbooks", "A workbook")
     settings = json.dumps([sys.path, options.key, options.decimal], default=str)
-    command = [sys.executable, "-P", str(Path(__file__).with_name("sheets.py")), settings]
+    python, environment = _system.python(os.environ)
+    command = [python, "-P", str(Path(__file__).with_name("sheets.py")), settings]
     check_limit(file.seek(0, os.SEEK_END), HELD)
     with contextlib.ExitStack() as stack:
-        child = stack.enter_context(subprocess.Popen(command, stdin=file, stdout=PIPE, stderr=PIPE))
+        child = subprocess.Popen(command, stdin=file, stdout=PIPE, stderr=PIPE, env=environment)
+        stack.enter_context(child)
         stack.callback(child.kill)
         while child.returncode is None:
             with contextlib.suppress(psutil.Error):
