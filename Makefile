@@ -16,8 +16,15 @@ demo: .venv/built
 test: .venv/tools
 	.venv/bin/pytest --numprocesses auto $(TESTS)
 
+# Something of every stage, in under a minute.
+QUICK_TESTS := tests/test_structure.py tests/released tests/scores tests/files tests/frameworks \
+  tests/form/test_input.py tests/form/test_rule.py tests/*/test_against_enumeration.py \
+  tests/sample/test_select.py tests/schemes/test_exact.py tests/proofs/test_soundness.py \
+  tests/questions/test_options.py tests/results/test_estimate.py tests/batch/test_summarize.py \
+  tests/cli/test_output.py tests/cli/test_records.py
+
 quick: .venv/tools
-	.venv/bin/pytest --numprocesses auto --quiet -m 'not slow' $(TESTS)
+	.venv/bin/pytest --numprocesses auto --quiet $(QUICK_TESTS)
 
 lint: .venv/tools
 	.venv/bin/ruff check .
@@ -89,6 +96,7 @@ build/thread/built: SANITIZERS := thread
 aarch64:
 	tests/check_aarch64.sh
 
+windows: TESTS := tests/kernel tests/solvers tests/files tests/batch tests/cli
 windows: .venv/built
 	tests/check_windows.sh wheel
 	tests/check_windows.sh test $(TESTS)

@@ -76,6 +76,19 @@ start_wine() {
   export WINEPATH="Z:$windows_python;Z:$windows_python/Library/bin"
   # Asking Wine for the system's version through this module aborts the process.
   rm -f "$windows_python/DLLs/_wmi.pyd"
+  provide_random_bytes
+}
+
+# Packages written in Rust, such as the reader of workbooks, need a function that Wine 8 lacks.
+provide_random_bytes() {
+  local library=$WINEPREFIX/drive_c/windows/system32/bcryptprimitives.dll
+  [[ -e $library ]] && return
+  provide x86_64-w64-mingw32-g++-posix g++-mingw-w64-x86-64-posix
+  x86_64-w64-mingw32-gcc-posix -shared -x c - -o "$library" -ladvapi32 <<'END'
+#include <windows.h>
+#include <ntsecapi.h>
+__declspec(dllexport) BOOL ProcessPrng(BYTE* data, SIZE_T size) { return RtlGenRandom(data, size); }
+END
 }
 
 # The Linux side is the build that `make demo` makes.

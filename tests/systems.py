@@ -16,6 +16,9 @@ WINDOWS = sys.platform == "win32"
 HAS_OR_TOOLS = importlib.util.find_spec("ortools") is not None
 LACKING_SOLVERS = (*_system.LACKING_SOLVERS, *([] if HAS_OR_TOOLS else ["cpsat"]))
 
+# Code for `eval` that ends a worker, which need not import anything for it.
+DIE = b"__import__('os').kill(__import__('os').getpid(), 9)"
+
 needs_or_tools = pytest.mark.skipif(not HAS_OR_TOOLS, reason="OR-Tools is not installed")
 
 
@@ -25,6 +28,14 @@ def unix_only(feature):
 
 def available(*solvers):
     return [solver for solver in solvers if solver not in LACKING_SOLVERS]
+
+
+def symlink(target, name):
+    """Make a symbolic link, or skip the test. Windows needs a privilege, and Wine only pretends."""
+    with contextlib.suppress(*([OSError] if WINDOWS else [])):
+        os.symlink(target, name)
+    if not os.path.islink(name):
+        pytest.skip("symbolic links cannot be made here")
 
 
 def start_python(*arguments, env=os.environ, **options):
@@ -50,8 +61,8 @@ assert kernel32.GenerateConsoleCtrlEvent(0, 0)
 def press_ctrl_c(process):
     """Interrupt a process of `start_python` and all its children, as a terminal does."""
     if WINDOWS:
-        with start_python("-c", CTRL_C, str(process.pid)) as sender:
-            assert sender.wait(30) == 0
+        with start_python("-c", CTRL_C, str(process.pid), stderr=subprocess.PIPE) as sender:
+            assert (sender.communicate(timeout=30)[1], sender.returncode) == ("", 0)
     else:
         os.killpg(process.pid, signal.SIGINT)
 
@@ -71,8 +82,8 @@ def children(process_id=None):
 
 
 def _is_console_host(process):
-    with contextlib.suppress(psutil.NoSuchProcess):
-        return process.name() == "conhost.exe"
+    with contextlib.suppress(psutil.Error, OSError):
+        return "conhost.exe" in "".join(process.cmdline()[:1])
     return True
 
 
@@ -80,8 +91,3 @@ def is_running(process):
     with contextlib.suppress(psutil.NoSuchProcess):
         return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
     return False
-
-
-def die():
-    """End this process as the system does when memory runs out."""
-    _system.kill(os.getpid())

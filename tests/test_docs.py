@@ -25,7 +25,7 @@ PAGES = [
     *sorted(cases.ROOT.glob("encodings/*.md")),
 ]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-RUNNABLE = [page for page in PAGES if re.search("```(python|console)", page.read_text())]
+RUNNABLE = [page for page in PAGES if re.search("```(python|console)", page.read_text("utf-8"))]
 
 
 def name_of(page):
@@ -58,7 +58,7 @@ def run_console(text):
 def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(cases.ROOT / "examples", tmp_path / "examples"))
     namespace = {"__name__": "example"}
-    for language, text in BLOCK.findall(page.read_text()):
+    for language, text in BLOCK.findall(page.read_text("utf-8")):
         if language == "python":
             run_python(text, namespace, page)
         elif language == "console":
@@ -69,7 +69,7 @@ def test_links_lead_somewhere():
     links = [
         page.parent / target
         for page in PAGES
-        for target in re.findall(r"\]\((?!http)([^)#]+)", BLOCK.sub("", page.read_text()))
+        for target in re.findall(r"\]\((?!http)([^)#]+)", BLOCK.sub("", page.read_text("utf-8")))
     ]
     assert links
     assert [link for link in links if not link.exists()] == []

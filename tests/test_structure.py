@@ -25,7 +25,7 @@ MODULES = {*PATHS, "lexprob._kernel"}
 
 def imported_by(path):
     """Yield our modules that a file imports anywhere: in a function, or for type checkers, too."""
-    for node in ast.walk(ast.parse(path.read_text())):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):

@@ -13,6 +13,8 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         package = module.partition(".")[0]
+        if not isinstance(error, ModuleNotFoundError):
+            raise ImportError(f"{purpose} needs {package}, which fails to load: {error}") from error
         where = f"It is made only for {_WHEELS[package]}. " if package in _WHEELS else ""
         raise ImportError(
             f"{purpose} needs {package}, which is not installed. {where}"

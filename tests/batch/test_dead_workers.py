@@ -9,12 +9,12 @@ from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExec
 
 import pytest
 import systems
+from systems import DIE
 
 from lexprob import map_populations
 from lexprob._batch.processes import Processes, pools_like
 
 # A worker cannot import this file, so the function is `eval`, and each population is its code.
-DIE = b"__import__('os').kill(__import__('os').getpid(), 9)"
 DIED = f"died (exit code {9 if systems.WINDOWS else -9})"
 MARK = b"__import__('os').environ.get('MARK')"
 SET_MARK = {"initializer": exec, "initargs": ("import os; os.environ['MARK'] = 'set'",)}
@@ -123,7 +123,7 @@ def test_new_workers_flush_their_output():
 
 
 def test_new_workers_do_not_outlive_a_killed_parent():
-    kill = "__import__('os').kill(__import__('os').getppid(), 9)"
+    kill = "__import__('os').kill(__import__('multiprocessing').parent_process().pid, 9)"
     wait = "__import__('time').sleep(90)"
     assert output_after_a_death(f"print('busy', flush=True), {kill}, {wait}") == "busy\n"
 

@@ -8,7 +8,7 @@ import cases
 import numpy as np
 import pytest
 from solvers import populations, problems
-from systems import die
+from systems import DIE
 
 import lexprob
 from lexprob._cli import batch
@@ -32,7 +32,7 @@ class Watched(ProcessPoolExecutor):
         self.tasks += 1
         self.populations += len(pickle.dumps(arguments)) > ERRORS.size
         if self.tasks == self.dies_at:
-            super().submit(die)
+            super().submit(eval, DIE)
         return super().submit(function, *arguments)
 
 

@@ -111,7 +111,7 @@ def test_a_log_gives_each_generation_and_its_direction(tmp_path):
 @pytest.mark.parametrize("pool", ["standard", "ours"])
 def test_a_population_that_kills_its_worker_costs_no_other(pool):
     # A worker cannot import this file, so the deadly function is a built-in one.
-    codes = [b"1", b"__import__('os').kill(__import__('os').getpid(), 9)", *[b"1"] * 4]
+    codes = [b"1", systems.DIE, *[b"1"] * 4]
     with POOLS[pool]() as executor:
         outcomes = list(map_populations(eval, codes, executor=executor))
     assert [o.error is None for o in outcomes] == [True, False, True, True, True, True]

@@ -1,6 +1,7 @@
 """A flag that does nothing is warned of, and a message advises only what can be done."""
 
 import re
+import sys
 from pathlib import Path
 
 import cases
@@ -49,7 +50,7 @@ def test_stored_results_keep_the_flag_that_did_nothing(run):
         ("encode hard.npy 0 --memory-limit 1MB", 3),
         ("encode hard.npy 0 --format cpsat --memory-limit 1MB", 3),
         ("encode hard.npy 0 --time-limit 1e-9 --format count", 3),
-        ("explain hard.npy 0 --solver kissat404 --memory-limit 1MB", 3),
+        ("explain hard.npy 0 --solver cadical103 --memory-limit 1MB", 3),
         (f"explain named.csv ann --solver sat {DYNAMIC}", 1),
         ("probabilities hard.npy --exact --time-limit 0.01", 3),
         ("probabilities hard.npy --method sampling --time-limit inf", 1),
@@ -85,3 +86,9 @@ def test_a_bare_model_has_its_comments_on_standard_error(run, kind):
     assert comments + Path("model").read_text().splitlines() == whole
     assert len(comments) > 3
     assert "\n".join(comments) in bare.err
+
+
+def test_a_missing_solver_is_refused_in_flags(run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "ortools", None)
+    error = run("filter named.csv --solver cpsat", code=1).err
+    assert re.search(r"--solver cpsat needs OR-Tools.*use --solver sat", error)

@@ -79,7 +79,8 @@ def test_the_ending_picks_the_format(run):
 @pytest.mark.parametrize("alias", ["./named.csv", "soft.csv", "hard.csv"])
 def test_an_input_is_never_overwritten(run, command, alias):
     before = Path("named.csv").read_bytes()
-    os.symlink("named.csv", "soft.csv")
+    if alias == "soft.csv":
+        systems.symlink("named.csv", alias)
     os.link("named.csv", "hard.csv")
     assert "would overwrite an input" in run(command.format(alias), code=1).err
     assert Path("named.csv").read_bytes() == before
@@ -132,6 +133,7 @@ def test_a_result_that_cannot_take_its_name_is_kept(run, monkeypatch):
     assert Path("out.csv.partial").read_text() == run("filter named.csv --format csv").out
 
 
+@systems.unix_only("permission bits")
 def test_links_permissions_and_earlier_partial_results_survive(run):
     Path("real.csv").touch(0o600)
     Path("real.csv.partial").write_text("earlier")

@@ -8,6 +8,7 @@ from pathlib import Path
 import cases
 import numpy as np
 import pytest
+import systems
 
 import lexprob
 from lexprob._cli.parsing.parser import parse
@@ -61,7 +62,10 @@ def test_the_way_to_estimates_is_to_leave_flags_out(flags, listed):
     assert found == f"no; leave out {listed} to get estimates"
 
 
-@pytest.mark.parametrize("name", ["run time_limit 5.csv", "compact=True", 'a solver="auto".csv'])
+QUOTED = pytest.param('a solver="auto".csv', marks=systems.unix_only("file names with quotes"))
+
+
+@pytest.mark.parametrize("name", ["run time_limit 5.csv", "compact=True", QUOTED])
 @pytest.mark.parametrize("command", ["probabilities", "encode"])
 def test_an_error_names_the_file_and_the_cell_as_they_are(run, command, name):
     Path(name).write_text("a,b\n1,2\n3,no tie_break here\n4,5\n")
@@ -97,6 +101,7 @@ def test_the_reason_of_a_time_out_is_spelled(run, kind):
     ("function", "command"),
     [("survival", "survival named.csv"), ("decide", "explain named.csv ann")],
 )
+@pytest.mark.filterwarnings("always:it is late")
 def test_a_warning_of_the_library_is_spelled_and_said_once(run, monkeypatch, function, command):
     answer = getattr(lexprob, function)
 
@@ -110,15 +115,17 @@ def test_a_warning_of_the_library_is_spelled_and_said_once(run, monkeypatch, fun
 
 
 def test_threads_collect_their_own_warnings():
+    warnings.resetwarnings()
     together, show = threading.Barrier(2, timeout=30), warnings.showwarning
 
     def work(name):
         with collecting_warnings() as collected:
             together.wait()
-            warnings.warn(name, stacklevel=1)
+            for _ in range(2):
+                warnings.warn(name, stacklevel=1)
             together.wait()
         return collected
 
     with ThreadPoolExecutor(2) as pool:
-        assert list(pool.map(work, "ab")) == [["a"], ["b"]]
+        assert list(pool.map(work, "ab")) == [["a", "a"], ["b", "b"]]
     assert warnings.showwarning is show

@@ -90,7 +90,7 @@ def test_a_stream_that_is_needed_gives_an_error(streams, words):
 
 @pytest.mark.parametrize("target", ["/dev/stderr", "/dev/fd/2", "link"])
 def test_a_result_for_a_closed_standard_error_is_a_failure(target):
-    Path("link").symlink_to("/dev/stderr")
+    systems.symlink("/dev/stderr", "link")
     assert shell(f"filter named.csv -o {target} 2>&-").returncode == 1
     assert shell(f"filter named.csv -o {target} >&-").returncode == 0
 

@@ -106,7 +106,7 @@ def test_no_advice_is_left_unfollowed(draw, save):
     calls = [
         (path.name, node.lineno)
         for path in SOURCES
-        for node in ast.walk(ast.parse(path.read_text()))
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
         if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "Remedy"
     ]
     assert len(calls) == len(set(calls)) > 50
@@ -115,7 +115,7 @@ def test_no_advice_is_left_unfollowed(draw, save):
 
 def test_no_flag_is_advised_but_by_a_remedy():
     for path in (path for path in SOURCES if path.name != "advice.py"):
-        nodes = ast.walk(ast.parse(path.read_text()))
+        nodes = ast.walk(ast.parse(path.read_text("utf-8")))
         texts = [node.value for node in nodes if isinstance(getattr(node, "value", 0), str)]
         assert [text for text in texts if " --" in text] == [], path.name
 

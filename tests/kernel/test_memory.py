@@ -38,7 +38,7 @@ def test_the_kernel_has_no_container_that_escapes_the_limit():
     sources = list((Path(__file__).parents[2] / "src" / "kernel").glob("*/*pp"))
     standard = re.compile(r"std::(vector|deque|list|(unordered_)?(map|set))<|std::stable_sort")
     # A team's lists have one entry per thread.
-    users = {path.name for path in sources if standard.search(path.read_text())}
+    users = {path.name for path in sources if standard.search(path.read_text("utf-8"))}
     assert users == {"memory.hpp", "team.hpp"}
 
 

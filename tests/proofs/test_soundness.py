@@ -147,12 +147,14 @@ def test_an_unsound_lemma_in_the_encoder_is_caught(monkeypatch):
 
 def test_the_checker_and_the_engines_share_no_code():
     for path in CHECKER.glob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text())):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.Import):
                 assert {alias.name for alias in node.names} <= sys.stdlib_module_names, path
             elif isinstance(node, ast.ImportFrom):
                 assert node.level == 1 or node.module.partition(".")[0] in sys.stdlib_module_names
-    users = [path for path in CHECKER.parent.rglob("*.py") if "._checker" in path.read_text()]
+    users = [
+        path for path in CHECKER.parent.rglob("*.py") if "._checker" in path.read_text("utf-8")
+    ]
     assert [path.name for path in users] == ["_verify.py"]
 
 

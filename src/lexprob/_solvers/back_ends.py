@@ -30,24 +30,23 @@ ENDLESS = Patience()
 
 
 def check_solver(name: object) -> str:
-    """Return the name of a solver that can run here, or raise and say why it cannot."""
+    """Return the name of a solver, or raise and list the known ones."""
     known = ", ".join(SOLVERS)
     if not isinstance(name, str):
         fault = f" must be a name, not {name!r}; the solvers are {known}"
         raise TypeError(Message((Option("solver"), fault)))
     if name.lower() not in SOLVERS:
         raise ValueError(f"unknown solver {name!r}; the solvers are {known}")
-    solver = name.lower()
-    if solver in _system.LACKING_SOLVERS:
-        fact = (Option("solver", solver), f" is not available on {_system.NAME}")
-        raise ValueError(Message(fact, ("use ", Option("solver", "sat"))))
-    if solver == "cpsat":
-        cpsat.require_installed()
-    return solver
+    return name.lower()
 
 
 def require_supported(form: NormalForm, solver: str) -> None:
-    """Raise unless the models cover the form's rule."""
+    """Raise unless the solver can run here, and the models cover the form's rule."""
+    if solver in _system.LACKING_SOLVERS:
+        lack = (Option("solver", solver), f" is not available on {_system.NAME}")
+        raise ValueError(Message(lack, ("use ", Option("solver", "sat"))))
+    if solver == "cpsat":
+        cpsat.require_installed()
     if not form.rule.has_model:
         fact = (Option("solver", solver), " has no model for dynamic epsilon")
         remedy = (Option("solver", "auto"), " decides it without one")

@@ -35,13 +35,12 @@ def _marks(hidden: Any) -> dict[int, dict[int, str]]:
     return marks
 
 
-def _rows(sheet: Any, hidden: Any) -> Iterator[list[Any]]:
+def _rows(sheet: Any, hidden: Any, spans: list[Any]) -> Iterator[list[Any]]:
     """Yield the cells of each row from the sheet's corner on. A blank row has none."""
     marks, above = _marks(hidden), list[Any]()
     rows = sheet.iter_rows() if sheet.start else iter(())
     last = max([sheet.end[0] if sheet.end else 0, *marks])
     # A cell that is merged with those below it, as pandas writes an index, fills them all.
-    spans = [*(sheet.merged_cell_ranges or ()), *hidden.merged]
     merged = {(i, c) for (top, c), (end, _) in spans for i in range(top + 1, min(end, last) + 1)}
     for i in range(last + 1):
         row: list[Any] = next(rows, [])
@@ -67,9 +66,10 @@ def _empty_edge(sheet: Any, lines: list[str]) -> str | None:
     return None
 
 
-def _as_text(sheet: Any, hidden: Any, decimal: str | None) -> dict[str, Any]:
+def _as_text(sheet: Any, hidden: Any, spans: list[Any], decimal: str | None) -> dict[str, Any]:
+    rows = _rows(sheet, hidden, spans)
     # A blank row keeps a tab, by which the reader knows it for a row of empty cells.
-    lines = ["\t".join([_cell(x, decimal) for x in row]) or "\t" for row in _rows(sheet, hidden)]
+    lines = ["\t".join([_cell(x, decimal) for x in row]) or "\t" for row in rows]
     if hidden.errors or hidden.uncalculated:
         lines = _padded(lines)
     edge = _empty_edge(sheet, lines) if sheet.start and not hidden.is_complete else None
@@ -82,6 +82,16 @@ def _padded(lines: list[str]) -> list[str]:
     return [line + "\t" * (tabs - line.count("\t")) for line in lines]
 
 
+def _load(book: Any, name: str, is_ods: bool) -> tuple[Any, list[Any]]:
+    """Return a sheet and the spans of its merged cells, which calamine cannot read from ODS."""
+    try:
+        sheet = book.get_sheet_by_name(name, load_merged_cells=not is_ods)
+    except TypeError:
+        # Older versions lack the keyword, and always load them.
+        sheet = book.get_sheet_by_name(name)
+    return sheet, [] if is_ods else sheet.merged_cell_ranges or []
+
+
 def _main() -> None:
     sys.path[:], key, decimal = json.loads(sys.argv[1])
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -89,6 +99,7 @@ def _main() -> None:
     find_hidden = runpy.run_path(str(Path(__file__).with_name("sheet_xml.py")))["find_hidden"]
     file = sys.stdin.buffer
     archive = zipfile.ZipFile(file) if zipfile.is_zipfile(file) else None
+    is_ods = archive is not None and "content.xml" in archive.namelist()
     file.seek(0)
     book = CalamineWorkbook.from_filelike(file)
     found: dict[str, dict[str, Any]] = {name: {"lines": []} for name in book.sheet_names}
@@ -96,7 +107,8 @@ def _main() -> None:
         visible = about.visible == SheetVisibleEnum.Visible and about.typ == SheetTypeEnum.WorkSheet
         if visible if key is None else about.name == key:
             hidden = find_hidden(archive, about.name)
-            found[about.name] = _as_text(book.get_sheet_by_name(about.name), hidden, decimal)
+            sheet, spans = _load(book, about.name, is_ods)
+            found[about.name] = _as_text(sheet, hidden, [*spans, *hidden.merged], decimal)
     json.dump(found, sys.stdout)
 
 
