@@ -138,7 +138,9 @@ def test_an_interrupt_yields_what_is_finished():
 
     def inputs():
         yield from range(4)
-        release.wait(10)
+        # On Windows, one long wait would hold the interrupt back.
+        for _ in range(1000):
+            release.wait(0.01)
 
     seen = []
     with ThreadPoolExecutor(2) as executor:

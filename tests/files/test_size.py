@@ -4,12 +4,14 @@ import sys
 
 import numpy as np
 import pytest
+import systems
 
 from lexprob import read_scores
 from lexprob._files import size
 from lexprob._files.dimacs import read_dimacs
 
 
+@systems.unix_only("sparse files by default, so this one would fill the disk")
 def test_a_huge_file_is_refused_unread(save):
     path = save("1,2\n")
     with path.open("r+b") as file:
