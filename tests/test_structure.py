@@ -80,6 +80,10 @@ def test_one_module_of_each_language_knows_the_system():
     assert files_with(in_kernel, SOURCE.glob("kernel/*/*")) == {"system.cpp"}
 
 
+def test_all_modules_read_the_one_fine_clock():
+    assert files_with(r"time\.(monotonic|time)\(", PATHS.values()) == set()
+
+
 def test_the_citation_names_this_version():
     lines = (cases.ROOT / "CITATION.cff").read_text().splitlines()
     assert f"version: {lexprob.__version__}" in lines

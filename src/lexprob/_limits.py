@@ -73,6 +73,7 @@ class Budget:
     """As the caller gave it, and so is `memory_limit`. A stage has its own part of each."""
     memory_limit: int
     deadline: float
+    """By `time.perf_counter`, since `time.monotonic` ticks only every 16 ms on some systems."""
     memory: int
     """The bytes that are free for this stage."""
     threads: int
@@ -97,11 +98,11 @@ class Budget:
         cores = usable_cores() if threads is None else whole_number("threads", threads, 1)
         cores = min(cores, _MOST_THREADS)
         progress = progress is not False and switch("progress", progress)
-        return cls(seconds, memory, time.monotonic() + seconds, memory, cores, progress, purpose)
+        return cls(seconds, memory, time.perf_counter() + seconds, memory, cores, progress, purpose)
 
     def remaining(self) -> float:
         """Return the seconds left, which are infinite without a time limit."""
-        return self.deadline - time.monotonic()
+        return self.deadline - time.perf_counter()
 
     def expired(self) -> bool:
         """Return whether the time is up."""
@@ -135,11 +136,11 @@ class Budget:
 
     def lasting(self, seconds: float) -> "Budget":
         """Return a budget that has at least so many seconds left, however late it is."""
-        return self.until(max(self.deadline, time.monotonic() + seconds))
+        return self.until(max(self.deadline, time.perf_counter() + seconds))
 
     def portion(self, share: float) -> "Budget":
         """Return a budget for one stage, which ends after `share` of the time left."""
-        return self.until(time.monotonic() + share * self.remaining())
+        return self.until(time.perf_counter() + share * self.remaining())
 
     def alone(self) -> "Budget":
         """Return a budget for one small task of many, with one thread and no bar."""

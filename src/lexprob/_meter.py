@@ -92,17 +92,17 @@ class ClockMeter(Meter):
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
         self.threads = budget.threads
-        self._start = time.monotonic()
+        self._start = time.perf_counter()
 
     def spent(self) -> float:
-        return time.monotonic() - self._start
+        return time.perf_counter() - self._start
 
     def left(self) -> float:
         return max(self.budget.remaining(), 0)
 
     def grant(self, work: float, at_least: float = 0) -> Grant:
         seconds = max(min(work, self.left()), at_least)
-        return Grant(self.budget.until(time.monotonic() + seconds))
+        return Grant(self.budget.until(time.perf_counter() + seconds))
 
     def charge(self, steps: float) -> None:
         """The clock has counted them."""

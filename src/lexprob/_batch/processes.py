@@ -135,9 +135,9 @@ class Processes(ThreadPoolExecutor):
 
     def interrupt(self) -> None:
         """End the running tasks by SIGTERM, and wait for those that catch it to answer."""
-        give_up = time.monotonic() + _SECONDS_TO_ANSWER
+        give_up = time.perf_counter() + _SECONDS_TO_ANSWER
         self._stop(_system.terminate)
-        while self._unfinished and time.monotonic() < give_up:
+        while self._unfinished and time.perf_counter() < give_up:
             wait(self._unfinished.copy(), _POLL_SECONDS)
             # A task that had only just been handed over may have missed the signal.
             self._stop(_system.terminate)

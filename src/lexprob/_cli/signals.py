@@ -34,7 +34,7 @@ def _handling(on_first: Callable[[KeyboardInterrupt], None]) -> Iterator[None]:
     """Hand the command's first interrupt to `on_first`. Any later one is raised at once."""
 
     def handle(number: int, _: object) -> None:
-        _arrivals.append(time.monotonic())
+        _arrivals.append(time.perf_counter())
         if len(_arrivals) == 1:
             on_first(_RAISES[number]())
         elif _arrivals[-1] - _arrivals[0] > _ECHO_SECONDS:

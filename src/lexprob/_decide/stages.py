@@ -82,7 +82,7 @@ class Settling:
         """Decide every unknown row, or as many as fit before a limit is raised."""
         if self.is_done():
             return
-        start = time.monotonic()
+        start = time.perf_counter()
         with self.budget.bar("deciding", "distinct rows", len(self.verdicts)) as self._bar:
             if solver == "auto":
                 self.descend(4 * _DRAWS, _LARGEST_SEARCHED if suits_solver(self.form) else math.inf)
@@ -90,7 +90,7 @@ class Settling:
                 if self.is_done():
                     return
                 if solver == "auto":
-                    turn = self._share_work(turn, _DRAWS * 16**k, time.monotonic() - start)
+                    turn = self._share_work(turn, _DRAWS * 16**k, time.perf_counter() - start)
                 self.take_turn(turn)
 
     def is_done(self) -> bool:
@@ -165,7 +165,7 @@ class Settling:
 
     def _share_work(self, turn: Turn, draws: int, seconds_spent: float) -> Turn:
         """Do what serves all unknown rows at once. Return what is left of the turn for each."""
-        until = time.monotonic() + _DRAWING_SHARE * seconds_spent
+        until = time.perf_counter() + _DRAWING_SHARE * seconds_spent
         brief = self.budget.until(min(until, self.budget.deadline))
         self.draw(draws * count_unknown(self.verdicts), brief)
         self.search_together(turn.effort)

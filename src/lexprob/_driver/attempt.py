@@ -85,13 +85,13 @@ class Attempt:
         first = replace(each, budget=budget.portion(share))
         yield task(next(items), Attempt(first, self.trusts_forecast))
 
-        start, seconds = time.monotonic(), grant.seconds
+        start, seconds = time.perf_counter(), grant.seconds
         results = in_order(lambda item, own: task(item, Attempt(own)), items, each)
         with budget.bar("counting", "populations", int(total)) as show, contextlib.closing(results):
             for done, result in enumerate(results, 2):
                 yield result
                 show(done)
-                spent = time.monotonic() - start
+                spent = time.perf_counter() - start
                 # The early ones run alone, so the pace is taken kindly while few are done.
                 forecast = spent / (done + budget.threads - 2) * (total - 1)
                 too_slow = spent > _TRIAL_SHARE * seconds and forecast > seconds

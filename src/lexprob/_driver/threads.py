@@ -36,12 +36,12 @@ def in_order(
     Once a task does not fit its share, it and all later ones are run alone, with all the memory.
     A task makes about so many `calls` of the kernel, and holds the GIL between them.
     """
-    items, start = iter(items), time.monotonic()
+    items, start = iter(items), time.perf_counter()
     alone = replace(grant, budget=grant.budget.alone())
     for done, item in enumerate(items, 1):
         yield task(item, alone)
         long = max(_SECONDS_ALONE, done * calls * _SECONDS_WORTH_A_THREAD)
-        if grant.budget.threads > 1 and time.monotonic() - start > long:
+        if grant.budget.threads > 1 and time.perf_counter() - start > long:
             unfinished = yield from _side_by_side(task, items, grant)
             yield from (task(item, alone) for item in itertools.chain(unfinished, items))
             return

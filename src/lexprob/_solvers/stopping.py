@@ -39,8 +39,8 @@ def run_stoppable(
         return outcome.result()
     finally:
         stopped.set()
-        give_up = time.monotonic() + _GRACE_SECONDS
+        give_up = time.perf_counter() + _GRACE_SECONDS
         # An interrupt is lost if the search has not begun yet, so it is repeated.
-        while not outcome.done() and time.monotonic() < give_up:
+        while not outcome.done() and time.perf_counter() < give_up:
             interrupt()
             wait([outcome], POLL_SECONDS)
