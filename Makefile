@@ -96,7 +96,7 @@ build/thread/built: SANITIZERS := thread
 aarch64:
 	tests/check_aarch64.sh
 
-windows: TESTS := tests/kernel tests/solvers tests/files tests/batch tests/cli
+windows: TESTS := tests/kernel tests/solvers tests/proofs tests/files tests/batch tests/cli
 windows: .venv/built
 	tests/check_windows.sh wheel
 	tests/check_windows.sh test $(TESTS)

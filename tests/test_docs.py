@@ -46,8 +46,9 @@ def run_console(text):
     path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
     for session in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]:
         command, *shown = session.splitlines()
+        environment = os.environ | {"PATH": path}
         done = subprocess.run(
-            command, shell=True, capture_output=True, text=True, env=os.environ | {"PATH": path}
+            command, shell=True, capture_output=True, encoding="utf-8", env=environment
         )
         assert done.returncode == 0, done.stderr
         printed = {line.rstrip() for line in (done.stdout + done.stderr).splitlines()}

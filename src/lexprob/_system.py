@@ -4,7 +4,9 @@ import contextlib
 import errno
 import io
 import os
+import shlex
 import signal
+import stat
 import sys
 import threading
 from collections.abc import Iterator, Mapping
@@ -17,6 +19,9 @@ NAME = {"win32": "Windows", "darwin": "macOS"}.get(sys.platform, sys.platform.ca
 
 # PySAT lists Kissat on Windows too, but there it crashes the process.
 LACKING_SOLVERS = ("kissat404",) if sys.platform == "win32" else ()
+
+# Whether file names that differ only in case are, as a rule, the same file.
+IGNORES_CASE = sys.platform in ("win32", "darwin")
 
 _POLL_SECONDS = 0.05
 
@@ -64,7 +69,10 @@ def python(environment: Mapping[str, str]) -> tuple[str, dict[str, str]]:
 def kill(process_id: int) -> None:
     """End a process at once, if it is still there."""
     with contextlib.suppress(OSError):
-        os.kill(process_id, signal.SIGTERM if sys.platform == "win32" else signal.SIGKILL)
+        if sys.platform == "win32":
+            os.kill(process_id, signal.SIGTERM)
+        else:
+            os.kill(process_id, signal.SIGKILL)
 
 
 # Ctrl-C reaches every process of a terminal, and is the parent's to handle. On Unix a child
@@ -137,11 +145,21 @@ def result_of(future: Future[_Result]) -> _Result:
     return future.result()
 
 
-# Standard output
+# The terminal
+
+
+def quoted(word: str, always: bool = False) -> str:
+    """Return a word as it has to be typed in this system's shell."""
+    in_unix_shell = shlex.quote(word)
+    if in_unix_shell == word and not always:
+        return word
+    if sys.platform == "win32":
+        return '"' + word.replace('"', '\\"') + '"'
+    return f"'{word}'" if in_unix_shell == word else in_unix_shell
 
 
 def prepare_output(stream: Any) -> None:
-    """Set up standard output for results."""
+    """Set up standard output or standard error."""
     if not isinstance(stream, io.TextIOWrapper):
         return
     if sys.platform == "win32" and not stream.isatty():
@@ -154,7 +172,11 @@ def prepare_output(stream: Any) -> None:
 
 def is_broken_pipe(error: BaseException) -> bool:
     """Return whether a write failed because the reader has gone."""
-    if sys.platform == "win32" and isinstance(error, OSError) and error.filename is None:
-        # There it is a bare "Invalid argument".
-        return error.errno == errno.EPIPE or error.args == (errno.EINVAL, os.strerror(errno.EINVAL))
-    return isinstance(error, BrokenPipeError)
+    if isinstance(error, BrokenPipeError):
+        return True
+    # Windows says only "Invalid argument", as it does of much else.
+    is_vague = error.args == (errno.EINVAL, os.strerror(errno.EINVAL))
+    if sys.platform == "win32" and is_vague and not getattr(error, "filename", None):
+        with contextlib.suppress(OSError):
+            return stat.S_ISFIFO(os.fstat(1).st_mode)
+    return False

@@ -114,20 +114,23 @@ def test_a_failure_leaves_the_old_file(run, monkeypatch):
     Path("out.csv").write_text("old")
     run("probabilities named.csv --weights 1,2 -o out.csv", code=1)
     monkeypatch.setattr(os, "fsync", full)
-    assert "No space" in run("probabilities named.csv -o out.csv", code=1).err
+    assert "cannot write out.csv: No space" in run("probabilities named.csv -o out.csv", code=1).err
     assert [(p.name, p.read_text()) for p in Path().glob("out*")] == [("out.csv", "old")]
 
 
 def test_a_result_that_cannot_take_its_name_is_kept(run, monkeypatch):
-    def in_use(source, target):
-        raise PermissionError(13, "Access is denied")
+    def in_use(source, target, replace=os.replace):
+        if target.endswith("out.csv"):
+            raise PermissionError(13, "Access is denied")
+        replace(source, target)
 
     Path("out.csv").write_text("old")
     # Windows refuses by itself, while the file is open.
     if not systems.WINDOWS:
         monkeypatch.setattr(os, "replace", in_use)
     with open("out.csv"):
-        error = run("filter named.csv -o out.csv", code=1).err
+        error = run("filter named.csv -o out.csv --keep kept.csv", code=1).err
+    assert "ann" in Path("kept.csv").read_text()
     assert re.search(r"cannot replace out.csv: .*The result is in .*out.csv.partial", error)
     assert Path("out.csv").read_text() == "old"
     assert Path("out.csv.partial").read_text() == run("filter named.csv --format csv").out

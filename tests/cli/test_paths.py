@@ -72,6 +72,12 @@ def test_a_cp1252_stream_gets_what_it_can_show(folder):
     assert "\\u540d" in table
 
 
+def test_advice_is_quoted_for_this_shell(run):
+    Path("f.cnf").write_text("p cnf 1 1\n1 0\n")
+    quote = '"' if systems.WINDOWS else "'"
+    assert f"explain {quote}my out.csv{quote}" in run("reduce f.cnf -o", "my out.csv").err
+
+
 def test_both_outputs_may_go_nowhere(run):
     assert run(f"filter named.csv -o {os.devnull} --keep {os.devnull}").out == ""
 
@@ -94,4 +100,5 @@ def test_a_cp1252_console_takes_any_name(folder):
 @pytest.mark.skipif(not systems.WINDOWS, reason="only Windows always ignores case")
 def test_names_that_differ_only_in_case_are_one_file(run):
     assert "would overwrite an input" in run("filter named.csv -o NAMED.CSV", code=1).err
+    assert len(run("filter NAMED*.CSV --format json").json["populations"]) == 1
     assert "both write" in run("filter named.csv -o out.csv --keep OUT.CSV", code=1).err

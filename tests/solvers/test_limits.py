@@ -209,6 +209,26 @@ def test_a_solver_ends_if_its_caller_died_while_it_started():
         assert waiting.wait(30) == (1 if systems.WINDOWS else -9)
 
 
+LATE = """
+import contextlib, threading
+from lexprob._limits import Budget
+from lexprob._solvers.process import Worker
+
+def solve():
+    with contextlib.closing(Worker("sat", Budget.start())) as worker:
+        worker.ask("load", "minisat22", [1, 0])
+        threading.main_thread().join()
+        print(worker.ask("solve"))
+
+threading.Thread(target=solve).start()
+"""
+
+
+@pytest.mark.skipif((3, 12) <= sys.version_info < (3, 12, 3), reason="it starts no thread so late")
+def test_a_solver_answers_a_thread_that_outlives_the_main_one():
+    assert subprocess.check_output([sys.executable, "-c", LATE], text=True) == "(True, [1])\n"
+
+
 ALARMED = """
 import signal, lexprob, pysat.solvers, problems, systems
 from lexprob._solvers.back_ends import SOLVERS

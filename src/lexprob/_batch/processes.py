@@ -153,7 +153,8 @@ class Processes(ThreadPoolExecutor):
 
 def _describe(error: BrokenExecutor, workers: list[Any]) -> str:
     """Return why a pool broke."""
-    if error.__cause__:
+    # From Python 3.15 on, a death has a cause too, but none with a traceback.
+    if "Traceback" in str(error.__cause__):
         lines = [line for line in str(error.__cause__).splitlines() if line.strip("'\"")]
         return f"a task or its result failed to unpickle: {lines[-1]}"
     code = next((worker.exitcode for worker in workers), None)

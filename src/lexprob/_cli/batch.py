@@ -22,7 +22,7 @@ from lexprob._cli.signals import holding_interrupt
 from lexprob._cli.spelling import error_text, spell
 from lexprob._cli.streams import say
 from lexprob._cli.warned import collecting_warnings, say_warnings
-from lexprob._cli.writing.output import Output
+from lexprob._cli.writing.output import Output, publish_all
 from lexprob._cli.writing.report import Result
 from lexprob._cli.writing.stored import Failure
 from lexprob._files.keys import File
@@ -201,8 +201,7 @@ def run_batch(
             raise
         report.close(interrupted=False)
         if not report.is_empty:
-            for output in outputs:
-                output.publish()
+            publish_all(outputs)
     if failed and failed + report.count > 1:
         say(f"lexprob: {failed:,} of {failed + report.count:,} populations have no result")
     return code

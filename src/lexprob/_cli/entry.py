@@ -23,6 +23,8 @@ def _exit_status(argv: Sequence[str] | None) -> int:
     args = Namespace(known_flags=())
     try:
         with raising_interrupts():
+            _system.prepare_output(sys.stdout)
+            _system.prepare_output(sys.__stderr__)
             try:
                 args = parse(argv)
             except SystemExit as stop:
@@ -47,7 +49,6 @@ def _exit_status(argv: Sequence[str] | None) -> int:
 
 
 def _run(args: Namespace) -> int:
-    _system.prepare_output(sys.stdout)
     module = args.command.replace("-", "_")
     return int(importlib.import_module(f"lexprob._cli.commands.{module}").run(args))
 

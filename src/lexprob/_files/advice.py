@@ -3,9 +3,10 @@
 All advice is a `Remedy`. `lexprob inspect` lists them, and a test follows every one.
 """
 
-import shlex
 from collections.abc import Sequence
 from typing import Any, Self
+
+from lexprob._system import quoted
 
 SEE_INSPECT = "'lexprob inspect' shows how the file is read."
 
@@ -94,10 +95,7 @@ def _flag(option: str, value: Any) -> str:
         return f"--{name}"
     if value is False:
         return f"--no-{name}"
-    word = shlex.quote(str(value))
-    if option in _LISTS and not word.startswith("'"):
-        word = f"'{word}'"
-    return f"--{name} {word}"
+    return f"--{name} {quoted(str(value), always=option in _LISTS)}"
 
 
 def _keyword(option: str, value: Any) -> str:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lexprob._files.labels import GENERATION
+from lexprob._system import IGNORES_CASE
 
 _FIELD = re.compile(r"\{([^\W\d][\w-]*)\}|(\*)")
 _READERS: dict[str, Callable[[str], Any]] = {
@@ -109,7 +110,8 @@ def _translate(pattern: str) -> tuple[str, re.Pattern[str], list[str]]:
             labels.append(label)
             expression += "([^/]+)"
     rest = pattern[at:]
-    return wildcards + glob.escape(rest), re.compile(expression + re.escape(rest)), labels
+    matcher = re.compile(expression + re.escape(rest), re.IGNORECASE if IGNORES_CASE else 0)
+    return wildcards + glob.escape(rest), matcher, labels
 
 
 def _with_slashes(path: str) -> str:

@@ -6,7 +6,8 @@ import pickle
 import subprocess
 import sys
 import tempfile
-from concurrent.futures import ThreadPoolExecutor, wait
+import threading
+from concurrent.futures import Future, wait
 from typing import Any
 
 import psutil
@@ -37,13 +38,18 @@ class Worker:
                 env=environment,
                 creationflags=flags,
             )
-        # It waits on the pipes, while the caller's thread minds the limits.
-        self._messenger = ThreadPoolExecutor(1, "lexprob-solver")
+        self._messenger: threading.Thread | None = None
 
     def ask(self, method: str, *arguments: Any) -> Any:
         """Return what a method of `worker.Work` does there, or raise at a limit."""
         self.is_waiting = False
-        exchange = self._messenger.submit(self._exchange, method, arguments)
+        exchange: Future[Any] = Future()
+        # Another thread waits on the pipes, while this one minds the limits.
+        messenger = threading.Thread(
+            target=self._exchange, args=((method, arguments), exchange), daemon=True
+        )
+        messenger.start()
+        self._messenger = messenger
         while not wait([exchange], POLL_SECONDS).done:
             self._check_limits()
         try:
@@ -62,19 +68,23 @@ class Worker:
         """End the process, whatever it is doing."""
         self._process.kill()
         self._process.wait()
-        self._messenger.shutdown()
+        if self._messenger is not None:
+            self._messenger.join()
         for file in (self._process.stdin, self._process.stdout, self._log):
             with contextlib.suppress(OSError):
                 file.close()
 
-    def _exchange(self, method: str, arguments: tuple[Any, ...]) -> Any:
-        pickle.dump((method, arguments), self._process.stdin, pickle.HIGHEST_PROTOCOL)
-        self._process.stdin.flush()
-        return pickle.load(self._process.stdout)
+    def _exchange(self, request: tuple[str, Any], answer: Future[Any]) -> None:
+        try:
+            pickle.dump(request, self._process.stdin, pickle.HIGHEST_PROTOCOL)
+            self._process.stdin.flush()
+            answer.set_result(pickle.load(self._process.stdout))
+        except BaseException as error:
+            answer.set_exception(error)
 
     def _check_limits(self) -> None:
         self.budget.check_time()
-        with contextlib.suppress(psutil.NoSuchProcess):
+        with contextlib.suppress(psutil.Error):
             if psutil.Process(self._process.pid).memory_info().rss > self.budget.memory:
                 what = f"the solver {self._name}"
                 raise self.budget.exceeded("memory", what, *self.budget.purpose.remedies)

@@ -12,7 +12,7 @@ from lexprob._cli import status
 from lexprob._cli.parsing.inputs import read_individual
 from lexprob._cli.spelling import spell
 from lexprob._cli.warned import collecting_warnings, say_warnings
-from lexprob._cli.writing.output import Output, check_targets
+from lexprob._cli.writing.output import Output, check_targets, publish_all
 from lexprob._cli.writing.proofs import check_proof_file, proof_line
 from lexprob._cli.writing.report import provenance, rule_cells
 from lexprob._cli.writing.stored import heading, json_members
@@ -55,10 +55,11 @@ def run(args: Namespace) -> int:
         else:
             story = decision.summary() | rule_cells(item)
             output.write_lines(_as_csv(story, separator(args.format)))
-        output.publish()
+        written = [output]
         if proof_file is not None and decision.proof is not None:
             proof_file.write_lines([proof_line(decision.proof, item.population)])
-            proof_file.publish()
+            written.append(proof_file)
+        publish_all(written)
     return status.OVER_LIMIT if decision.selectable is None else status.OK
 
 

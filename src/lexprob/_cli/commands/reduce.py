@@ -1,6 +1,5 @@
 """`lexprob reduce`: a formula as a population, by Dolson's reduction or the compact one."""
 
-import shlex
 from argparse import Namespace
 from collections.abc import Iterator
 from typing import Any
@@ -16,6 +15,7 @@ from lexprob._files.dimacs import read_dimacs
 from lexprob._files.keys import File
 from lexprob._files.quoting import file_title
 from lexprob._results.text import counted
+from lexprob._system import quoted
 from lexprob.reductions import sat_to_epsilon_lexicase
 
 
@@ -39,7 +39,7 @@ def run(args: Namespace) -> int:
         output.write_lines(_rows(reduced.scores, comma))
         output.publish()
     rows, columns = reduced.scores.shape
-    target = "FILE" if args.output == "-" else shlex.quote(args.output)
+    target = "FILE" if args.output == "-" else quoted(args.output)
     say(f"Wrote {rows:,} individuals x {columns:,} criteria. To settle the formula:")
     say(f"  lexprob explain {target} {reduced.focal} --epsilon {reduced.epsilon}")
     return status.OK

@@ -8,17 +8,19 @@ import os
 import shutil
 import stat
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import BinaryIO
 
 from lexprob._files.keys import File
+from lexprob._system import IGNORES_CASE
 
 # Linux follows no more symbolic links than this either.
 _MOST_LINKS = 40
 
 
 def _place(path: str) -> str:
-    return os.path.normcase(os.path.realpath(path))
+    place = os.path.realpath(path)
+    return place.lower() if IGNORES_CASE else place
 
 
 def _identity(path: str) -> tuple[int, int | str] | None:
@@ -92,19 +94,27 @@ class Output:
         _require_open(path)
         if path == "-":
             return
-        try:
+        with self._naming_faults():
             self._file = open(path, "ab") if _is_stream(path) else self._create()  # noqa: SIM115
-        except OSError as error:
-            raise OSError(error.errno, f"cannot write {path}: {error.strerror}") from None
         if path.endswith(".gz"):
             self._compressor = gzip.GzipFile("", "wb", 6, self._file, mtime=0)
+
+    @contextlib.contextmanager
+    def _naming_faults(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            if self.path == "-":
+                raise
+            raise OSError(error.errno, f"cannot write {self.path}: {error.strerror}") from None
 
     def _create(self) -> BinaryIO:
         target = os.path.realpath(self.path)
         if not os.path.basename(self.path):
             raise OSError(errno.EISDIR, "that is not the name of a file")
-        if os.path.exists(target) and not os.access(target, os.W_OK):
-            raise OSError(errno.EACCES, os.strerror(errno.EACCES))
+        if os.path.exists(target):
+            # This fails for a file that is read-only, or that a program on Windows has locked.
+            os.close(os.open(target, os.O_WRONLY))
         for attempt in itertools.count(1):
             self._partial = f"{target}.partial{attempt if attempt > 1 else ''}"
             with contextlib.suppress(FileExistsError):
@@ -116,7 +126,8 @@ class Output:
 
     def write_bytes(self, data: bytes) -> None:
         """Append `data`."""
-        (self._compressor or self._file or sys.stdout.buffer).write(data)
+        with self._naming_faults():
+            (self._compressor or self._file or sys.stdout.buffer).write(data)
 
     def write(self, text: str) -> None:
         """Append `text`. Files are UTF-8."""
@@ -130,7 +141,8 @@ class Output:
         source = iter(lines)
         while some := list(itertools.islice(source, 256)):
             self.write("\n".join(some) + "\n")
-        (self._compressor or self._file or sys.stdout).flush()
+        with self._naming_faults():
+            (self._compressor or self._file or sys.stdout).flush()
 
     def _close(self) -> None:
         if self._compressor is not None:
@@ -154,7 +166,8 @@ class Output:
 
     def keep_partial(self) -> str | None:
         """Finish the file under its temporary name, and return that name if there is one."""
-        self._close()
+        with self._naming_faults():
+            self._close()
         partial, self._partial = self._partial, None
         return partial
 
@@ -169,3 +182,15 @@ class Output:
         if self._partial is not None:
             with contextlib.suppress(OSError):
                 os.unlink(self._partial)
+
+
+def publish_all(outputs: Iterable[Output]) -> None:
+    """Publish each output, even if another one fails."""
+    faults = []
+    for output in outputs:
+        try:
+            output.publish()
+        except OSError as error:
+            faults.append(error)
+    if faults:
+        raise OSError(faults[0].errno, ". ".join(fault.strerror or "" for fault in faults))
