@@ -65,10 +65,12 @@ build/%/built: $(SOURCES)
 
 # Each Python gets its own build, such as build/cpython-314t-x86_64-linux-gnu.
 THIS_PYTHON := build/$(shell $(PYTHON) -c 'import sysconfig; print(sysconfig.get_config_var("SOABI"))')
+# Loading OR-Tools would turn the GIL of a free-threaded Python on for all later tests.
+WITHOUT_GIL := $(if $(findstring t-,$(THIS_PYTHON)),PYTHON_GIL=0)
 
 engines: $(THIS_PYTHON)/built
 	$(THIS_PYTHON)/.venv/bin/$(DEMO)
-	$(THIS_PYTHON)/$(PYTEST) --numprocesses auto $(KERNEL_TESTS) tests/solvers
+	$(WITHOUT_GIL) $(THIS_PYTHON)/$(PYTEST) --numprocesses auto $(KERNEL_TESTS) tests/solvers
 
 # As on Apple silicon: clang, libc++, and a long double that is no wider than a double.
 clang: build/clang/built

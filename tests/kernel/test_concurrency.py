@@ -62,7 +62,8 @@ def test_lists_that_another_thread_keeps_replacing():
 
 
 @pytest.mark.skipif(not sysconfig.get_config_var("Py_GIL_DISABLED"), reason="this Python has a GIL")
-def test_a_free_threaded_python_keeps_the_gil_off():
+def test_a_free_threaded_python_keeps_the_gil_off(monkeypatch):
+    monkeypatch.delenv("PYTHON_GIL", raising=False)
     code = (
         "import sys, lexprob\n"
         "lexprob.estimate([[2, 0], [0, 2], [1, 1]], try_exact=False, samples=9)\n"

@@ -26,7 +26,11 @@ from . import problems
 SMALL = [[2, 1], [0, 2], [1, 0]]
 HOPELESS = problems.compact_population(problems.pigeonhole(14))
 HELPERS = [os.path.dirname(module.__file__) for module in (problems, systems)]
-WITH_HELPERS = os.environ | {"PYTHONPATH": os.pathsep.join(HELPERS)}
+WITH_HELPERS = os.environ | {
+    "PYTHONPATH": os.pathsep.join(HELPERS),
+    # OR-Tools turns the GIL of a free-threaded Python on.
+    "PYTHONWARNINGS": "ignore:The global interpreter lock",
+}
 
 
 def test_an_unknown_solver_lists_the_known_ones():
