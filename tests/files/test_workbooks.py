@@ -176,3 +176,11 @@ def test_a_zero_that_a_spreadsheet_program_calculated_is_a_score(sure):
         for name, data in members.items():
             saved.writestr(name, data.replace(b' fullCalcOnLoad="1"', b""))
     assert sure(file.getvalue()).scores.tolist() == [[5, 0], [3, 0]]
+
+
+def test_a_reader_that_fails_to_load_is_not_called_missing(read, tmp_path, monkeypatch):
+    (tmp_path / "python_calamine.py").write_text("raise ImportError('DLL load failed')")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "python_calamine", raising=False)
+    with pytest.raises(ImportError, match="python_calamine, which fails to load: DLL load failed"):
+        read(xlsx(*ROWS))
