@@ -1,12 +1,13 @@
 """Print a digest of the bits of some exact answers, for comparing one build with another."""
 
 import hashlib
+from pathlib import Path
 
-import cases
 import numpy as np
 
 import lexprob
 
+FOLDER = Path(__file__).parents[1] / "benchmarks" / "populations"
 POPULATIONS = {
     "parity5-g5": (200, 24),
     "gcd-g30": (300, 14),
@@ -31,7 +32,7 @@ def digest(values):
 
 def main():
     for name, (rows, criteria) in POPULATIONS.items():
-        errors = cases.evolved(name)[:rows, :criteria]
+        errors = np.loadtxt(FOLDER / f"{name}.csv.gz", delimiter=",")[:rows, :criteria]
         for rule in [*RULES, {"weights": [1 + c / 8 for c in range(criteria)]}]:
             found = lexprob.probabilities(errors, maximize=False, **rule)
             print(name, "probabilities", *rule, digest(found))
