@@ -3,7 +3,7 @@ import signal
 import pytest
 import systems
 
-from lexprob import _kernel
+from lexprob import _kernel, _system
 
 
 def pytest_sessionstart():
@@ -16,6 +16,12 @@ def pytest_runtest_setup(item):
     solver = item.callspec.params.get("solver") if hasattr(item, "callspec") else None
     if isinstance(solver, str) and solver in systems.LACKING_SOLVERS:
         pytest.skip(f"the solver {solver} is not available here")
+
+
+@pytest.fixture(autouse=True)
+def unix_quotes(monkeypatch):
+    """Have advice quoted the same way on every system, since many tests spell it out."""
+    monkeypatch.setattr(_system, "_HAS_UNIX_SHELL", True)
 
 
 @pytest.fixture(params=["vector", "portable"])

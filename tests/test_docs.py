@@ -16,6 +16,7 @@ import sysconfig
 
 import cases
 import pytest
+import systems
 
 import lexprob
 
@@ -42,6 +43,11 @@ def run_python(text, namespace, page):
     namespace.update(test.globs)
 
 
+def as_compared(lines):
+    """On Windows, advice comes in double quotes."""
+    return {(line.replace('"', "'") if systems.WINDOWS else line).rstrip() for line in lines}
+
+
 def run_console(text):
     path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
     for session in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]:
@@ -51,8 +57,8 @@ def run_console(text):
             command, shell=True, capture_output=True, encoding="utf-8", env=environment
         )
         assert done.returncode == 0, done.stderr
-        printed = {line.rstrip() for line in (done.stdout + done.stderr).splitlines()}
-        assert set(shown) - {"", "..."} <= printed, command
+        printed = (done.stdout + done.stderr).splitlines()
+        assert as_compared(shown) - {"", "..."} <= as_compared(printed), command
 
 
 @pytest.mark.parametrize("page", RUNNABLE, ids=name_of)

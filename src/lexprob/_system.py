@@ -3,6 +3,7 @@
 import contextlib
 import errno
 import io
+import itertools
 import os
 import shlex
 import signal
@@ -23,6 +24,7 @@ LACKING_SOLVERS = ("kissat404",) if sys.platform == "win32" else ()
 # Whether file names that differ only in case are, as a rule, the same file.
 IGNORES_CASE = sys.platform in ("win32", "darwin")
 
+_HAS_UNIX_SHELL = sys.platform != "win32"
 _POLL_SECONDS = 0.05
 
 
@@ -145,6 +147,20 @@ def result_of(future: Future[_Result]) -> _Result:
     return future.result()
 
 
+# PySAT never closes the C stream to which a solver logs its proof. Windows allows a process 512
+# streams, or 8192 on request. Some are left for other libraries.
+_MOST_STREAMS, _MOST_LEAKED_STREAMS = 8192, 7000
+_leaked_streams = itertools.count(1)
+
+
+def may_leak_stream() -> bool:
+    """Return whether this process can spare one more C stream for good, and count it."""
+    if sys.platform == "win32":
+        ctypes.CDLL("ucrtbase")._setmaxstdio(_MOST_STREAMS)
+        return next(_leaked_streams) <= _MOST_LEAKED_STREAMS
+    return True
+
+
 # The terminal
 
 
@@ -153,7 +169,7 @@ def quoted(word: str, always: bool = False) -> str:
     in_unix_shell = shlex.quote(word)
     if in_unix_shell == word and not always:
         return word
-    if sys.platform == "win32":
+    if not _HAS_UNIX_SHELL:
         return '"' + word.replace('"', '\\"') + '"'
     return f"'{word}'" if in_unix_shell == word else in_unix_shell
 

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 import systems
@@ -23,7 +24,7 @@ def folder(run):
 
 
 def command(*words, **environment):
-    """Return what a real process writes to a pipe, where the system's encoding is not UTF-8."""
+    """Return what a real process writes to its pipes, where the system's encoding is not UTF-8."""
     legacy = {"PYTHONUTF8": "0", "PYTHONIOENCODING": ""}
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     environment = os.environ | legacy | environment
@@ -31,7 +32,7 @@ def command(*words, **environment):
         # These are the bytes, before any decoding.
         out, err = process.stdout.buffer.read(), process.stderr.buffer.read()
     assert process.returncode == 0, err
-    return out
+    return SimpleNamespace(out=out, err=err)
 
 
 @pytest.mark.parametrize("spell", [str, Path.as_posix], ids=["native", "slashes"])
@@ -62,12 +63,12 @@ def test_a_pipe_gets_the_same_bytes_as_a_file(run, folder, format):
     run(f"filter --format {format} -o out", source)
     # On Unix the locale decides, and that of a test may be anything.
     locale = {} if systems.WINDOWS else {"PYTHONUTF8": "1"}
-    assert command("filter", source, "--format", format, **locale) == Path("out").read_bytes()
+    assert command("filter", source, "--format", format, **locale).out == Path("out").read_bytes()
 
 
 def test_a_cp1252_stream_gets_what_it_can_show(folder):
     source = str(folder / "plain" / "résultat-2.csv")
-    table = command("probabilities", source, PYTHONIOENCODING="cp1252").decode("cp1252")
+    table = command("probabilities", source, PYTHONIOENCODING="cp1252").out.decode("cp1252")
     assert "Zoë" in table
     assert "\\u540d" in table
 
@@ -75,7 +76,8 @@ def test_a_cp1252_stream_gets_what_it_can_show(folder):
 def test_advice_is_quoted_for_this_shell(run):
     Path("f.cnf").write_text("p cnf 1 1\n1 0\n")
     quote = '"' if systems.WINDOWS else "'"
-    assert f"explain {quote}my out.csv{quote}" in run("reduce f.cnf -o", "my out.csv").err
+    said = command("reduce", "f.cnf", "-o", "my out.csv").err.decode()
+    assert f"explain {quote}my out.csv{quote}" in said
 
 
 def test_both_outputs_may_go_nowhere(run):

@@ -14,7 +14,7 @@ import pytest
 from solvers import populations, problems
 
 import lexprob
-from lexprob import verify
+from lexprob import _system, verify
 from lexprob._decide import rows
 
 from .making import DYNAMIC, all_proofs, dynamic_cases, kind_of, proof_of
@@ -47,6 +47,18 @@ def test_a_named_solver(solver):
     assert verify(scores, decision.proof)
     for scores, rule in populations.modelled(0, 2 if solver == "kissat404" else 15):
         check(scores, rule, by_enumeration(scores, rule), solver=solver)
+
+
+def test_more_refutations_than_windows_has_streams_for(monkeypatch):
+    scores = problems.compact_population([[1], [-1]])
+    monkeypatch.setattr(rows.Decider, "_bound", lambda *_: None)
+    proofs = [proof_of(scores, 0, epsilon=1, solver="sat") for _ in range(520)]
+    # Once none can be spared, a child process logs the proof.
+    monkeypatch.setattr(_system, "may_leak_stream", lambda: False)
+    proofs.append(proof_of(scores, 0, epsilon=1, solver="sat"))
+    assert {kind_of(proof) for proof in proofs} == {"clauses"}
+    assert verify(scores, proofs[-2])
+    assert verify(scores, proofs[-1])
 
 
 def test_every_kind_of_variable_is_used(monkeypatch):

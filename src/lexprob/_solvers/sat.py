@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
+from lexprob import _system
 from lexprob._limits import Budget
 from lexprob._messages import Message, Option
 from lexprob._solvers.cnf import Cnf
@@ -70,6 +71,7 @@ class Session:
         self._idle = idle
         self._logs_learning = logs_learning
         self._here = Work()
+        self._may_run_here = name in _BRIEF and (not logs_learning or _system.may_leak_stream())
         # On the main thread PySAT would replace the handler of Ctrl-C with one of its own.
         is_main = threading.current_thread() is threading.main_thread()
         self._thread = ThreadPoolExecutor(1, "lexprob-solver") if is_main else None
@@ -79,7 +81,7 @@ class Session:
     def solve(self, cnf: Cnf) -> tuple[bool | None, Sequence[int]]:
         """Return whether there is a solution, or None to give up, and its literals."""
         satisfiable, model = None, []
-        if not self._worker and self._name in _BRIEF and cnf.literals <= _BRIEF_LITERALS:
+        if not self._worker and self._may_run_here and cnf.literals <= _BRIEF_LITERALS:
             satisfiable, model = self._load_and_solve(cnf, _BRIEF_CONFLICTS)
             if satisfiable is None and (self._most_conflicts or math.inf) <= _BRIEF_CONFLICTS:
                 return None, []

@@ -23,6 +23,7 @@ class Work:
     def __init__(self) -> None:
         self._solver: Any = None
         self._numbers: list[int] = []
+        self._has_unread_proof = False
 
     def load(self, name: str, numbers: Sequence[int], logs_learning: bool = False) -> None:
         """Give more clauses to the PySAT solver `name`."""
@@ -34,6 +35,7 @@ class Work:
             self._numbers = numbers
         if self._solver is None:
             self._solver = Solver(name=name, **({"with_proof": True} if logs_learning else {}))
+        self._has_unread_proof = logs_learning
         self._solver.append_formula(_clauses(numbers))
 
     def solve(self, conflicts: int | None = None) -> tuple[bool | None, list[int]]:
@@ -48,6 +50,7 @@ class Work:
     def learnt(self) -> "array.array[int]":
         """Return all clauses that the solver has ever learnt, but for the empty one."""
         numbers = array.array("i")
+        self._has_unread_proof = False
         for line in self._solver.get_proof():
             if not line.startswith(("d", "0")):
                 numbers.extend(map(int, line.split()))
@@ -57,6 +60,9 @@ class Work:
         """Free the PySAT solver, and forget its clauses."""
         self._numbers = []
         if self._solver is not None:
+            if self._has_unread_proof:
+                # This flushes it. The rest could else end up in the next file that is opened.
+                self._solver.get_proof()
             self._solver.delete()
             self._solver = None
 
