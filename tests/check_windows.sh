@@ -104,6 +104,8 @@ run_tests() {
   local wheel scripts=$root/venv/Scripts
   wheel=$(echo dist/lexprob-*-"$tag".whl)
   [[ -e $scripts/python.exe ]] || in_wine "$windows_python/python.exe" -m venv "Z:$root/venv"
+  # Wine 8 aborts in CopyFile2, and without that function Python copies files by itself.
+  echo 'import _winapi; vars(_winapi).pop("CopyFile2", None)' >"$root/venv/Lib/site-packages/wine.pth"
   # The tests need odfpy, which has no wheel, and cannot be built under Wine 8.
   provide_python "$root/builder" linux-64
   "$root/builder/bin/python" -m pip wheel --quiet --no-deps --wheel-dir "$root/wheels" odfpy

@@ -14,6 +14,13 @@ from collections.abc import Iterator, Mapping
 from concurrent.futures import Future, wait
 from typing import Any, TypeVar
 
+if sys.platform == "win32":
+    import ctypes
+    from ctypes.wintypes import HANDLE
+
+    _kernel32 = ctypes.WinDLL("kernel32")
+    _kernel32.CreateEventW.restype = _kernel32.OpenEventW.restype = HANDLE
+
 _Result = TypeVar("_Result")
 
 NAME = {"win32": "Windows", "darwin": "macOS"}.get(sys.platform, sys.platform.capitalize())
@@ -39,9 +46,11 @@ def allowed_cores() -> int | None:
 def memory_limits() -> list[int]:
     """Return the bytes that the machine has, and any limits that the process was given."""
     if sys.platform == "win32":
-        import psutil
-
-        return [psutil.virtual_memory().total]
+        # The structure MEMORYSTATUSEX starts with its own size, and then has the total.
+        status = (ctypes.c_uint64 * 8)(64)
+        if not _kernel32.GlobalMemoryStatusEx(status):
+            raise ctypes.WinError()
+        return [status[1]]
     else:
         import resource
 
@@ -102,11 +111,6 @@ def shielding_children() -> Iterator[int]:
 
 
 if sys.platform == "win32":
-    import ctypes
-    from ctypes.wintypes import HANDLE
-
-    _kernel32 = ctypes.WinDLL("kernel32")
-    _kernel32.CreateEventW.restype = _kernel32.OpenEventW.restype = HANDLE
     _EVENT_MODIFY_STATE, _FOR_EVER, _SIGNALLED = 2, -1, 0
 
     # Windows cannot send SIGTERM to another process. So a worker raises it when an event is set.

@@ -1,6 +1,7 @@
+import psutil
 import pytest
 
-from lexprob import _machine
+from lexprob import _machine, _system
 
 
 @pytest.mark.parametrize(
@@ -31,3 +32,7 @@ def test_a_container_limits_memory_and_cores(membership, files, tmp_path, monkey
     monkeypatch.setattr("os.cpu_count", lambda: 8)
     assert _machine.usable_memory.__wrapped__() == 1_000_000
     assert _machine._core_quota.__wrapped__() == 1
+
+
+def test_the_memory_of_the_machine_is_what_psutil_finds():
+    assert _system.memory_limits()[0] == pytest.approx(psutil.virtual_memory().total, rel=0.05)
