@@ -239,3 +239,14 @@ def test_what_fits_is_not_refused_by_an_estimate():
     assert lexprob.decide(np.eye(3, 50_000), 0, memory_limit=2e7).selectable
     wide = 2**60 + np.arange(20_000)[:, None]
     assert lexprob.probabilities(wide, epsilon=1, memory_limit=1e7)[-2:].tolist() == [0.5, 0.5]
+
+
+def test_informed_samples_keep_no_more_distances_than_the_limit_allows():
+    solves = np.random.default_rng(0).integers(0, 2, (20, 1500), np.uint8)
+
+    def samples(limit):
+        budget = Budget.start(None, limit)
+        return _kernel.Informed(solves, budget).draw(2, 750, 1, budget).tolist()
+
+    # All the distances would take 9 MB.
+    assert samples(2e6) == samples(1e9)

@@ -9,13 +9,20 @@ namespace {
 // The distances between so many criteria take 16 MB.
 constexpr size_t kMostRemembered = 2000;
 
+// The distances outlive the call that finds them, so later calls do not count them against their
+// limit. They must therefore be small beside it.
+bool remembers_distances(size_t criteria, const Limits& limits) {
+  const size_t bytes = criteria * criteria * sizeof(u32);
+  return criteria <= kMostRemembered && bytes <= limits.memory.limit() / 16;
+}
+
 }  // namespace
 
 Informed::Informed(const u8* solves, size_t individuals, size_t criteria, Limits& limits)
     : criteria_(criteria),
       words_(words_for(individuals)),
       solvers_(criteria * words_),
-      distances_(criteria <= kMostRemembered ? criteria : 0) {
+      distances_(remembers_distances(criteria, limits) ? criteria : 0) {
   Pace pace(limits);
   Array<u8> scratch(criteria);
   vectorized([&](auto) {
