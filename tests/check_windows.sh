@@ -49,6 +49,7 @@ build_wheel() {
     --config-settings=cmake.python-hints=false \
     $define.CMAKE_SYSTEM_NAME=Windows \
     $define.CMAKE_CXX_COMPILER=x86_64-w64-mingw32-g++-posix \
+    $define.SKBUILD_SOABI= \
     $define.SKBUILD_SOSABI= \
     $define.NB_SUFFIX=.pyd \
     $define.Python_EXECUTABLE="$root/builder/bin/python" \
