@@ -106,4 +106,5 @@ jobs:
           path: dist
       - run: python -m pip install "$(ls dist/*-${{ matrix.wheel }}-*.whl)[test]"
       - run: lexprob probabilities examples/parity5-g5.csv.gz --minimize --exact --top 10
-      - run: python -m pytest --numprocesses auto
+      # These are the tests of `make windows`.
+      - run: python -m pytest --numprocesses auto tests/{kernel,solvers,proofs,files,batch,cli}
